@@ -1,0 +1,28 @@
+"""Complete bifurcation diagrams of epidemic models. The names in `__all__` are the whole public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .model.errors import ModelError
+    from .model.load import load
+    from .model.model import Model
+
+__all__ = ["Model", "ModelError", "load"]
+
+# Imported on first use, so that `--help` does not wait for sympy, numba and pandas.
+_HOMES = {
+    "Model": "model.model",
+    "ModelError": "model.errors",
+    "load": "model.load",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""From sympy expressions to machine code for a field and its exact derivatives."""

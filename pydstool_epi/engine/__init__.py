@@ -1,0 +1,1 @@
+"""Continuation of the zeros of a compiled map. It knows no epidemiology."""

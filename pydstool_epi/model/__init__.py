@@ -1,0 +1,1 @@
+"""Models: the immutable `Model`, the expression parser, the readers and the bundled models."""

@@ -1,0 +1,132 @@
+"""The immutable model."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NoReturn, TypeVar
+
+import sympy
+
+from .errors import ModelError, suggest
+from .parser import parse
+
+Value = TypeVar("Value")
+
+
+class Frozen(dict[str, Value]):
+    """A dict that cannot be changed, and so can be hashed."""
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("a model is immutable: make a changed copy with model.with_parameters({...})")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, Value]]]:
+        return Frozen, (dict(self),)
+
+
+@dataclass(frozen=True, repr=False)
+class Model:
+    """An autonomous ODE with named states and parameter values. Make one with `load`.
+
+    Expressions are sympy's, in plain symbols, with the definitions written out.
+    """
+
+    name: str
+    states: tuple[str, ...]
+    equations: Frozen[sympy.Expr]
+    parameters: Frozen[float]
+    infected: tuple[str, ...] = ()
+    transmission: str | None = None
+    description: str = ""
+    definitions: Frozen[sympy.Expr] = field(default_factory=Frozen)
+    start: Frozen[float] = field(default_factory=Frozen)
+    bounds: Frozen[tuple[float, float]] = field(default_factory=Frozen)
+    new_infections: Frozen[sympy.Expr] = field(default_factory=Frozen)
+    claims: Frozen[sympy.Basic] = field(default_factory=Frozen)
+    ranges: Frozen[tuple[float, float]] = field(default_factory=Frozen)
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={value:g}" for name, value in self.parameters.items())
+        return f"<Model {self.name}: states {', '.join(self.states)}; {values}>"
+
+    def with_parameters(self, values: Mapping[str, float]) -> "Model":
+        """A copy with these parameter values changed."""
+        if not hasattr(values, "items"):
+            raise ModelError("with_parameters takes names with their values, as in {'beta': 0.3}.")
+        changed = {
+            parameter_name(self, name, "set"): number(value, f"the value of {name}") for name, value in values.items()
+        }
+        return replace(self, parameters=Frozen({**self.parameters, **changed}))
+
+    # What follows is the work of the layers above, which load on first use.
+
+    def r0(self) -> float:
+        """The basic reproduction number: the spectral radius of the next-generation matrix."""
+        from ..analysis.reproduction import r0
+
+        return r0(self)
+
+    def r0_expression(self) -> sympy.Expr:
+        """R0 in terms of the parameters."""
+        from ..analysis.formulas import r0_expression
+
+        return r0_expression(self)
+
+    def generator(self) -> Any:
+        """A new PyDSTool `Vode_ODEsystem` for this model, with its exact Jacobian."""
+        from ..plugin.generator import generator
+
+        return generator(self)
+
+    @property
+    def generator_names(self) -> dict[str, str]:
+        """The generator's name for each state and parameter. PyDSTool refuses or rewrites some names."""
+        from ..plugin.generator import generator_names
+
+        return generator_names(self)
+
+
+def parameter_name(model: Model, name: str, verb: str) -> str:
+    """`name`, after a check that it is a parameter, which the user can set or vary."""
+    if name in model.parameters:
+        return name
+    if name in model.states or name in model.definitions:
+        role = "a state" if name in model.states else "a definition"
+        raise ModelError(f"cannot {verb} {name!r}: it is {role}. Choose a parameter: {', '.join(model.parameters)}.")
+    raise ModelError(f"cannot {verb} {name!r}: {model.name} has no such parameter. {suggest(name, model.parameters)}")
+
+
+def number(value: object, place: str, *, finite: bool = True) -> float:
+    """A float from a number, or from text that spells one, such as "1/70"."""
+    if isinstance(value, str):
+        try:
+            value = float(value)
+        except ValueError:
+            value = float(parse(str(value), {}, place))
+    exact = isinstance(value, sympy.Expr) and value.is_number and value.is_extended_real
+    if isinstance(value, bool) or not (isinstance(value, Real | Decimal) or exact):
+        raise ModelError(f"{place}: {value!r} is not a number. Give one, such as 0.5.")
+    try:
+        result = float(value)  # type: ignore[arg-type]
+    except OverflowError:
+        result = math.nan
+    if math.isnan(result) or (finite and math.isinf(result)):
+        raise ModelError(f"{place}: {result} is not finite. Give a finite number.")
+    return result
+
+
+def interval(value: Any, place: str, *, finite: bool = True) -> tuple[float, float]:
+    """The two ends of a range that is not empty."""
+    if isinstance(value, str | Mapping | set) or not hasattr(value, "__len__") or len(value) != 2:
+        raise ModelError(f"{place}: {value!r} is not a range. Give its two ends, as in [0, 1].")
+    low, high = (number(end, place, finite=finite) for end in value)
+    if not low < high:
+        fix = f"Put the lower end first: {high:g} to {low:g}." if low > high else "Give two different ends."
+        raise ModelError(f"{place}: the range {low:g} to {high:g} is empty. {fix}")
+    return low, high
