@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .plugin.hook import install as _install_hook
+
 if TYPE_CHECKING:
     from .model.errors import ModelError
     from .model.load import load
@@ -16,6 +18,8 @@ _HOMES = {
     "ModelError": "model.errors",
     "load": "model.load",
 }
+
+_install_hook()  # from here on, `import PyDSTool` works
 
 
 def __getattr__(name: str) -> Any:

@@ -1,0 +1,60 @@
+"""Runs each PyDSTool module with builtins of its own, through which it sees the Python that it was written for."""
+
+import builtins
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.machinery import SourceFileLoader
+from types import CodeType, ModuleType
+from typing import Any
+
+import numpy
+
+from .legacy import Proxy, legacy_module, old_array
+from .spelling import keep_spelling
+
+
+class Loader(SourceFileLoader):
+    def get_code(self, fullname: str) -> CodeType | None:
+        with warnings.catch_warnings(action="ignore"):  # the compiler's remarks on "\d" and `is 0`
+            return super().get_code(fullname)
+
+    def exec_module(self, module: ModuleType) -> None:
+        namespace = vars(module)
+        namespace["__builtins__"] = {**vars(builtins), "__import__": _import, "exec": _exec, "repr": _repr}
+        super().exec_module(module)
+        if module.__name__ == "PyDSTool.Generator.baseclasses":
+            keep_spelling(module.Generator)
+        if module.__name__ == "PyDSTool":
+            # `from PyDSTool import *` must not rebind the user's `numpy` and `scipy` to proxies.
+            namespace.update({name: value.__wrapped__ for name, value in namespace.items() if _stands_in(value)})
+
+
+def _stands_in(value: object) -> bool:
+    return isinstance(value, Proxy) or value is old_array
+
+
+def _import(
+    name: str, globals: Any = None, locals: Any = None, fromlist: Sequence[str] | None = (), level: int = 0
+) -> ModuleType:
+    if level == 0 and (module := legacy_module(name)):
+        return module if fromlist else legacy_module(name.partition(".")[0]) or module
+    module = builtins.__import__(name, globals, locals, fromlist, level)
+    # `import scipy.special` binds the name `scipy`.
+    return legacy_module(module.__name__) or module
+
+
+def _exec(source: str | CodeType, globals: Any = None, locals: Any = None) -> None:
+    """`exec`, with its definitions kept in the caller's `locals()`. From Python 3.13 they would be lost."""
+    if globals is None:
+        caller = sys._getframe(1)
+        globals, locals = caller.f_globals, caller.f_locals
+    exec(source, globals, locals)
+
+
+def _repr(value: object) -> str:
+    """`repr` with 0.5 for np.float64(0.5), since PyDSTool writes numbers into formulas and code with it."""
+    if type(value) in (str, int, float):
+        return repr(value)
+    with numpy.printoptions(legacy="1.25"):
+        return repr(value)
