@@ -1,0 +1,155 @@
+"""A model with its free parameters, its admissible box and its units, from which the engine's systems are made."""
+
+from collections.abc import Callable, Mapping
+import dataclasses
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..codegen.machine import Kernel
+from ..codegen.systems import Field, equilibria, field_of, kernel
+from ..engine.system import Array, Mask, System, Work, tabulate
+from ..model.model import Model
+
+NEGLIGIBLE = 1e-8  # a state this small, in the metric, may be exactly 0
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Problem:
+    """Arrays run over the states and then the free parameters."""
+
+    model: Model
+    free: tuple[str, ...]
+    lower: Array
+    upper: Array
+    floor: Array  # below this, a change counts as absolute and not as relative
+    size: Array  # as large as the equilibria seem to be
+    _faces: dict[bytes, Mask] = dataclasses.field(default_factory=dict, init=False)
+    _code: set[Kernel] = dataclasses.field(default_factory=set, init=False)  # a System holds only the address
+
+    @classmethod
+    def unscaled(cls, model: Model, ranges: Mapping[str, tuple[float, float]]) -> "Problem":
+        """The problem before anything is known of its units: every change is relative."""
+        bounds = [model.bounds.get(state, (-np.inf, np.inf)) for state in model.states]
+        lower, upper = np.array([*bounds, *ranges.values()], float).T.copy()
+        n = len(model.states)
+        if model.infected:
+            lower[:n] = np.maximum(lower[:n], 0)
+        width = upper[n:] - lower[n:]
+        floor = np.where(lower[n:] * upper[n:] < 0, width, 1e-3 * width)
+        return cls(model, tuple(ranges), lower, upper, np.r_[np.full(n, 1e-30), floor], np.r_[np.ones(n), width])
+
+    @cached_property
+    def field(self) -> Field:
+        return field_of(self.model, self.free)
+
+    @cached_property
+    def n(self) -> int:
+        return len(self.model.states)
+
+    @cached_property
+    def cap(self) -> Array:
+        """A parameter's unit is never more than its range, unless that is too narrow for floating point."""
+        cap = np.maximum(self.upper - self.lower, 1e-6 * abs(self.upper))
+        cap[: self.n] = np.inf
+        return cap
+
+    @cached_property
+    def infected(self) -> Mask:
+        return np.array([name in self.model.infected for name in self.model.states + self.free])
+
+    @cached_property
+    def plain(self) -> System:
+        """The equilibria, with nothing pinned, in whichever piece the state is."""
+        return self.system()
+
+    def weights(self, u: Array) -> Array:
+        """The units of the metric at u."""
+        return np.minimum(abs(u[..., : len(self.floor)]) + self.floor, self.cap)
+
+    def distance(self, a: Array, b: Array) -> Any:
+        gap = (a[..., : len(self.floor)] - b[..., : len(self.floor)]) / self.weights(a)
+        return np.sqrt((gap * gap).sum(axis=-1))
+
+    def constants(self, sides: Array | None = None, more: Any = ()) -> Array:
+        sides = np.zeros(len(self.field.surfaces)) if sides is None else sides
+        return np.concatenate([list(self.model.parameters.values()), sides, more])
+
+    def system(
+        self,
+        outputs: Callable[..., list] = equilibria,
+        *options: object,
+        pinned: Mask | None = None,
+        sides: Array | None = None,
+        constants: Any = (),
+        units: Any = (),
+    ) -> System:
+        """A defining system. `constants` and the `units` of its further unknowns follow the model's own."""
+        code, p = kernel(self.field, outputs, *options), self.constants(sides, constants)
+        self._code.add(code)
+        first, endless = len(self.model.parameters), np.full(len(units), np.inf)
+        held = np.zeros(code.unknowns, bool)
+        if pinned is not None:
+            held[: len(pinned)] = pinned
+        return System(
+            address=code.address,
+            states=self.n,
+            free=len(self.free),
+            p=p,
+            sides=p[first : first + len(self.field.surfaces)],
+            pinned=held,
+            lower=np.concatenate([self.lower, -endless]),
+            upper=np.concatenate([self.upper, endless]),
+            floor=np.concatenate([self.floor, units]),
+            cap=np.concatenate([self.cap, endless]),
+            reach=1e9 * self.size,
+            work=Work.allocate(code.unknowns - 1, self.n, code.outputs),
+        )
+
+    def tabulate(self, outputs: Callable[..., list], points: Array, *options: object, sides: Any = None) -> Array:
+        """The outputs of a kernel at each row of `points`."""
+        code = kernel(self.field, outputs, *options)
+        table = np.zeros((len(points), code.outputs))
+        tabulate(code.address, np.ascontiguousarray(points[:, : code.unknowns]), self.constants(sides), table)
+        return table
+
+    def linearise(self, u: Array, sides: Array | None = None) -> tuple[Array, Array, Array]:
+        """The field at u, the sizes of its terms, and its derivative in the states and the free parameters."""
+        n, (out,) = self.n, self.tabulate(equilibria, u[None], sides=sides)
+        return out[:n], out[n : 2 * n], out[2 * n : 2 * n + n * len(self.floor)].reshape(n, -1)
+
+    def sides_at(self, u: Array) -> Array:
+        """The piece that u is in. On a bound, it is the piece on the admissible side."""
+        count = len(self.field.surfaces)
+        if not count:
+            return np.zeros(0)
+        u, nudge = u[: len(self.floor)], 1e-9 * self.weights(u)
+        (out,) = self.tabulate(equilibria, np.clip(u, self.lower + nudge, self.upper - nudge)[None])
+        return np.where(out[-2 * count : -count] > 0, 1.0, -1.0)
+
+    def face(self, u: Array, sides: Array, direction: Array | None = None) -> Mask:
+        """The states that are 0 at u, and that the flow keeps at 0 together. They are set to exactly 0.
+
+        With a direction, only those that do not move that way.
+        """
+        u, weights = u[: len(self.floor)], self.weights(u)
+        zero = abs(u) <= NEGLIGIBLE * weights
+        if direction is not None:
+            zero &= abs(direction[: len(u)]) <= 10 * NEGLIGIBLE * weights
+        zero[self.n :] = False
+        if not zero.any():
+            return zero
+        key = zero.tobytes() + sides.tobytes()
+        if key not in self._faces:
+            nearby = u + 1e-3 * weights * np.sqrt(np.arange(2, len(u) + 2) / np.pi)  # nothing special holds here
+            while (leaving := zero[: self.n] & (self.linearise(np.where(zero, 0, nearby), sides)[0] != 0)).any():
+                zero[: self.n] &= ~leaving
+            self._faces[key] = zero
+        u[self._faces[key]] = 0.0
+        return self._faces[key]
+
+    def at_range_end(self, u: Array, tolerance: float = 1e-12) -> bool:
+        free = slice(self.n, len(self.floor))
+        room = np.minimum(u[free] - self.lower[free], self.upper[free] - u[free])
+        return bool((room <= tolerance * self.weights(u)[free] + 1e-15 * abs(u[free])).any())

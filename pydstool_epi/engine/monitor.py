@@ -1,0 +1,111 @@
+"""What is known at a point of a curve: its tangent, its eigenvalues and its test functions."""
+
+import numpy as np
+
+from .corrector import face, factor_bordered, rounding_blur, solve_bordered
+from .jit import entry, routine
+from .spectrum import eigenvalues
+from .system import EPS, ORIENTATION, PAIR, SPECTRUM, TURN, Curve, System, evaluate, inner, weigh
+
+SAFETY = 16  # a value has a sign only if it is this many rounding errors from 0
+
+
+@routine
+def inspect(system: System, curve: Curve, row: int) -> bool:
+    """Fill in a row from its `u`. The tangent points the way of `work.normal`. Fails at a singular point."""
+    u, tangent = curve.u[row], curve.tangent[row]
+    evaluate(system, u)
+    weigh(system, u)
+    orientation = factor_bordered(system, np.bool_(True))
+    if orientation == 0:
+        return False
+    for j in range(len(u)):
+        tangent[j] = 1.0 if j == len(u) - 1 else 0.0
+    if solve_bordered(system, tangent) == np.inf:
+        return False
+    curve.blur[row] = rounding_blur(system)
+    for pinned in system.pinned:
+        if pinned:  # a curve that leaves the pinned face shows only in the whole determinant
+            orientation = factor_bordered(system, np.bool_(False))
+            break
+    curve.tests[row, ORIENTATION], curve.fuzz[row, ORIENTATION] = orientation, 0.0
+    return _tests(system, curve, row)
+
+
+@routine
+def _tests(system: System, curve: Curve, row: int) -> bool:
+    n, work = system.states, system.work
+    u, tangent, tests, fuzz = curve.u[row], curve.tangent[row], curve.tests[row], curve.fuzz[row]
+    length = np.sqrt(inner(system, tangent, tangent))
+    for j in range(len(u)):
+        tangent[j] /= length
+    tests[TURN], fuzz[TURN] = tangent[n] / work.weights[n], SAFETY * curve.blur[row]
+
+    rate = _spectrum(system, curve, row)
+    for k in range(PAIR, SPECTRUM + n):
+        fuzz[k] = SAFETY * EPS * rate
+    for j in range(n):
+        tests[SPECTRUM + n + j] = min(u[j] - system.lower[j], system.upper[j] - u[j])
+        fuzz[SPECTRUM + n + j] = SAFETY * curve.blur[row] * work.weights[j]
+    for k in range(len(work.surfaces)):
+        tests[SPECTRUM + 2 * n + k] = work.surfaces[k] * system.sides[k]
+        fuzz[SPECTRUM + 2 * n + k] = SAFETY * curve.blur[row] * work.surface_sizes[k]
+    return rate < np.inf and length > 0
+
+
+@routine
+def _spectrum(system: System, curve: Curve, row: int) -> float:
+    """Find the eigenvalues and the PAIR test. Returns the rate that their rounding errors are relative to."""
+    n, work, u = system.states, system.work, curve.u[row]
+    real, imaginary = curve.tests[row, SPECTRUM : SPECTRUM + n], curve.frequencies[row]
+    for i in range(n):
+        for j in range(n):
+            work.block[i, j] = work.jacobian[i, j] * work.weights[j] / work.weights[i]
+    rate = eigenvalues(work.block, real, imaginary)
+    for i in range(n):  # an entry such as beta*S - gamma is only as exact as its terms
+        cancelled = work.sizes[i] / (abs(u[i]) if u[i] > 0 and system.lower[i] == 0 else work.weights[i])
+        if cancelled > rate:
+            rate = min(cancelled, 1e6 * rate)
+
+    # The product of the sums of two eigenvalues has this sign. Unlike the count of unstable eigenvalues,
+    # it shows a Hopf point that shares its step with a fold.
+    sign, nearest, complex_unstable = 1.0, np.inf, 0
+    for i in range(n):
+        if imaginary[i] > 0:
+            nearest = min(nearest, 2 * abs(real[i]))
+            complex_unstable += real[i] > 0
+        for j in range(i):
+            if imaginary[i] == 0 and imaginary[j] == 0:
+                nearest = min(nearest, abs(real[i] + real[j]))
+                sign = -sign if real[i] + real[j] > 0 else sign
+    curve.tests[row, PAIR] = nearest * (-sign if complex_unstable % 4 else sign)
+    return rate
+
+
+@routine
+def take_signs(curve: Curve, row: int, before: int) -> None:
+    """A test that is lost in rounding keeps the sign that it had in row `before`."""
+    for k in range(curve.tests.shape[1]):
+        value = curve.tests[row, k]
+        curve.signs[row, k] = (1 if value > 0 else -1) if abs(value) > curve.fuzz[row, k] else curve.signs[before, k]
+
+
+@entry
+def begin(system: System, curve: Curve, row: int, singular: bool) -> bool:
+    """Fill in a row that has no neighbour, from its `u` and a direction in its `tangent`.
+
+    A regular point gets its own tangent, on that side. A singular one keeps the direction as it is.
+    """
+    u = curve.u[row]
+    weigh(system, u)
+    if singular:
+        evaluate(system, u)
+        curve.blur[row], curve.tests[row, ORIENTATION] = EPS, 0.0
+        found = _tests(system, curve, row)
+    else:
+        face(system, curve.tangent[row])
+        found = inspect(system, curve, row)
+    for k in range(curve.signs.shape[1]):
+        curve.signs[row, k] = 0
+    take_signs(curve, row, row)
+    return found
