@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from unicodedata import normalize
 
 
 class ModelError(ValueError):
@@ -11,6 +12,9 @@ class ModelError(ValueError):
 def suggest(word: object, choices: Iterable[str], otherwise: str = "Choose from") -> str:
     """A sentence that offers the choice nearest to a misspelt word, or else lists the choices."""
     choices = list(choices)
+    for choice in choices:
+        if choice != word and normalize("NFKC", choice) == normalize("NFKC", str(word)):  # the micro sign and mu
+            return f"Did you mean {choice!r}? It looks alike, but is {choice!a} and not {word!a}."
     nearest = [choice for choice in choices if choice.lower() == str(word).lower()]
     if nearest := nearest or get_close_matches(str(word), choices, n=1):
         return f"Did you mean {nearest[0]!r}?"

@@ -13,6 +13,14 @@ from .model import Model
 from .registry import bundled
 from .tables import from_tables
 
+# What a line that is not TOML looks like, and its fix. The first match is taken.
+_TOML_ADVICE = (
+    ("[“”„‘’]", 'Use straight quotes, as in "beta*S*I".'),
+    (r"^(\w+'|d\w+/dt) *=", 'Name the state alone, as in I = "beta*S*I - gamma*I".'),
+    (r"= *[-+]?(\d+,\d|\.\d|\d+\. *$)", "Write a number as in 0.5 or 1200, with digits on both sides of a point."),
+    ("", 'Each line is [a_table], name = number or name = "expression", and a name appears once in its table.'),
+)
+
 
 def load(source: Any, *, infected: Sequence[str] | None = None) -> Model:
     """Read a model.
@@ -64,18 +72,19 @@ def _find(source: str | os.PathLike[str]) -> Path:
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
-    text = _read_text(path)
+    # Text copied from a web page brings no-break spaces, invisible marks and a code fence. Lines keep their numbers.
+    text = re.sub(r"[^\S\n\t]", " ", re.sub("[\u200b\ufeff]", "", _read_text(path)))
+    text = re.sub(r"(?m)^```\w* *$", "", text)
     # TOML wants quotes around a key such as β, which users should not have to know.
     text = re.sub(r"(?m)^([ \t]*)(\w*[^\x00-\x7f\W]\w*)(?=[ \t]*=)", r'\1"\2"', text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        line = re.search(r"at line (\d+)", str(error))
-        shown = f" in {text.split(chr(10))[int(line[1]) - 1].strip()[:80]!r}" if line else ""
-        raise ModelError(
-            f"not valid TOML: {error}{shown}. "
-            'Each line is [a_table], name = number or name = "expression", and a name appears once in its table.'
-        ) from None
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1 if place else -1].strip()
+        shown = f" in {line[:80]!r}" if line else ""
+        advice = next(advice for pattern, advice in _TOML_ADVICE if re.search(pattern, line.partition("#")[0]))
+        raise ModelError(f"not valid TOML: {error}{shown}. {advice}") from None
 
 
 def _read_text(path: Path) -> str:

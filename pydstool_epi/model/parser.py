@@ -27,6 +27,8 @@ _TOKEN = re.compile(
     rf"(?P<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?)|(?P<name>{NAME.pattern})"
     r"|(?P<sign>\*\*|<=|>=|[-+*/^(),<>])|(?P<other>\S)"
 )
+# Equations are often pasted from a paper. These signs have one meaning, and each keeps its column.
+_TYPESET = str.maketrans("−–×·⋅∗", "--****")
 _COMPARISONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge}
 _SMOOTH = ("exp", "log", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
 
@@ -67,7 +69,8 @@ class _Token(NamedTuple):
 class _Parser:
     def __init__(self, text: str, names: Mapping[str, sympy.Expr], place: str) -> None:
         self.names, self.place = names, place
-        self.tokens = [_Token(match.lastgroup, match[0], match.start() + 1) for match in _TOKEN.finditer(text)]
+        matches = _TOKEN.finditer(text.translate(_TYPESET))
+        self.tokens = [_Token(match.lastgroup, match[0], match.start() + 1) for match in matches]
         self.tokens.append(_Token("end", "", len(text) + 1))
         self.position = self.depth = 0
 
@@ -91,6 +94,8 @@ class _Parser:
             self.fail(token, f"{token.text!r} has no meaning in an expression. Use + - * / ^, names and numbers.")
         if token.kind in ("name", "number") or token.text == "(":
             self.fail(token, f"an operator is missing. For a product, write {before.text}*{token.text}.")
+        if token.text == "," and before.kind == "number":
+            self.fail(token, "a number cannot hold a comma. Write it as in 1234.5.")
         found = "the end of the text" if token.kind == "end" else repr(token.text)
         self.fail(token, f"expected {wanted}, but found {found}. Complete or remove that part.")
 
@@ -209,6 +214,8 @@ class _Parser:
             self.fail(token, "'t' is time, and a model that depends on time has no equilibria. Use a constant.")
         if token.text in FUNCTIONS:
             self.fail(token, f"{token.text!r} is a function. Write {token.text}(...).")
+        if re.search("[⁰¹²³⁴-⁹]", token.text):
+            self.fail(token, f"{token.text!r} has a raised digit. Write a power with ^, as in I^2.")
         if not self.names:
             self.fail(token, f"expected a number, but found the name {token.text!r}. Write its value.")
         advice = suggest(token.text, self.names, "Declare it under [parameters], or use one of")

@@ -1,0 +1,181 @@
+"""Reading a model from a file or a dict, and what a model allows."""
+
+import dataclasses
+import math
+import pickle
+import tomllib
+
+import pytest
+import sympy
+
+import pydstool_epi as epi
+
+TEXT = """\
+name = "sis"
+infected = ["I"]
+transmission = "β"
+
+[equations]
+S = "gamma*I - lambda*S"
+I = "lambda*S - gamma*I"
+
+[parameters]
+"β" = 0.5
+gamma = 0.25
+
+[definitions]
+lambda = "β*I/N"
+N = "S + I"
+
+[start]
+S = 100
+"""
+LAYOUT = tomllib.loads(TEXT)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content):
+        path = tmp_path / "mine.toml"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return epi.load(path)
+
+    return read
+
+
+def test_definitions_are_written_out_in_any_order(read):
+    S, I, beta, gamma = sympy.symbols("S I β gamma")
+    model = read(TEXT)
+    assert (model.states, model.infected, model.transmission) == (("S", "I"), ("I",), "β")
+    assert model.equations["I"] == beta * I * S / (S + I) - gamma * I
+    assert model.parameters == {"β": 0.5, "gamma": 0.25}
+    assert model == epi.load({**LAYOUT, "definitions": dict(reversed(LAYOUT["definitions"].items()))})
+
+
+def test_optional_tables(read):
+    model = read(
+        TEXT + '[bounds]\nS = [0, inf]\n[ranges]\ngamma = [0.1, "1/2"]\n[new_infections]\nI = "lambda*S"\n'
+        '[claims]\nR0 = "β/gamma"\nbackward = "β < 0"\n'
+    )
+    beta, gamma = sympy.symbols("β gamma")
+    assert (model.start, model.bounds, model.ranges) == ({"S": 100}, {"S": (0, math.inf)}, {"gamma": (0.1, 0.5)})
+    assert model.new_infections["I"] == model.equations["I"] + gamma * sympy.Symbol("I")
+    assert model.claims == {"R0": beta / gamma, "backward": beta < 0}
+
+
+def test_a_file_without_a_name_lends_its_own(read):
+    assert read(TEXT.replace('name = "sis"', "")).name == "mine"
+
+
+def test_infected_can_be_given_on_loading():
+    assert epi.load("tb_reinfection", infected=["E", "I", "R"]).infected == ("E", "I", "R")
+
+
+SPELLINGS = {
+    "byte-order mark": TEXT.encode("utf-8-sig"),
+    "UTF-16": TEXT.encode("utf-16"),
+    "Windows line ends": TEXT.replace("\n", "\r\n"),
+    "old Mac line ends": TEXT.replace("\n", "\r"),
+    "no-break spaces": TEXT.replace(" ", "\xa0"),
+    "zero-width spaces": TEXT.replace("gamma", "gamma\u200b"),
+    "code fence": f"```toml\n{TEXT}```\n",
+    "typeset signs": TEXT.replace("-", "–").replace("*", "·"),
+    "bare Greek key": TEXT.replace('"β" =', "β ="),
+    "fraction": TEXT.replace("0.25", '"1/4"'),
+    "one infected state": TEXT.replace('["I"]', '"I"'),
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_the_same_file_saved_another_way(read, spelling):
+    assert read(SPELLINGS[spelling]) == epi.load(LAYOUT)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "place", "fix"),
+    [
+        ("0.25", "0,25", "line 11", "as in 0.5"),
+        ("0.25", ".25", "line 11", "both sides of a point"),
+        ("0.25", "1/4", "line 11", 'name = "expression"'),
+        ('"S + I"', "“S + I”", "line 15", "straight quotes"),
+        ('I = "lambda', "I' = \"lambda", "line 7", "Name the state alone"),
+        ('I = "lambda', 'dI/dt = "lambda', "line 7", "Name the state alone"),
+        ("gamma = 0.25", "gamma = 0.25\ngamma = 1", "line 12", "appears once"),
+        ("0.25", "nan", "[parameters] gamma", "Give a finite number"),
+        ("0.25", "inf", "[parameters] gamma", "Give a finite number"),
+        ("0.25", "true", "[parameters] gamma", "not a number"),
+        ("0.25", '"0,25"', "[parameters] gamma", "cannot hold a comma"),
+        ("0.25", '"2*β"', "[parameters] gamma", "Write its value"),
+        ("[equations]", "[equation]", "top level", "Did you mean 'equations'?"),
+        ("S - gamma*I", "S - gama*I", "[equations] I, column 12", "Did you mean 'gamma'?"),
+        ('"lambda*S - gamma*I"', "[1]", "[equations] I", "Write it as text"),
+        ("β*I/N", "β*cos(t)*I/N", "[definitions] lambda", "'t' is time"),
+        ("S + I", "S + lambda", "[definitions]", "circular"),
+        ("gamma = 0.25", "gamma = 0.25\nS = 1", "[parameters] S", "already declared under [equations]"),
+        ("gamma = 0.25", "gamma = 0.25\nk-1 = 1", "[parameters]: 'k-1'", "Use letters"),
+        ("gamma = 0.25", 'gamma = 0.25\ninfected = ["I"]', "[parameters] infected", "Move it above"),
+        ('["I"]', '["i"]', "infected", "Did you mean 'I'?"),
+        ('["I"]', "1", "infected", "list of states"),
+        ('transmission = "β"', 'transmission = "S"', "transmission", "β, gamma"),
+        ("S = 100", "R = 100", "[start]", "S, I"),
+        ("S = 100", "[bounds]\nS = [2, 1]", "[bounds] S", "lower end first"),
+        ("S = 100", "[bounds]\nS = [-2, -1]", "[bounds] S", "Raise the upper bound"),
+        ("S = 100", "[ranges]\ngamma = 1", "[ranges] gamma", "two ends"),
+        ("S = 100", '[new_infections]\nS = "I"', "[new_infections]", "unknown infected state 'S'"),
+        ("S = 100", '[claims]\nbackward = "gamma"', "[claims] backward", "expected a condition"),
+        pytest.param(TEXT, "", "[equations]", "Give each state its derivative", id="empty"),
+    ],
+)
+def test_a_fault_gets_one_line_with_its_place_and_a_fix(read, old, new, place, fix):
+    with pytest.raises(epi.ModelError) as caught:
+        read(TEXT.replace(old, new))
+    message = str(caught.value)
+    assert "mine.toml: " in message and place in message and fix in message and "\n" not in message
+
+
+def test_a_code_page_is_not_guessed(read):
+    with pytest.raises(epi.ModelError, match="line 11 is not UTF-8"):
+        read(TEXT.encode().replace(b"0.25", "0.25  # Röst".encode("cp1252")))
+
+
+def test_sources_that_are_no_model(tmp_path):
+    for source, advice in [
+        ("two_patch", "Did you mean 'two_patch_sivs'"),
+        (tmp_path, "path of a model"),
+        (3, "a dict"),
+    ]:
+        with pytest.raises(epi.ModelError, match=advice):
+            epi.load(source)
+
+
+def test_a_model_is_immutable():
+    layout = tomllib.loads(TEXT)
+    model = epi.load(layout)
+    layout["parameters"]["gamma"] = 9
+    changed = model.with_parameters({"gamma": 1})
+    with pytest.raises(TypeError, match="with_parameters"):
+        model.parameters["gamma"] = 2
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        model.name = "other"
+    assert (model.parameters["gamma"], changed.parameters["gamma"]) == (0.25, 1)
+
+
+def test_a_model_can_be_pickled_and_hashed():
+    model = epi.load("host_vector_treatment")
+    assert {model: "found"}[pickle.loads(pickle.dumps(model))] == "found"
+
+
+@pytest.mark.parametrize(
+    ("values", "advice"),
+    [
+        ({"gama": 1}, "Did you mean 'gamma'"),
+        ({"S": 1}, "it is a state"),
+        ({"N": 1}, "it is a definition"),
+        ({"gamma": math.nan}, "not finite"),
+        ({"gamma": None}, "not a number"),
+        (0.3, "names with their values"),
+    ],
+)
+def test_with_parameters_refuses(values, advice):
+    with pytest.raises(epi.ModelError, match=advice):
+        epi.load(LAYOUT).with_parameters(values)
