@@ -6,14 +6,18 @@ from typing import TYPE_CHECKING, Any
 from .plugin.hook import install as _install_hook
 
 if TYPE_CHECKING:
+    from .analysis.diagram import diagram
+    from .analysis.result import Diagram
     from .model.errors import ModelError
     from .model.load import load
     from .model.model import Model
 
-__all__ = ["Model", "ModelError", "load"]
+__all__ = ["Diagram", "Model", "ModelError", "diagram", "load"]
 
 # Imported on first use, so that `--help` does not wait for sympy, numba and pandas.
 _HOMES = {
+    "Diagram": "analysis.result",
+    "diagram": "analysis.diagram",
     "Model": "model.model",
     "ModelError": "model.errors",
     "load": "model.load",

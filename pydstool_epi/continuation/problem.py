@@ -119,6 +119,11 @@ class Problem:
         n, (out,) = self.n, self.tabulate(equilibria, u[None], sides=sides)
         return out[:n], out[n : 2 * n], out[2 * n : 2 * n + n * len(self.floor)].reshape(n, -1)
 
+    def jacobians(self, points: Array, sides: Array | None = None) -> Array:
+        """The derivative of the field in the states, at each row."""
+        n, table = self.n, self.tabulate(equilibria, points, sides=sides)
+        return table[:, 2 * n : 2 * n + n * len(self.floor)].reshape(len(points), n, -1)[:, :, :n]
+
     def sides_at(self, u: Array) -> Array:
         """The piece that u is in. On a bound, it is the piece on the admissible side."""
         count = len(self.field.surfaces)

@@ -19,7 +19,9 @@ def scaled(model: Model, ranges: Mapping[str, tuple[float, float]]) -> tuple[Pro
     problem = Problem.unscaled(model, ranges)
     n, found = problem.n, survey(problem)
     sizes = np.sort(np.where(abs(found[:, :n]) > 1e-25, abs(found[:, :n]), 0), axis=0)
-    typical = np.array([np.take(seen := column[column > 0], len(seen) // 2) if column.any() else 0 for column in sizes.T])
+    typical = np.array(
+        [np.take(seen := column[column > 0], len(seen) // 2) if column.any() else 0 for column in sizes.T]
+    )
     typical = np.where(typical > 0, typical, [abs(model.start.get(state, 0)) for state in model.states])
     scale = _scales(problem, typical)
     signed = problem.lower[:n] < 0  # such a state passes through 0 freely, and has no fine structure there

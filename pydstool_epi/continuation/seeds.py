@@ -32,7 +32,10 @@ def survey(problem: Problem, within_face: bool = False) -> Array:
 def from_start(problem: Problem, within_face: bool = False) -> Array:
     """The equilibria that Newton's method reaches from `[start]`, at the model's own parameters and across the range."""
     n, model = problem.n, problem.model
-    values = [model.parameters.get(problem.free[0], 0), *(problem.lower[n] + problem.size[n] * np.arange(0.03, 1, 0.19))]
+    values = [
+        model.parameters.get(problem.free[0], 0),
+        *(problem.lower[n] + problem.size[n] * np.arange(0.03, 1, 0.19)),
+    ]
     points = np.array([[*(model.start.get(state, 0) for state in model.states), value] for value in values], float)
     points = np.clip(points, problem.lower, problem.upper)
     system = problem.system(pinned=problem.infected if within_face else None)
@@ -108,7 +111,11 @@ def _admit(problem: Problem, rng: Generator, points: Array) -> Array:
 
 
 def _solve(
-    system: System, points: Array, marked: Mask | None = None, deflations: Array | None = None, sliding: Mask | None = None
+    system: System,
+    points: Array,
+    marked: Mask | None = None,
+    deflations: Array | None = None,
+    sliding: Mask | None = None,
 ) -> Array:
     """Move the points in place, and return those that reached a regular equilibrium."""
     count, blur = len(points), np.zeros(len(points))

@@ -1,0 +1,85 @@
+"""`diagram`: from a model and its ranges to all of its branches and special points."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..continuation.explore import Findings, explore
+from ..continuation.problem import Problem
+from ..model.errors import ModelError
+from ..model.load import load
+from ..model.model import Model, interval, parameter_name
+from .reproduction import transmission_range
+from .result import Diagram
+
+
+def diagram(model: Any, ranges: Mapping[str, tuple[float, float]]) -> Diagram:
+    """The bifurcation diagram of a model.
+
+    Parameters
+    ----------
+    model
+        A `Model`, or anything that `load` takes.
+    ranges
+        One parameter with the two ends of its range, as in ``{"beta": (0.2, 0.5)}``, for the branches of equilibria.
+        Two give the curves of bifurcations. One of the names may be ``"R0"``, which moves the model's `transmission`.
+
+    Raises
+    ------
+    ModelError
+        If the model or a range is faulty. Numerical trouble raises nothing: see `Diagram.complete`.
+    """
+    model = load(model)
+    asked = checked_ranges(model, ranges)
+    moved = _parameter_ranges(model, asked)
+    ((name, ends),) = moved.items()
+    findings = explore(model, name, ends)
+    if not findings.branches:
+        _explain_nothing(findings)
+    return Diagram(findings, asked)
+
+
+def checked_ranges(model: Model, ranges: Any) -> dict[str, tuple[float, float]]:
+    if not hasattr(ranges, "items") or not 1 <= len(ranges) <= 2:
+        raise ModelError("give one or two parameters, each with its range, as in {'beta': (0.2, 0.5)}.")
+    for name in ranges:
+        if name != "R0" or name in model.states:
+            parameter_name(model, name, "vary")
+    checked = {name: interval(ends, f"the range of {name}") for name, ends in ranges.items()}
+    for name, (low, high) in checked.items():
+        if not 1e-11 * max(abs(low), abs(high), 1e-100) < high - low < 1e100:
+            raise ModelError(
+                f"the range of {name}: {low!r} to {high!r} is beyond floating point. Choose a plainer one."
+            )
+    return checked
+
+
+def _parameter_ranges(model: Model, asked: dict[str, tuple[float, float]]) -> dict[str, tuple[float, float]]:
+    """The ranges, with that of R0 turned into one of the transmission parameter."""
+    if "R0" not in asked or "R0" in model.parameters:
+        return asked
+    name, low, high = transmission_range(model, *asked["R0"])
+    return {name: (low, high)}
+
+
+def _explain_nothing(findings: Findings) -> None:
+    """Raise if no equilibrium can be isolated. Otherwise there may truly be none."""
+    problem: Problem = findings.problem
+    model, n = problem.model, problem.n
+    shares = np.random.default_rng(0).uniform(0.1, 0.9, (8, len(problem.size)))
+    points = np.clip(
+        np.where(np.isfinite(problem.lower), problem.lower, 0) + shares * problem.size, None, problem.upper
+    )
+    scaled = problem.jacobians(points) * problem.size[:n]
+    scaled = scaled[np.isfinite(scaled).all(axis=(1, 2))]
+    scaled /= np.maximum(abs(scaled).max(axis=2, keepdims=True), 1e-300)
+    if len(scaled) and (np.linalg.matrix_rank(scaled) < n).all():
+        raise ModelError(
+            f"the equilibria of {model.name} are not isolated: its Jacobian is singular everywhere. If a total is "
+            "conserved, write one state as the total less the others. Leave out a state that only counts cases."
+        )
+    cause = "" if len(scaled) else " The equations are not finite at these parameter values."
+    findings.doubts.append(
+        f"No isolated equilibrium was found in the range.{cause} If there is one, give a guess under [start]."
+    )

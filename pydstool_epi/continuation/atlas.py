@@ -1,0 +1,219 @@
+"""All the branches of equilibria in one parameter: from seeds, along curves, and out of every branch point."""
+
+import numpy as np
+
+from ..engine.stepper import Stop
+from ..engine.system import ORIENTATION, SPECTRUM, TURN, Array, Curve, System
+from .crossing import Crossing, around, simple_crossing
+from .kink import cross_kink
+from .known import Known
+from .problem import Problem
+from .seeds import polish
+from .segment import FIRST_STEP, Arm, Branch, Node, Reason, Segment, cut_at_limit, extend, reason_for, start, zero_of
+
+MOST_SEGMENTS = 5000
+
+
+class Atlas:
+    """Branches are chains of segments, which meet at nodes."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.known = problem, Known(problem.plain)
+        self.branches: list[Branch] = []
+        self.nodes: list[Node] = []
+        self._segments = 0
+        self._leads: list[Array] = []  # guesses that tracing has turned up
+        self._barren = np.zeros((0, problem.n + 1))  # seeds that led nowhere
+
+    @property
+    def full(self) -> bool:
+        return self._segments >= MOST_SEGMENTS
+
+    def cover(self, seeds: Array) -> bool:
+        """Trace every branch through these equilibria, and all that they lead to. Returns whether any was new."""
+        before, since = len(self.branches), 0
+        while not self.full:
+            if self._leads:
+                seeds, since = np.r_[polish(self.problem, np.concatenate(self._leads), slide=True), seeds], 0
+                self._leads.clear()
+            seeds, since = seeds[~self.known.holds(seeds, since)], self.known.rows
+            if not len(seeds):
+                break
+            seed, seeds = seeds[0], seeds[1:]
+            if not (self.problem.distance(seed, self._barren) < 1e-6).any():
+                self._grow(self._through(seed))
+                self._branch_out()
+        return len(self.branches) > before
+
+    def _branch_out(self) -> None:
+        for node in self.nodes:  # the list grows meanwhile
+            for arm in node.arms:
+                if not (arm.taken or self.full):
+                    self._grow(self._along(arm))
+
+    def _grow(self, segment: Segment | None) -> None:
+        """Make a branch of a segment, by going straight on through the nodes at both its ends."""
+        if segment is None:
+            return
+        branch = [segment]
+        for _ in range(2):
+            while isinstance(arm := branch[-1].last, Arm) and not (arm.opposite.taken or self.full):
+                if (onward := self._along(arm.opposite)) is None:
+                    break
+                branch.append(onward)
+            branch = [segment.reversed() for segment in reversed(branch)]
+        if branch[0].curve.u[0, -1] > branch[-1].curve.u[-1, -1]:
+            branch = [segment.reversed() for segment in reversed(branch)]
+        self.branches.append(branch)
+
+    def _through(self, seed: Array) -> Segment | None:
+        problem, seed = self.problem, seed.copy()
+        sides = problem.sides_at(seed)
+        system = problem.system(pinned=problem.face(seed, sides), sides=sides)
+        segment = None
+        if curve := start(system, seed, -np.eye(len(seed))[-1]):
+            curve, first = self._follow(system, curve, 1e-2)
+            last = first
+            if first is not Reason.CLOSED:
+                curve, last = self._follow(system, curve.reversed(), 1e-2)
+            segment = self._keep(Segment(system, curve, first, last))
+        if segment is None:
+            self._barren = np.r_[self._barren, seed[None]]
+        return segment
+
+    def _along(self, arm: Arm) -> Segment | None:
+        problem, node, arm.taken = self.problem, arm.node, True
+        u, weights, singular = node.u.copy(), problem.weights(node.u), node.critical > 0
+        ahead = u + 1e-4 * np.where(abs(arm.direction) > 1e-7 * weights, arm.direction, 0)
+        if singular and ((ahead < problem.lower) | (ahead > problem.upper))[:-1].any():
+            arm.dead_end = Reason.BOUND
+            return None
+        pinned = problem.face(u, arm.sides, arm.direction if singular else None)
+        system = problem.system(pinned=pinned, sides=arm.sides)
+        if (curve := start(system, u, arm.direction * ~pinned, singular)) is None:
+            arm.dead_end = Reason.UNDEFINED
+            return None
+        if singular:
+            _forget_signs(curve, node.critical)
+        curve, last = self._follow(system, curve, max(FIRST_STEP, 10 * node.radius))
+        if (segment := self._keep(Segment(system, curve, arm, last))) is None:
+            arm.dead_end = last if isinstance(last, Reason) and len(curve.u) <= 8 else Reason.MEETS
+        return segment
+
+    def _keep(self, segment: Segment) -> Segment | None:
+        """The segment, unless it is a mere point or has been traced before."""
+        u = segment.curve.u
+        if self.problem.distance(u[0], u).max() < 1e-9:
+            return None
+        if len(u) > 8 and self.known.holds(u[[len(u) // 3, len(u) // 2, -len(u) // 3]]).all():
+            return None
+        self.known.add(segment.curve)
+        self._segments += 1
+        return segment
+
+    def _follow(self, system: System, curve: Curve, step: float) -> tuple[Curve, Arm | Reason]:
+        """Extend a curve to its end or to the next node."""
+        problem = self.problem
+        for _ in range(500):
+            curve, stop = extend(system, curve, step)
+            end: Arm | Reason | None
+            if stop == Stop.SINGULAR:
+                step = problem.distance(curve.u[-2], curve.u[-1]) / 4
+                curve, end = self._reach_branch_point(system, curve)
+            elif stop == Stop.LIMIT:
+                curve, surface = cut_at_limit(problem, system, curve)
+                end = Reason.BOUND
+                if surface >= 0:
+                    end = cross_kink(problem, self.nodes, curve.u[-1], system.sides, surface)
+            else:
+                end = reason_for(problem, system, curve, stop)
+            if isinstance(end, Arm):
+                end.taken = True
+            if end is not None:
+                return curve, end
+        return curve, Reason.STALLED
+
+    def _reach_branch_point(self, system: System, curve: Curve) -> tuple[Curve, Arm | Reason | None]:
+        """End the curve at the branch point in its last step. No end means that the step must be shorter."""
+        problem, row, n = self.problem, len(curve.u) - 2, self.problem.n
+        (a, b), before = curve.u[row:], curve.rows(0, -1)
+        length = problem.distance(a, b)
+        unresolved = length <= 8 * np.sqrt(curve.blur[row])
+        changed = np.flatnonzero((curve.signs[row] * curve.signs[-1])[SPECTRUM : SPECTRUM + n] < 0)
+        test = SPECTRUM + changed[0] if len(changed) > 1 else ORIENTATION
+        point, _ = zero_of(system, curve, row, test, solved=bool(system.pinned.any()))
+        u = point.u[0] if problem.distance(a, point.u[0]) <= 1.1 * length else (a + b) / 2
+        share = problem.distance(a, u) / length
+        tangent = (1 - share) * curve.tangent[row] + share * curve.tangent[-1]
+
+        arm, crossing = None, None if len(changed) > 1 else simple_crossing(problem, u, system.sides)
+        if crossing and problem.distance(u, crossing.u) > length / 4 + 1e-9:
+            crossing = None
+        if crossing and crossing.gap:
+            self._leads.append(np.array([b, 2 * crossing.u - a]))
+        elif crossing:
+            u = crossing.u
+        if (outside := self._outside(system, u)) and not unresolved:
+            return before, None
+        if problem.at_range_end(u) or outside:
+            return before, Reason.BOUND if outside else Reason.RANGE
+        if crossing and not crossing.gap:
+            arm = self._simple_arm(crossing, system.sides, -tangent, unresolved)
+        elif unresolved:
+            problem.face(u, system.sides)
+            arm = self._degenerate_arm(u, system.sides, -tangent, max(len(changed), 1), length)
+        if arm is None:
+            return before, None
+        if (point := start(system, arm.node.u, -arm.direction, singular=True)) is None:
+            return before, Reason.UNDEFINED
+        point.signs[0] = curve.signs[row]
+        return Curve.join(before, point), arm
+
+    def _outside(self, system: System, u: Array) -> bool:
+        """Whether u is beyond a bound, or in another piece than the system's."""
+        problem, slack = self.problem, 1e-8 * self.problem.weights(u)
+        if ((u < problem.lower - slack) | (u > problem.upper + slack))[:-1].any():
+            return True
+        if not len(system.sides):
+            return False
+        start(system, u, np.ones(len(u)), singular=True)
+        return bool((system.work.surfaces * system.sides < -1e-8 * system.work.surface_sizes - 1e-300).any())
+
+    def _node_at(self, u: Array, radius: float) -> Node | None:
+        near = (node for node in self.nodes if node.critical and abs(node.u[-1] - u[-1]) < 1e-3 * self.problem.cap[-1])
+        return next((node for node in near if self.problem.distance(node.u, u) < max(node.radius, radius)), None)
+
+    def _simple_arm(self, crossing: Crossing, sides: Array, direction: Array, unresolved: bool) -> Arm | None:
+        """The arm that points this way, unless another is nearly as close."""
+        u = crossing.u.copy()
+        self.problem.face(u, sides)
+        if (node := self._node_at(u, 0)) is None:
+            self.nodes.append(node := Node("BP", np.clip(u, self.problem.lower, self.problem.upper), 3e-8, critical=1))
+            for line in crossing.lines:
+                node.add_line(line, sides.copy(), -line, sides.copy())
+        angles = self._angles(node, direction)
+        best, second = np.argsort(angles)[:2]
+        return node.arms[best] if unresolved or angles[best] < angles[second] / 4 else None
+
+    def _degenerate_arm(self, u: Array, sides: Array, direction: Array, critical: int, length: float) -> Arm:
+        """No formula gives the branches of such a point. They are sought around it, and added as they arrive."""
+        if (node := self._node_at(u, 4 * length)) is None:
+            self.nodes.append(node := Node("BP", u.copy(), 4 * length, critical=critical, simple=False))
+            self._leads.append(around(self.problem, u, sides, critical))
+        angles = self._angles(node, direction)
+        if len(angles) and (node.simple or angles.min() < 0.02):
+            return node.arms[angles.argmin()]
+        return node.add_line(direction, sides.copy(), -direction, sides.copy())
+
+    def _angles(self, node: Node, direction: Array) -> Array:
+        units = np.array([direction, *(arm.direction for arm in node.arms)]) / self.problem.weights(node.u)
+        units /= np.linalg.norm(units, axis=1, keepdims=True)
+        return np.linalg.norm(units[1:] - units[0], axis=1)
+
+
+def _forget_signs(curve: Curve, critical: int) -> None:
+    """At a branch point, the critical eigenvalues and the slope of a pitchfork's side branch are rounding errors."""
+    real = curve.tests[0, SPECTRUM : SPECTRUM + curve.frequencies.shape[1]]
+    curve.signs[0, SPECTRUM + np.argsort(np.hypot(real, curve.frequencies[0]))[:critical]] = 0
+    if abs(curve.tests[0, TURN]) < 1e-7:
+        curve.signs[0, TURN] = 0

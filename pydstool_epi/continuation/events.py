@@ -1,0 +1,114 @@
+"""The special points within a segment, which show as changes of sign in its tests."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..engine.locate import locate
+from ..engine.system import EPS, PAIR, SPECTRUM, TURN, Array, Curve
+from .segment import Arm, Segment, root_of, zero_of
+
+
+def fill_signs(curve: Curve) -> None:
+    """Give a test that is lost in rounding the sign that it has before, or else after."""
+    for signs in (curve.signs, curve.signs[::-1]):
+        if not signs.all():
+            latest = np.maximum.accumulate((signs != 0) * np.arange(len(signs))[:, None])
+            signs[:] = np.take_along_axis(signs, latest, axis=0)
+
+
+def unstable(segment: Segment) -> np.ndarray:
+    """How many eigenvalues have a positive real part, in each row. Those that cross at a special point do not count."""
+    counts = _positive(segment.curve)
+    for row, kind in segment.marks.items():
+        if kind != "BEB" and 0 < row < len(counts) - 1:
+            counts[row] = min(counts[row - 1], counts[row + 1])
+        elif isinstance(end := segment.last if row else segment.first, Arm) and end.node.critical:
+            real = segment.curve.tests[row, SPECTRUM : SPECTRUM + segment.system.states]
+            counts[row] = (
+                real[np.argsort(np.hypot(real, segment.curve.frequencies[row]))[end.node.critical :]] > 0
+            ).sum()
+    return counts
+
+
+def _positive(curve: Curve) -> np.ndarray:
+    return (curve.signs[:, SPECTRUM : SPECTRUM + curve.frequencies.shape[1]] > 0).sum(axis=1)
+
+
+def level_crossings(
+    segment: Segment, column: int | Callable[[Array], Array], level: float
+) -> Iterator[tuple[Array, int]]:
+    """Each point where an unknown, or a function of rows of unknowns, has this value; with its unstable count."""
+    system, curve = segment.system, segment.curve
+    gaps = (column(curve.u) if callable(column) else curve.u[:, column]) - level
+    gaps[abs(gaps) <= (1e-13 if callable(column) else 2 * EPS) * abs(level)] = 0
+    for row in np.flatnonzero((gaps == 0) | np.r_[gaps[:-1] * gaps[1:] < 0, False]):
+        if gaps[row] == 0:
+            yield curve.u[row], unstable(segment)[row]
+            continue
+        if callable(column):
+            point = root_of(system, curve, row, lambda point: column(point.u)[0] - level)
+        else:
+            point = Curve.allocate(system, 1)
+            if not locate(system, curve, row, curve.u, column, level, True, point, point.u):
+                locate(system, curve, row, curve.u, column, level, False, point, point.u)
+            point.u[0, column] = level
+        # No eigenvalue crosses within a step, and the ends of one may be special points.
+        regular = [k for k in (row, row + 1) if k not in segment.marks]
+        real = point.tests[0, SPECTRUM : SPECTRUM + system.states]
+        yield point.u[0], _positive(curve)[regular[0]] if regular else (real > point.fuzz[0, SPECTRUM]).sum()
+
+
+def zeros(segment: Segment, test: int, rows: np.ndarray | None = None) -> Iterator[tuple[int, Curve]]:
+    """Each point where a test changes sign, with the row before it."""
+    curve = segment.curve
+    signs, values = curve.signs[:, test], curve.tests[:, test]
+    for row in np.flatnonzero(signs[:-1] * signs[1:] < 0) if rows is None else rows:
+        if values[row] * values[row + 1] > 0:  # the sign was taken a little late, being lost in rounding
+            changes = np.flatnonzero(values[:-1] * values[1:] <= 0)
+            row = changes[abs(changes - row).argmin()] if len(changes) else row
+        point, found = zero_of(segment.system, curve, row, test)
+        if not found:
+            point, _ = zero_of(segment.system, curve, row, test, solved=False)
+        yield int(row), point
+
+
+def insert(segment: Segment, events: list[tuple[int, Curve, str]]) -> None:
+    """Make rows of the events, each of which follows the row that it names, and mark them and the segment's nodes."""
+    curve, weights = segment.curve, segment.system.floor
+    if events:
+        events.sort(key=lambda event: (event[0], abs((event[1].u[0] - curve.u[event[0]]) / weights).max()))
+        places, points = [row + 1 for row, _, _ in events], Curve.join(*(point for _, point, _ in events))
+        order = np.argsort(np.r_[np.arange(len(curve.u)), np.array(places) - 0.5], kind="stable")
+        segment.curve = Curve._make(column[order] for column in Curve.join(curve, points))
+        segment.marks = {place + k: event[2] for k, (place, event) in enumerate(zip(places, events, strict=True))}
+    for row, end in ((0, segment.first), (len(segment.curve.u) - 1, segment.last)):
+        if isinstance(end, Arm) and end.node.kind:
+            segment.marks[row] = end.node.kind
+
+
+def mark_equilibria(segment: Segment) -> None:
+    """Locate the folds and the Hopf points of a segment of equilibria."""
+    curve = segment.curve
+    fill_signs(curve)
+    changed = curve.signs[:-1] * curve.signs[1:] < 0
+    events = [(row, point, "LP") for row, point in zeros(segment, TURN)]
+    oscillating = (curve.frequencies[:-1] > 0) | (curve.frequencies[1:] > 0)
+    crossing = changed[:, SPECTRUM : SPECTRUM + oscillating.shape[1]] & oscillating
+    for row in np.flatnonzero(crossing.any(axis=1) | (changed[:, PAIR] & oscillating.any(axis=1))):
+        # In a symmetric model two pairs may cross together, which only the eigenvalues themselves show.
+        test = PAIR if changed[row, PAIR] else SPECTRUM + int(crossing[row].argmax())
+        events += [(*found, "H") for found in zeros(segment, test, np.array([row])) if _on_axis(found[1], 0)]
+    insert(segment, events)
+
+
+def hopf_frequency(segment: Segment, row: int) -> float:
+    return _on_axis(segment.curve, row)
+
+
+def _on_axis(curve: Curve, row: int) -> float:
+    """The frequency of the pair on the imaginary axis. It is 0 without one, as at a neutral saddle."""
+    frequencies = curve.frequencies[row]
+    real = abs(curve.tests[row, SPECTRUM : SPECTRUM + len(frequencies)])
+    on_axis = (frequencies > 1e3 * curve.fuzz[row, PAIR]) & (real < 1e-7 * frequencies + 100 * curve.fuzz[row, PAIR])
+    return float(frequencies[on_axis][real[on_axis].argmin()]) if on_axis.any() else 0.0

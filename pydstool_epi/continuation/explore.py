@@ -1,0 +1,63 @@
+"""The search for all the branches of a model in one parameter."""
+
+from typing import NamedTuple
+
+import numpy as np
+from tqdm import tqdm
+
+from ..engine.system import Array
+from ..model.model import Model
+from .atlas import MOST_SEGMENTS, Atlas
+from .events import mark_equilibria
+from .problem import Problem
+from .scaling import scaled
+from .seeds import polish, search
+from .segment import Branch, Reason
+
+MOST_ROUNDS = 30
+
+
+class Findings(NamedTuple):
+    problem: Problem
+    branches: list[Branch]
+    region: Array  # the corners of the box of states that was searched
+    doubts: list[str]  # why something may be missing, besides the ends of the branches
+
+
+def explore(model: Model, parameter: str, ends: tuple[float, float]) -> Findings:
+    """The branches of equilibria, with their special points marked."""
+    problem, found = scaled(model, {parameter: ends})
+    atlas, rng = Atlas(problem), np.random.default_rng(1)
+    found = polish(problem, found)
+    if model.infected:  # the disease-free branches first, as the others are easiest to follow away from them
+        found = found[np.argsort(found[:, problem.infected].any(axis=1), kind="stable")]
+    atlas.cover(found[:1] if problem.field.periodic else found)
+    region, doubts = _region(atlas), []
+    with tqdm(desc="Searching for branches", unit=" rounds", delay=2, leave=False, disable=None) as progress:
+        for _ in range(MOST_ROUNDS):
+            seeds = search(problem, rng, region, atlas.known.points())
+            if problem.field.periodic:
+                seeds = seeds[((region[0] <= seeds[:, :-1]) & (seeds[:, :-1] <= region[1])).all(axis=1)]
+            if not atlas.cover(seeds):
+                break
+            progress.update()
+        else:
+            doubts.append(f"The search was still finding branches after {MOST_ROUNDS} rounds. Narrow it with [bounds].")
+    if atlas.full:
+        doubts.append(
+            f"The search stopped at {MOST_SEGMENTS} pieces of branches. Narrow it with [bounds] or the range."
+        )
+    for branch in atlas.branches:
+        for segment in branch:
+            mark_equilibria(segment)
+    return Findings(problem, atlas.branches, region, doubts)
+
+
+def _region(atlas: Atlas) -> Array:
+    """The lower and upper corners of a box that reaches well beyond the known branches."""
+    problem, n = atlas.problem, atlas.problem.n
+    segments = (segment for branch in atlas.branches for segment in branch)
+    finite = [abs(s.curve.u[:, :n]).max(axis=0) for s in segments if Reason.INFINITY not in (s.first, s.last)]
+    size = np.max([problem.size[:n], *finite], axis=0) * np.where(problem.lower[:n] < 0, 10, 2)
+    lower, upper = problem.lower[:n], problem.upper[:n]
+    return np.array([np.where(np.isfinite(lower), lower, -size), np.where(np.isfinite(upper), upper, size)])
