@@ -8,10 +8,11 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 import numpy
+import scipy.integrate
 import scipy.optimize
 import scipy.special
 
-from . import syntax
+from . import syntax, vode
 
 
 class Proxy(ModuleType):
@@ -96,7 +97,7 @@ def _scipy() -> list[ModuleType]:
         who=_gone("scipy.who has left scipy. Use PyDSTool.who."),
         **{name: getattr(old_numpy, name) for name in exported},
     )
-    return [top, special, optimize]
+    return [top, special, optimize, Proxy(scipy.integrate, ode=vode.ode)]
 
 
 def _distutils() -> list[ModuleType]:

@@ -12,6 +12,7 @@ import numpy
 
 from .legacy import Proxy, legacy_module, old_array
 from .spelling import keep_spelling
+from .vode import ode
 
 
 class Loader(SourceFileLoader):
@@ -23,6 +24,8 @@ class Loader(SourceFileLoader):
         namespace = vars(module)
         namespace["__builtins__"] = {**vars(builtins), "__import__": _import, "exec": _exec, "repr": _repr}
         super().exec_module(module)
+        if module.__name__ == "PyDSTool.Generator.ODEsystem":
+            namespace.setdefault("numpy", numpy)  # the code that it writes for arctan says numpy.arctan
         if module.__name__ == "PyDSTool.Generator.baseclasses":
             keep_spelling(module.Generator)
         if module.__name__ == "PyDSTool":
@@ -31,7 +34,7 @@ class Loader(SourceFileLoader):
 
 
 def _stands_in(value: object) -> bool:
-    return isinstance(value, Proxy) or value is old_array
+    return isinstance(value, Proxy) or value is old_array or value is ode
 
 
 def _import(

@@ -1,0 +1,121 @@
+"""PyDSTool itself works once pydstool_epi is imported, and nothing else changes."""
+
+import copy
+import importlib
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+importlib.import_module("pydstool_epi")
+dst = importlib.import_module("PyDSTool")
+
+pytestmark = pytest.mark.filterwarnings("ignore:the matrix subclass")
+
+
+def run(script):
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout.split()
+
+
+def cusp():
+    """x' = a + b x - x^3 has its folds on 27 a^2 = 4 b^3."""
+    specs = {"x": "a + b*x - x**3", "y": "x - y"}
+    return dst.args(name="cusp", varspecs=specs, pars={"a": 0, "b": 1}, ics={"x": 1, "y": 1}, tdata=[0, 1])
+
+
+def test_importing_the_package_loads_nothing_heavy():
+    loaded = run("import sys, pydstool_epi; print(*sys.modules)")
+    assert not {"PyDSTool", "numpy", "scipy", "sympy", "numba", "parso", "matplotlib"} & set(loaded)
+
+
+def test_the_users_modules_stay_as_they_are():
+    script = """
+import sys, token, types, numpy, scipy.integrate, scipy.optimize, scipy.special
+watched = [numpy, scipy, scipy.integrate, scipy.optimize, scipy.special, token]
+before = [dict(vars(module)) for module in watched]
+tokens, settings = dict(token.tok_name), (numpy.geterr(), numpy.get_printoptions())
+try:
+    import PyDSTool  # fails without the hook, and leaves half of itself behind
+except Exception:
+    pass
+modules = set(sys.modules)
+
+import pydstool_epi
+star = {}
+exec("from PyDSTool import *", star)
+generator = star["Vode_ODEsystem"](star["args"](name="decay", varspecs={"x": "-x"}, ics={"x": 1}, tdata=[0, 1]))
+print(round(generator.compute("orbit")(1)["x"], 6))
+
+for module, old in zip(watched, before):
+    assert sys.modules[module.__name__] is module
+    for name, value in vars(module).items():
+        assert value is old[name] if name in old else isinstance(value, types.ModuleType), (module, name)
+assert (token.tok_name, (numpy.geterr(), numpy.get_printoptions())) == (tokens, settings)
+assert not {"parser", "symbol", "distutils", "numpy.distutils"} & (set(sys.modules) - modules)
+ours = lambda value: type(value).__module__.startswith("pydstool_epi")
+assert not any(map(ours, sys.modules.values())) and not any(map(ours, star.values()))
+assert star["array"] is numpy.array and star.get("ode", scipy.integrate.ode) is scipy.integrate.ode
+assert star.get("max", max)(1, 2) == 2
+"""
+    assert run(script) == ["0.367879"]
+
+
+def test_pycont_follows_equilibria_and_folds():
+    np.random.seed(0)  # PyCont draws its bordering vectors
+    curves = dst.ContClass(dst.Vode_ODEsystem(cusp()))
+    steps = {"StepSize": 0.05, "MaxStepSize": 0.08, "MaxNumPoints": 20}
+    curves.newCurve(dst.args(name="EQ", type="EP-C", freepars=["a"], LocBifPoints=["LP"], **steps))
+    curves["EQ"].forward()
+    curves["EQ"].backward()
+    assert abs(curves["EQ"].getSpecialPoint("LP1")["a"]) == pytest.approx(2 / 27**0.5, abs=1e-5)
+
+    curves.newCurve(dst.args(name="FO", type="LP-C", freepars=["a", "b"], initpoint="EQ:LP1", **steps))
+    curves["FO"].forward()
+    folds = curves["FO"].sol
+    assert np.ptp(folds["b"]) > 0.3
+    assert 27 * folds["a"] ** 2 == pytest.approx(4 * folds["b"] ** 3, abs=1e-3)
+
+
+def test_symbolic_algebra():
+    derivative = dst.Diff("x**3*sin(x) + pow(x, 2)/a", "x")
+    expected = 12 * np.sin(2) + 8 * np.cos(2) + 1
+    assert derivative.eval(x=np.float64(2), a=4).tonumeric() == pytest.approx(expected)
+
+
+def test_a_copied_generator_computes():
+    generator = copy.deepcopy(dst.Vode_ODEsystem(cusp()))
+    assert generator.compute("rest")(1).toarray() == pytest.approx([1, 1])
+
+
+def test_vode_reads_the_jacobian_the_right_way_round():
+    generator = dst.Vode_ODEsystem(
+        dst.args(
+            name="stiff",
+            varspecs={"x": "1 - 1000*x", "y": "100000*x - 1000*y"},
+            fnspecs={"Jacobian": (["t", "x", "y"], "[[-1000, 0], [100000, -1000]]")},
+            ics={"x": 1, "y": 1},
+            tdata=[0, 10],
+            algparams={"stiff": True, "rtol": 1e-4, "atol": 1e-6},
+        )
+    )
+    calls, field = [], generator._solver.f
+    generator._solver.f = lambda *point: calls.append(point) or field(*point)
+    assert generator.compute("orbit")(10).toarray() == pytest.approx([0.001, 0.1], rel=1e-3)
+    assert len(calls) < 1000
+
+
+@pytest.mark.parametrize("integrator", ["Dopri_ODEsystem", "Radau_ODEsystem"])
+def test_c_integrators_say_what_to_use(integrator, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # PyDSTool writes its C source here
+    with pytest.raises(NotImplementedError, match="use Vode_ODEsystem"):
+        getattr(dst, integrator)(cusp()).compute("orbit")
+
+
+def test_auto_says_why_it_is_missing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    curves = dst.ContClass(dst.Vode_ODEsystem(cusp()))
+    with pytest.raises(NotImplementedError, match="AUTO for LC-C curves"):
+        curves.newCurve(dst.args(name="LC", type="LC-C", freepars=["a"], initpoint={"x": 1, "y": 1}))
