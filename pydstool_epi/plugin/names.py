@@ -4,13 +4,17 @@ import re
 import unicodedata
 
 from PyDSTool.parseUtils import protected_allnames
-from PyDSTool.Symbolic import mathNameMap
+from PyDSTool.Symbolic import allmathnames
 
 from ..model.model import Model
 
+# What PyDSTool puts in lower case, as if it were a symbolic function: E, I0, K1, Beta. Its own table of these,
+# mathNameMap, gains entries whenever a formula is evaluated.
+LOWER_CASE = {name.title(): name for name in allmathnames}
+
 _RESERVED = {
     *(set(protected_allnames) - {"sum"}),  # refused: all of math and random (gamma, e, pi, tau, seed), and the macros
-    *mathNameMap,  # put in lower case, as if they were symbolic functions: E, I0, K1, Beta
+    *LOWER_CASE,
     *("t", "True", "False", "Jacobian"),
 }
 # Its scanner takes the start of E1 or e2 for the exponent of a number.

@@ -11,9 +11,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
-from PyDSTool.Symbolic import mathNameMap
-
 from ..model.errors import ModelError
+from .names import LOWER_CASE
 
 Function = tuple[Sequence[str], str]
 
@@ -147,16 +146,16 @@ class Specs:
         if name in self.terms:
             return self.inlined(f"reuseterms {name}", self.terms[name], self.arguments)
         # PyDSTool puts I0 and Pi in lower case, and Python's parser turns µ into μ.
-        for known in self.declared:
-            if name in (mathNameMap.get(known), unicodedata.normalize("NFKC", known)):
-                return ast.Name(known)
-        lower = mathNameMap.get(name, name)
+        for known in (*self.arguments, *self.declared):
+            if name in (LOWER_CASE.get(known), unicodedata.normalize("NFKC", known)):
+                return self.variable(known)
+        lower = LOWER_CASE.get(name, name)
         if lower in _CONSTANTS:
             return Specs(self.place).inlined(lower, _CONSTANTS[lower], {})
         return ast.Name(lower if lower == "pi" else name)
 
     def call(self, name: str, arguments: list[ast.expr]) -> ast.expr:
-        name = name if name in self.functions else mathNameMap.get(name, name)
+        name = name if name in self.functions else LOWER_CASE.get(name, name)
         if function := self.functions.get(name) or _FUNCTIONS.get(name):
             signature, body = function
             if len(arguments) != len(signature):

@@ -73,6 +73,16 @@ def test_the_loaded_field_is_the_generators(source):
     assert check_against_rhs(dst.Vode_ODEsystem(source)) == epi.load(source)
 
 
+def test_an_argument_that_pydstool_put_in_lower_case():
+    assert epi.load(spec("f(x)", fnspecs={"f": (["J1"], "-a*j1")})) == epi.load(spec())
+
+
+def test_reading_does_not_depend_on_earlier_use_of_pydstool():
+    dst.QuantSpec("q", "if(x > 0, 2, 0)").eval(x=1)
+    assert "if" in dst.mathNameMap
+    assert epi.load(spec("if(x > 0, max(x, 2), 0)")).equations["x"].subs("x", 1) == 2
+
+
 def test_another_integrator():
     assert epi.load(dst.Euler_ODEsystem(spec())) == epi.load(spec())
 
