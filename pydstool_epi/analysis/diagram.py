@@ -7,10 +7,11 @@ import numpy as np
 
 from ..continuation.explore import Findings, explore
 from ..continuation.problem import Problem
+from ..continuation.slices import explore_plane
 from ..model.errors import ModelError
 from ..model.load import load
 from ..model.model import Model, interval, parameter_name
-from .reproduction import transmission_range
+from .r0_axis import parameter_ranges, within_r0
 from .result import Diagram
 
 
@@ -32,10 +33,12 @@ def diagram(model: Any, ranges: Mapping[str, tuple[float, float]]) -> Diagram:
     """
     model = load(model)
     asked = checked_ranges(model, ranges)
-    moved = _parameter_ranges(model, asked)
-    ((name, ends),) = moved.items()
-    findings = explore(model, name, ends)
-    if not findings.branches:
+    by_r0 = "R0" in asked and "R0" not in model.parameters
+    moved = parameter_ranges(model, asked) if by_r0 else asked
+    findings = explore(model, *next(iter(moved.items()))) if len(moved) == 1 else explore_plane(model, moved)
+    if by_r0 and len(moved) == 2:
+        findings = within_r0(findings, *asked["R0"])
+    if findings.empty:
         _explain_nothing(findings)
     return Diagram(findings, asked)
 
@@ -53,14 +56,6 @@ def checked_ranges(model: Model, ranges: Any) -> dict[str, tuple[float, float]]:
                 f"the range of {name}: {low!r} to {high!r} is beyond floating point. Choose a plainer one."
             )
     return checked
-
-
-def _parameter_ranges(model: Model, asked: dict[str, tuple[float, float]]) -> dict[str, tuple[float, float]]:
-    """The ranges, with that of R0 turned into one of the transmission parameter."""
-    if "R0" not in asked or "R0" in model.parameters:
-        return asked
-    name, low, high = transmission_range(model, *asked["R0"])
-    return {name: (low, high)}
 
 
 def _explain_nothing(findings: Findings) -> None:

@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..continuation.explore import Findings
-from ..continuation.segment import reason_at
+from ..continuation.explore import Findings, census
 from ..model.errors import ModelError, suggest
 from ..model.model import number
+from .reproduction import critical_value
 from .split import split
 from .tables import Tables
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -48,7 +49,7 @@ class Diagram:
     @property
     def complete(self) -> bool:
         """False if the search or a branch was cut short. `notices` then says where and why."""
-        return not self._doubts
+        return not self._findings.all_doubts()
 
     @property
     def region(self) -> dict[str, tuple[float, float]]:
@@ -66,17 +67,20 @@ class Diagram:
         if not np.isfinite(self._findings.problem.lower).all():
             box = ", ".join(f"{name} in [{low:.3g}, {high:.3g}]" for name, (low, high) in self.region.items())
             notices.append(f"Branches were sought with {box}. Set another region under [bounds].")
-        return (*notices, *(f"Incomplete: {doubt}" for doubt in self._doubts))
+        return (*notices, *(f"Incomplete: {doubt}" for doubt in self._findings.all_doubts()))
 
-    @cached_property
-    def _doubts(self) -> list[str]:
-        doubts, names = list(self._findings.doubts), self.model.states + self.parameters
-        for index, branch in enumerate(self._findings.branches, 1):
-            for end, u in ((branch[0].first, branch[0].curve.u[0]), (branch[-1].last, branch[-1].curve.u[-1])):
-                if (reason := reason_at(end)).trouble:
-                    place = ", ".join(f"{name} = {value:.8g}" for name, value in zip(names, u, strict=False))
-                    doubts.append(f"Branch {index} ends at {place}: {reason}.")
-        return doubts
+    def _census(self, values: Mapping[str, float]) -> tuple[int, int]:
+        """How many equilibria there are at these parameter values, and how many of them are stable."""
+        problem, name = self._findings.problem, self.parameters[0]
+        return census(self.model.with_parameters(values), name, 1e-7 * problem.cap[problem.n])
+
+    def _parameters_at(self, x: float, y: float) -> dict[str, float]:
+        """The varied parameters at a place on the axes that were asked for."""
+        place = dict(zip(self.ranges, (x, y), strict=True))
+        values = {name: value for name, value in place.items() if name in self.parameters}
+        for name in set(self.parameters) - set(values):
+            values[name] = critical_value(self.model.with_parameters(values), name, place["R0"])
+        return values
 
     def column(self, name: str) -> str:
         """The heading of one of our own columns, such as `kind`. It gains a `_` if the model has that name too."""
@@ -103,14 +107,39 @@ class Diagram:
             )
         return self._tables.crossings(name, levels)
 
-    def plot(self, x: str | None = None, y: str | None = None, **options: Any) -> "Figure":
-        """Draw the diagram. See `report.plot.plot` for the options."""
-        from ..report.plot import plot
+    def plot(self, x: str | None = None, y: str | None = None, *, ax: "Axes | None" = None) -> "Figure":
+        """Draw the diagram, and return the matplotlib figure.
 
-        return plot(self, x, y, **options)
+        Parameters
+        ----------
+        x, y
+            What the axes show: a varied parameter, R0 or a state. By default, the names of the ranges, and with one
+            range an infected state.
+        ax
+            The axes to draw on. By default, those of a new pyplot figure.
+        """
+        from ..report.figure import plot
 
-    def save(self, folder: str | os.PathLike[str], **options: Any) -> None:
-        """Write the tables and the picture into a folder."""
+        return plot(self, x, y, ax)
+
+    def save(
+        self, folder: str | os.PathLike[str], *, format: str = "png", x: str | None = None, y: str | None = None
+    ) -> None:
+        """Write points.csv, branches.csv, diagram.json and the picture into a folder, which is made if need be.
+
+        The picture is diagram.png, or with `format` diagram.svg or diagram.pdf. `x` and `y` are as in `plot`.
+        If this fails, earlier files stay whole.
+        """
         from ..report.files import save
 
-        save(self, folder, **options)
+        save(self, folder, format, x, y)
+
+    def __repr__(self) -> str:
+        from ..report.text import diagram_text
+
+        return diagram_text(self)
+
+    def _repr_html_(self) -> str:
+        from ..report.text import diagram_html
+
+        return diagram_html(self)

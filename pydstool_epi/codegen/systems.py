@@ -66,10 +66,10 @@ class Terms:
         self.f = [self.lower(equation) for equation in field.equations]
         self.surfaces = [self.lower(surface) for surface in field.surfaces]
 
-    def system(self, equations: list[Node], extra: Sequence[Node] = ()) -> list[Node]:
-        """The outputs of a defining system whose unknowns end with `extra`."""
-        derivative = jacobian(equations, [*self.x, *self.parameters, *extra])
-        return [*equations, *term_sizes(equations), *chain(*derivative), *self.surfaces, *term_sizes(self.surfaces)]
+    def system(self, equations: list[Node], extra: Sequence[Node] = (), limits: Sequence[Node] = ()) -> list[Node]:
+        """The outputs of a defining system whose unknowns end with `extra`. `limits` are surfaces of its own."""
+        derivative, surfaces = jacobian(equations, [*self.x, *self.parameters, *extra]), [*self.surfaces, *limits]
+        return [*equations, *term_sizes(equations), *chain(*derivative), *surfaces, *term_sizes(surfaces)]
 
 
 @lru_cache(maxsize=256)
@@ -92,6 +92,49 @@ def branch_point(terms: Terms) -> list[Node]:
     (gradient,) = jacobian([dot(left, terms.f)], terms.x + terms.parameters)
     field = [f + unfolding * b for f, b in zip(terms.f, push, strict=True)]
     return terms.system(field + gradient, [unfolding, *left])
+
+
+def folds(terms: Terms) -> list[Node]:
+    """Equilibria with a null vector v, of length 1 in the units that follow in `p`."""
+    v, units = terms.graph.read("u", len(terms.x)), terms.graph.read("p", len(terms.x))
+    return terms.system([*terms.f, *along(terms.f, terms.x, v), _squared(v, units) - 1], v)
+
+
+def hopf_points(terms: Terms) -> list[Node]:
+    """Equilibria with J v = w and J w = -κ v, so that κ is the frequency squared. It is regular where κ = 0.
+
+    `p` goes on with the side of κ, the units of v, and a covector that picks one v from its plane.
+    """
+    graph, n = terms.graph, len(terms.x)
+    v, w, (kappa,) = graph.read("u", n), graph.read("u", n), graph.read("u", 1)
+    _, units, covector = graph.read("p", 1), graph.read("p", n), graph.read("p", n)
+    first = [image - b for image, b in zip(along(terms.f, terms.x, v), w, strict=True)]
+    second = [image + kappa * a for image, a in zip(along(terms.f, terms.x, w), v, strict=True)]
+    equations = [*terms.f, *first, *second, dot(covector, v), _squared(v, units) - 1]
+    return terms.system(equations, [*v, *w, kappa], limits=[kappa])
+
+
+def branch_points(terms: Terms) -> list[Node]:
+    """Moore's system in two parameters, which needs a direction in their plane that crosses the curve.
+
+    The engine keeps the normal of its hyperplane at the end of `p`, and a quarter turn of that is such a direction.
+    """
+    graph, n = terms.graph, len(terms.x)
+    (unfolding,), left, units = graph.read("u", 1), graph.read("u", n), graph.read("p", n)
+    *_, first, second = graph.read("p", n + 2)
+    (gradient,) = jacobian([dot(left, terms.f)], terms.x + terms.parameters)
+    field = [f + unfolding * psi / (unit * unit) for f, psi, unit in zip(terms.f, left, units, strict=True)]
+    across = gradient[n + 1] * first - gradient[n] * second
+    return terms.system([*field, *gradient[:n], across, _squared(left, units) - 1], [unfolding, *left])
+
+
+def kinks(terms: Terms, surface: int) -> list[Node]:
+    return terms.system([*terms.f, terms.surfaces[surface]])
+
+
+def _squared(vector: Sequence[Node], units: Sequence[Node]) -> Node:
+    scaled = [entry / unit for entry, unit in zip(vector, units, strict=True)]
+    return dot(scaled, scaled)
 
 
 def multilinear_forms(terms: Terms) -> list[Node]:

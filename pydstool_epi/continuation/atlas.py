@@ -34,7 +34,7 @@ class Atlas:
         before, since = len(self.branches), 0
         while not self.full:
             if self._leads:
-                seeds, since = np.r_[polish(self.problem, np.concatenate(self._leads), slide=True), seeds], 0
+                seeds, since = np.r_[polish(self.problem, np.concatenate(self._leads), sliding=True), seeds], 0
                 self._leads.clear()
             seeds, since = seeds[~self.known.holds(seeds, since)], self.known.rows
             if not len(seeds):

@@ -1,12 +1,19 @@
 """The special points within a segment, which show as changes of sign in its tests."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..engine.locate import locate
-from ..engine.system import EPS, PAIR, SPECTRUM, TURN, Array, Curve
+from ..engine.system import EPS, ORIENTATION, PAIR, SPECTRUM, TURN, Array, Curve
 from .segment import Arm, Segment, root_of, zero_of
+
+
+class Event(NamedTuple):
+    row: int  # the one before it
+    point: Curve
+    kind: str
 
 
 def fill_signs(curve: Curve) -> None:
@@ -73,37 +80,52 @@ def zeros(segment: Segment, test: int, rows: np.ndarray | None = None) -> Iterat
         yield int(row), point
 
 
-def insert(segment: Segment, events: list[tuple[int, Curve, str]]) -> None:
-    """Make rows of the events, each of which follows the row that it names, and mark them and the segment's nodes."""
-    curve, weights = segment.curve, segment.system.floor
-    if events:
-        events.sort(key=lambda event: (event[0], abs((event[1].u[0] - curve.u[event[0]]) / weights).max()))
-        places, points = [row + 1 for row, _, _ in events], Curve.join(*(point for _, point, _ in events))
-        order = np.argsort(np.r_[np.arange(len(curve.u)), np.array(places) - 0.5], kind="stable")
-        segment.curve = Curve._make(column[order] for column in Curve.join(curve, points))
-        segment.marks = {place + k: event[2] for k, (place, event) in enumerate(zip(places, events, strict=True))}
-    for row, end in ((0, segment.first), (len(segment.curve.u) - 1, segment.last)):
-        if isinstance(end, Arm) and end.node.kind:
-            segment.marks[row] = end.node.kind
+def insert(segment: Segment, events: list[Event]) -> None:
+    """Make marked rows of the events."""
+    curve, rows = segment.curve, len(segment.curve.u)
+    if not events:
+        return
+    before, points = np.array([event.row for event in events]), Curve.join(*(event.point for event in events))
+    chords = (curve.u[before + 1] - curve.u[before]) / (abs(curve.u[before]) + segment.system.floor)
+    ahead = (points.u - curve.u[before]) / (abs(curve.u[before]) + segment.system.floor)
+    width = segment.system.states + segment.system.free
+    shares = (ahead * chords)[:, :width].sum(axis=1) / (chords * chords)[:, :width].sum(axis=1)
+    order = np.argsort(np.r_[np.arange(rows), before + np.clip(shares, 1e-9, 1 - 1e-9)], kind="stable")
+    segment.curve = Curve._make(column[order] for column in Curve.join(curve, points))
+    marks, place = segment.marks | {rows + k: event.kind for k, event in enumerate(events)}, np.argsort(order)
+    segment.marks = {int(place[row]): kind for row, kind in marks.items() if kind}
 
 
 def mark_equilibria(segment: Segment) -> None:
     """Locate the folds and the Hopf points of a segment of equilibria."""
     curve = segment.curve
     fill_signs(curve)
+    _sign_from_determinant(curve)
     changed = curve.signs[:-1] * curve.signs[1:] < 0
-    events = [(row, point, "LP") for row, point in zeros(segment, TURN)]
+    events = [Event(row, point, "LP") for row, point in zeros(segment, TURN)]
     oscillating = (curve.frequencies[:-1] > 0) | (curve.frequencies[1:] > 0)
     crossing = changed[:, SPECTRUM : SPECTRUM + oscillating.shape[1]] & oscillating
     for row in np.flatnonzero(crossing.any(axis=1) | (changed[:, PAIR] & oscillating.any(axis=1))):
         # In a symmetric model two pairs may cross together, which only the eigenvalues themselves show.
         test = PAIR if changed[row, PAIR] else SPECTRUM + int(crossing[row].argmax())
-        events += [(*found, "H") for found in zeros(segment, test, np.array([row])) if _on_axis(found[1], 0)]
+        events += [Event(*found, "H") for found in zeros(segment, test, np.array([row])) if _on_axis(found[1], 0)]
+    for row, end in ((0, segment.first), (len(curve.u) - 1, segment.last)):
+        if isinstance(end, Arm) and end.node.kind:
+            segment.marks[int(row)] = end.node.kind
     insert(segment, events)
 
 
+def _sign_from_determinant(curve: Curve) -> None:
+    """Where one real eigenvalue is lost in rounding, take its sign from det J, which has that of TURN * ORIENTATION."""
+    spectrum = slice(SPECTRUM, SPECTRUM + curve.frequencies.shape[1])
+    signs, determinant = curve.signs[:, spectrum], curve.signs[:, TURN] * curve.signs[:, ORIENTATION]
+    lost = (abs(curve.tests[:, spectrum]) <= curve.fuzz[:, spectrum]) & (curve.frequencies == 0)
+    wrong = (lost.sum(axis=1) == 1) & (signs.prod(axis=1) * determinant < 0)
+    signs[lost & wrong[:, None]] *= -1
+
+
 def hopf_frequency(segment: Segment, row: int) -> float:
-    return _on_axis(segment.curve, row)
+    return float(np.sqrt(max(segment.curve.u[row, -1], 0))) if segment.kind == "H" else _on_axis(segment.curve, row)
 
 
 def _on_axis(curve: Curve, row: int) -> float:

@@ -8,11 +8,11 @@ from tqdm import tqdm
 from ..engine.system import Array
 from ..model.model import Model
 from .atlas import MOST_SEGMENTS, Atlas
-from .events import mark_equilibria
+from .events import level_crossings, mark_equilibria
 from .problem import Problem
 from .scaling import scaled
 from .seeds import polish, search
-from .segment import Branch, Reason
+from .segment import Branch, Reason, reason_at
 
 MOST_ROUNDS = 30
 
@@ -22,6 +22,15 @@ class Findings(NamedTuple):
     branches: list[Branch]
     region: Array  # the corners of the box of states that was searched
     doubts: list[str]  # why something may be missing, besides the ends of the branches
+    empty: bool  # no equilibrium was found at all
+
+    def all_doubts(self) -> list[str]:
+        return self.doubts + [
+            f"Branch {number} ends at {self.problem.describe(u)}: {reason_at(end)}."
+            for number, branch in enumerate(self.branches, 1)
+            for end, u in ((branch[0].first, branch[0].curve.u[0]), (branch[-1].last, branch[-1].curve.u[-1]))
+            if reason_at(end).trouble
+        ]
 
 
 def explore(model: Model, parameter: str, ends: tuple[float, float]) -> Findings:
@@ -50,7 +59,15 @@ def explore(model: Model, parameter: str, ends: tuple[float, float]) -> Findings
     for branch in atlas.branches:
         for segment in branch:
             mark_equilibria(segment)
-    return Findings(problem, atlas.branches, region, doubts)
+    return Findings(problem, atlas.branches, region, doubts, not atlas.branches)
+
+
+def census(model: Model, parameter: str, width: float) -> tuple[int, int]:
+    """The numbers of equilibria and of stable ones at the model's own values, from a diagram of a tiny range."""
+    value = model.parameters[parameter]
+    branches = explore(model, parameter, (value - width, value + width)).branches
+    counts = [count for b in branches for s in b for _, count in level_crossings(s, len(model.states), value)]
+    return len(counts), counts.count(0)
 
 
 def _region(atlas: Atlas) -> Array:

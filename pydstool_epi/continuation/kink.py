@@ -10,7 +10,8 @@ from .segment import Arm, Node, Reason
 
 def other_piece(problem: Problem, u: Array, sides: Array, surface: int) -> tuple[Array, Array]:
     """The sides beyond a surface at u, and a direction that leads there. Surfaces that coincide switch together."""
-    count, u = len(sides), u[: len(problem.floor)]
+    count = len(problem.field.surfaces)
+    u, sides = u[: len(problem.floor)], sides[:count]
     weights = problem.weights(u)
     gradients = problem.tabulate(switch_gradients, u[None], sides=sides).reshape(count, -1) * weights
     normal = -sides[surface] * gradients[surface] / np.linalg.norm(gradients[surface])

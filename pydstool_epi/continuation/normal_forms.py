@@ -7,6 +7,7 @@ import numpy as np
 
 from ..codegen.systems import multilinear_forms
 from ..engine.system import Array
+from .crossing import row_sizes
 from .problem import Problem
 
 _PARTS = np.array(list(product([0, 1], repeat=3)))  # the real or the imaginary part of each of three vectors
@@ -37,6 +38,36 @@ def first_lyapunov(problem: Problem, u: Array, sides: Array, frequencies: Array)
         return forms(problem, u, sides, a, b, b)[0]
 
     squared, cubic = forms(problem, u, sides, q, q, q.conj())
-    mean = np.linalg.solve(jacobians, second(q, q.conj())[..., None])[..., 0]
-    double = np.linalg.solve(2j * frequencies[:, None, None] * np.eye(n) - jacobians, squared[..., None])[..., 0]
+    mean = _solve(jacobians, second(q, q.conj()))
+    double = _solve(2j * frequencies[:, None, None] * np.eye(n) - jacobians, squared)
     return (p * (cubic - 2 * second(q, mean) + second(q.conj(), double))).sum(axis=1).real / (2 * frequencies)
+
+
+def branching_coefficients(
+    problem: Problem, u: Array, sides: Array, left: Array, right: Array, denoise: bool = True
+) -> Array:
+    """The quadratic and the cubic coefficient of the equation that is reduced to the null vector, at each row of u.
+
+    With `denoise`, a quadratic coefficient that is mere rounding is 0.
+    """
+    n, u = problem.n, u[:, : len(problem.floor)]
+    second, third = forms(problem, u, sides, right, right, right).real
+    quadratic, weights = (left * second).sum(axis=1), problem.weights(u)[:, :n]
+    rows = row_sizes(problem, u, sides)
+    bordered = np.zeros((len(u), n + 1, n + 1))
+    bordered[:, :n, :n] = problem.jacobians(u, sides) * weights[:, None] / rows[..., None]
+    bordered[:, :n, n], bordered[:, n, :n] = left * rows, right / weights
+    response = _solve(bordered, np.c_[second / rows, np.zeros(len(u))])[:, :n] * weights
+    cubic = (left * (third - 3 * forms(problem, u, sides, right, response, right)[0].real)).sum(axis=1)
+    if denoise and not (abs(quadratic) > 1e-7 * abs(second / rows).sum(axis=1)).mean() > 0.3:
+        quadratic[:] = 0
+    return np.array([quadratic, cubic])
+
+
+def _solve(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """One solution per row, which is NaN where its matrix is singular."""
+    with np.errstate(all="ignore"):
+        regular = np.isfinite(np.linalg.slogdet(matrices)[1])
+    solutions = np.full(vectors.shape, np.nan, np.result_type(matrices, vectors))
+    solutions[regular] = np.linalg.solve(matrices[regular], vectors[regular, :, None])[..., 0]
+    return solutions

@@ -1,7 +1,7 @@
 """A model with its free parameters, its admissible box and its units, from which the engine's systems are made."""
 
-from collections.abc import Callable, Mapping
 import dataclasses
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -74,7 +74,7 @@ class Problem:
 
     def constants(self, sides: Array | None = None, more: Any = ()) -> Array:
         sides = np.zeros(len(self.field.surfaces)) if sides is None else sides
-        return np.concatenate([list(self.model.parameters.values()), sides, more])
+        return np.concatenate([list(self.model.parameters.values()), sides[: len(self.field.surfaces)], more])
 
     def system(
         self,
@@ -84,10 +84,13 @@ class Problem:
         sides: Array | None = None,
         constants: Any = (),
         units: Any = (),
+        critical: int = 0,
     ) -> System:
         """A defining system. `constants` and the `units` of its further unknowns follow the model's own."""
-        code, p = kernel(self.field, outputs, *options), self.constants(sides, constants)
+        code = kernel(self.field, outputs, *options)
         self._code.add(code)
+        p = self.constants(sides, np.concatenate([constants, np.zeros(code.unknowns)]))
+        work = Work.allocate(p[-code.unknowns :], self.n, code.outputs)
         first, endless = len(self.model.parameters), np.full(len(units), np.inf)
         held = np.zeros(code.unknowns, bool)
         if pinned is not None:
@@ -96,15 +99,16 @@ class Problem:
             address=code.address,
             states=self.n,
             free=len(self.free),
+            critical=critical,
             p=p,
-            sides=p[first : first + len(self.field.surfaces)],
+            sides=p[first : first + len(work.surfaces)],
             pinned=held,
             lower=np.concatenate([self.lower, -endless]),
             upper=np.concatenate([self.upper, endless]),
             floor=np.concatenate([self.floor, units]),
             cap=np.concatenate([self.cap, endless]),
             reach=1e9 * self.size,
-            work=Work.allocate(code.unknowns - 1, self.n, code.outputs),
+            work=work,
         )
 
     def tabulate(self, outputs: Callable[..., list], points: Array, *options: object, sides: Any = None) -> Array:
@@ -133,19 +137,19 @@ class Problem:
         (out,) = self.tabulate(equilibria, np.clip(u, self.lower + nudge, self.upper - nudge)[None])
         return np.where(out[-2 * count : -count] > 0, 1.0, -1.0)
 
-    def face(self, u: Array, sides: Array, direction: Array | None = None) -> Mask:
+    def face(self, u: Array, sides: Array, direction: Array | None = None, tolerance: float = NEGLIGIBLE) -> Mask:
         """The states that are 0 at u, and that the flow keeps at 0 together. They are set to exactly 0.
 
         With a direction, only those that do not move that way.
         """
         u, weights = u[: len(self.floor)], self.weights(u)
-        zero = abs(u) <= NEGLIGIBLE * weights
+        zero = abs(u) <= tolerance * weights
         if direction is not None:
             zero &= abs(direction[: len(u)]) <= 10 * NEGLIGIBLE * weights
         zero[self.n :] = False
         if not zero.any():
             return zero
-        key = zero.tobytes() + sides.tobytes()
+        key = zero.tobytes() + sides[: len(self.field.surfaces)].tobytes()
         if key not in self._faces:
             nearby = u + 1e-3 * weights * np.sqrt(np.arange(2, len(u) + 2) / np.pi)  # nothing special holds here
             while (leaving := zero[: self.n] & (self.linearise(np.where(zero, 0, nearby), sides)[0] != 0)).any():
@@ -153,6 +157,9 @@ class Problem:
             self._faces[key] = zero
         u[self._faces[key]] = 0.0
         return self._faces[key]
+
+    def describe(self, u: Array) -> str:
+        return ", ".join(f"{name} = {value:.8g}" for name, value in zip(self.model.states + self.free, u, strict=False))
 
     def at_range_end(self, u: Array, tolerance: float = 1e-12) -> bool:
         free = slice(self.n, len(self.floor))

@@ -1,5 +1,7 @@
 """First points on curves of equilibria, by Newton's method from many guesses. The guesses are the same every run."""
 
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator, default_rng
 
@@ -43,7 +45,7 @@ def from_start(problem: Problem, within_face: bool = False) -> Array:
     return _solve(system, points * ~system.pinned)
 
 
-def search(problem: Problem, rng: Generator, region: Array, known: Array) -> Array:
+def search(problem: Problem, rng: Generator, region: Array, known: Any = ()) -> Array:
     """One round of the search in a box of states, which also builds on the `known` equilibria."""
     n, count = problem.n, 96 + 48 * problem.n
     points = _admit(problem, rng, _guesses(problem, rng, count, region, known))
@@ -62,10 +64,17 @@ def search(problem: Problem, rng: Generator, region: Array, known: Array) -> Arr
     return np.concatenate([_solve(problem.plain, points, marked, deflations, sliding), *found])
 
 
-def polish(problem: Problem, points: Array, slide: bool = False) -> Array:
-    """The equilibria near some good guesses, whose parameter may `slide`."""
+def polish(problem: Problem, points: Array, sliding: bool = False) -> Array:
+    """The equilibria near some good guesses, whose parameter may move if `sliding`."""
     points = np.clip(points, problem.lower, problem.upper)
-    return _solve(problem.plain, points, sliding=np.full(len(points), slide))
+    return _solve(problem.plain, points, sliding=np.full(len(points), sliding))
+
+
+def slide(system: System, points: Array) -> Array:
+    """Move each point in place, by the shortest steps, onto a curve of any system. Returns their rounding errors."""
+    blur = np.zeros(len(points))
+    settle(system, points, system.pinned, np.zeros(len(points), np.int64), np.ones(len(points), bool), blur)
+    return blur
 
 
 def _guesses(problem: Problem, rng: Generator, count: int, region: Array, known: Array) -> Array:

@@ -115,34 +115,37 @@ def zero_of(system: System, curve: Curve, row: int, test: int, solved: bool = Tr
     """The point in the step after `row` where a test vanishes, and whether the search came to its end."""
     point = Curve.allocate(system, 1)
     found = locate(system, curve, row, curve.tests, test, 0.0, solved, point, point.tests)
+    if not (solved and found):  # at a singular point, the tangent is the neighbours'
+        ahead, behind = (np.linalg.norm((point.u[0] - u) / system.work.weights) for u in curve.u[row : row + 2][::-1])
+        point.tangent[0] = (ahead * curve.tangent[row] + behind * curve.tangent[row + 1]) / (ahead + behind)
     _take_signs(point, curve.signs[row])
     return point, found
 
 
-def root_of(system: System, curve: Curve, row: int, function: Callable[[Curve], float], ends: Any = (0, 1)) -> Curve:
-    """The point in the step after `row` where any function of a point vanishes. It must change sign between the `ends`."""
+def point_at(system: System, curve: Curve, row: int, share: float) -> Curve:
+    """The point at a share of the step after `row`. It is interpolated only where the curve is singular."""
+    if share in (0, 1):
+        return Curve.join(curve.rows(row + int(share), row + int(share) + 1))
     point = Curve.allocate(system, 1)
-
-    def value(share: float) -> float:
-        if share in (0, 1):
-            return function(curve.rows(row + int(share), row + int(share) + 1))
-        if not between(system, curve, row, share, True, point):
-            between(system, curve, row, share, False, point)
-        return function(point)
-
-    from scipy.optimize import brentq  # slow to import, and most diagrams do without
-
-    share = brentq(value, *ends, xtol=1e-14, disp=False)
-    value(min(max(share, 1e-15), 1 - 1e-15))
+    if not between(system, curve, row, share, True, point):
+        between(system, curve, row, share, False, point)
     _take_signs(point, curve.signs[row])
     return point
+
+
+def root_of(system: System, curve: Curve, row: int, function: Callable[[Curve], float], ends: Any = (0, 1)) -> Curve:
+    """The point in the step after `row` where any function of a point vanishes. Its signs at the `ends` must differ."""
+    from scipy.optimize import brentq  # slow to import, and most diagrams do without
+
+    share = brentq(lambda share: function(point_at(system, curve, row, share)), *ends, xtol=1e-14, disp=False)
+    return point_at(system, curve, row, share)
 
 
 def _take_signs(point: Curve, otherwise: np.ndarray) -> None:
     point.signs[0] = np.where(abs(point.tests[0]) > point.fuzz[0], np.sign(point.tests[0]), otherwise)
 
 
-def cut_at_limit(problem: Problem, system: System, curve: Curve) -> tuple[Curve, int]:
+def cut_at_limit(problem: Problem, system: System, curve: Curve, solved: bool = True) -> tuple[Curve, int]:
     """Cut the last step where it first passes a bound or a switching surface.
 
     Returns the surface's index too, which is negative for a bound.
@@ -152,7 +155,7 @@ def cut_at_limit(problem: Problem, system: System, curve: Curve) -> tuple[Curve,
     for test in first + np.flatnonzero((curve.tests[-1] < -curve.fuzz[-1])[first:]):
         if curve.tests[row, test] <= curve.fuzz[row, test]:
             return curve.rows(0, -1), test - first - problem.n
-        point, found = zero_of(system, curve, row, test)
+        point, found = zero_of(system, curve, row, test, solved)
         if not found:  # the curve is singular just there
             point, _ = zero_of(system, curve, row, test, solved=False)
         if (gap := problem.distance(curve.u[row], point.u[0])) < nearest:

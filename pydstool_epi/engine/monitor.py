@@ -5,7 +5,7 @@ import numpy as np
 from .corrector import face, factor_bordered, rounding_blur, solve_bordered
 from .jit import entry, routine
 from .spectrum import eigenvalues
-from .system import EPS, ORIENTATION, PAIR, SPECTRUM, TURN, Curve, System, evaluate, inner, weigh
+from .system import EPS, ORIENTATION, PAIR, SPECTRUM, TURN, Array, Curve, System, evaluate, inner, weigh
 
 SAFETY = 16  # a value has a sign only if it is this many rounding errors from 0
 
@@ -25,7 +25,7 @@ def inspect(system: System, curve: Curve, row: int) -> bool:
         return False
     curve.blur[row] = rounding_blur(system)
     for pinned in system.pinned:
-        if pinned:  # a curve that leaves the pinned face shows only in the whole determinant
+        if pinned and system.free == 1:  # a branch that leaves the pinned face shows only in the whole determinant
             orientation = factor_bordered(system, np.bool_(False))
             break
     curve.tests[row, ORIENTATION], curve.fuzz[row, ORIENTATION] = orientation, 0.0
@@ -39,12 +39,14 @@ def _tests(system: System, curve: Curve, row: int) -> bool:
     length = np.sqrt(inner(system, tangent, tangent))
     for j in range(len(u)):
         tangent[j] /= length
-    tests[TURN], fuzz[TURN] = tangent[n] / work.weights[n], SAFETY * curve.blur[row]
+    # The tangent comes from a second solve at the blurred point, so the condition number counts twice.
+    blur = curve.blur[row]
+    tests[TURN], fuzz[TURN] = tangent[n] / work.weights[n], max(SAFETY * blur, min(blur * blur / EPS, 0.1))
 
     rate = _spectrum(system, curve, row)
-    for k in range(PAIR, SPECTRUM + n):
-        fuzz[k] = SAFETY * EPS * rate
+    fuzz[PAIR] = SAFETY * EPS * rate
     for j in range(n):
+        fuzz[SPECTRUM + j] = fuzz[PAIR] + curve.blur[row] * rate
         tests[SPECTRUM + n + j] = min(u[j] - system.lower[j], system.upper[j] - u[j])
         fuzz[SPECTRUM + n + j] = SAFETY * curve.blur[row] * work.weights[j]
     for k in range(len(work.surfaces)):
@@ -66,11 +68,13 @@ def _spectrum(system: System, curve: Curve, row: int) -> float:
         cancelled = work.sizes[i] / (abs(u[i]) if u[i] > 0 and system.lower[i] == 0 else work.weights[i])
         if cancelled > rate:
             rate = min(cancelled, 1e6 * rate)
+    if system.critical:
+        _drop_critical(real, imaginary, system.critical, rate)
 
     # The product of the sums of two eigenvalues has this sign. Unlike the count of unstable eigenvalues,
     # it shows a Hopf point that shares its step with a fold.
     sign, nearest, complex_unstable = 1.0, np.inf, 0
-    for i in range(n):
+    for i in range(n - system.critical):
         if imaginary[i] > 0:
             nearest = min(nearest, 2 * abs(real[i]))
             complex_unstable += real[i] > 0
@@ -80,6 +84,33 @@ def _spectrum(system: System, curve: Curve, row: int) -> float:
                 sign = -sign if real[i] + real[j] > 0 else sign
     curve.tests[row, PAIR] = nearest * (-sign if complex_unstable % 4 else sign)
     return rate
+
+
+@routine
+def _drop_critical(real: Array, imaginary: Array, critical: int, rate: float) -> None:
+    """Take out the eigenvalue that is 0, or the pair whose sum is. Stable stand-ins fill the end."""
+    n, first, second, least = len(real), 0, 0, np.inf
+    for i in range(n):
+        for j in range(i):
+            if critical == 1:
+                size = abs(real[i]) + imaginary[i] + abs(real[j]) + imaginary[j]
+            else:
+                size = abs(real[i] + real[j]) + abs(imaginary[i] - imaginary[j])
+            if size < least:
+                first, second, least = j, i, size
+    if critical == 1 and first != second:
+        if abs(real[second]) + imaginary[second] < abs(real[first]) + imaginary[first]:
+            first, second = second, first
+        if imaginary[first] == imaginary[second]:  # near a double zero, only the sum of the two is accurate
+            real[second], imaginary[second] = real[first] + real[second], 0.0
+        second = first
+    kept = 0
+    for i in range(n):
+        if i != first and i != second:
+            real[kept], imaginary[kept] = real[i], imaginary[i]
+            kept += 1
+    for i in range(kept, n):
+        real[i], imaginary[i] = -rate - 1e-300, 0.0
 
 
 @routine

@@ -34,7 +34,7 @@ def settle(
 
 @routine
 def _settle(system: System, u: Array, marked: Mask, deflation: int, sliding: bool) -> float:
-    n, work, clipped = system.states, system.work, 0
+    n, clipped = system.states, 0
     for _ in range(50):
         evaluate(system, u)
         weigh(system, u)

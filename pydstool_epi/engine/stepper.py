@@ -45,7 +45,7 @@ def trace(system: System, curve: Curve, row: int, step: float) -> tuple[int, int
                 and distance(system, curve.u[row], curve.u[0]) > 2 * SAME
                 and closes(system, curve, row)
             )
-            curve.fuzz[row + 1, TURN] /= step  # a tangent is no more exact than the chord
+            curve.fuzz[row + 1, TURN] += curve.blur[row + 1] / step  # a tangent is no more exact than the chord
             take_signs(curve, row + 1, row)
             outcome = _judge(system, curve, row, step)
             if outcome == Stop.ACCEPTED and (closed or edge >= 0):

@@ -39,12 +39,13 @@ class Work(NamedTuple):
     block: Array
 
     @classmethod
-    def allocate(cls, equations: int, states: int, outputs: int) -> "Work":
-        m, out = equations, np.zeros(outputs)
+    def allocate(cls, normal: Array, states: int, outputs: int) -> "Work":
+        """`normal` has an entry per unknown. It is the end of the constants, so that a kernel can read it."""
+        m, out = len(normal) - 1, np.zeros(outputs)
         end = 2 * m + m * (m + 1)
         views = out[:m], out[m : 2 * m], out[2 * m : end].reshape(m, m + 1), *out[end:].reshape(2, -1)
         lu, pivots = np.zeros((m + 1, m + 1)), np.zeros(m + 1, np.int64)
-        row_scale, weights, normal, delta, guess = np.zeros((5, m + 1))
+        row_scale, weights, delta, guess = np.zeros((4, m + 1))
         return cls(out, *views, lu, pivots, row_scale, weights, normal, delta, guess, np.zeros((states, states)))
 
 
@@ -57,6 +58,7 @@ class System(NamedTuple):
     address: int  # of the kernel
     states: int
     free: int
+    critical: int  # how many eigenvalues the system keeps on the imaginary axis
     p: Array
     sides: Array  # the piece taken at each switching surface
     pinned: Mask  # the unknowns held fixed, each in place of its own equation

@@ -1,0 +1,120 @@
+"""The defining system of each kind of curve in two parameters, set up at a rough point and solved there."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..codegen import systems
+from ..engine.search import solve_on_plane
+from ..engine.system import SPECTRUM, Array, Curve, Mask, System, tabulate
+from .crossing import row_sizes
+from .problem import Problem
+from .segment import start
+
+
+class Lead(NamedTuple):
+    """A place where a curve of some kind may pass."""
+
+    kind: str
+    u: Array
+    sides: Array
+    normal: Array | None = None  # of a hyperplane that the curve crosses there, if one is known
+    surface: int = -1  # of a BEB
+
+
+def null_vectors(problem: Problem, u: Array, sides: Array) -> tuple[Array, Array, Array]:
+    """The left and right singular vectors of J's least singular value, and all its singular values, at each row of u."""
+    weights, jacobians = problem.weights(u)[:, : problem.n], problem.jacobians(u, sides)
+    scaled = np.nan_to_num(jacobians * weights[:, None], posinf=0, neginf=0)
+    rows = row_sizes(problem, u, sides)
+    left, singular, right = np.linalg.svd(scaled / rows[..., None])
+    return left[:, :, -1] / rows, right[:, -1] * weights, singular
+
+
+def fold_system(problem: Problem, u: Array, sides: Array, pinned: Mask) -> tuple[System, Array]:
+    """The system, and all of its unknowns at each row of u."""
+    units, v = np.median(problem.weights(u), axis=0)[: problem.n], null_vectors(problem, u, sides)[1]
+    system = problem.system(systems.folds, pinned=pinned, sides=sides, constants=units, units=units, critical=1)
+    return system, np.c_[u, v / np.linalg.norm(v / units, axis=1, keepdims=True)]
+
+
+def hopf_system(problem: Problem, u: Array, sides: Array, pinned: Mask) -> tuple[System, Array]:
+    n, rows = problem.n, np.arange(len(u))
+    units = np.median(problem.weights(u), axis=0)[:n]
+    jacobians = np.nan_to_num(problem.jacobians(u, sides) * units / units[:, None], posinf=0, neginf=0)
+    values = np.linalg.eigvals(jacobians)
+    first, second = np.triu_indices(n, 1)
+    products = values[:, first] * values[:, second]
+    sums = abs(values[:, first] + values[:, second])
+    saddles = products.real < -1e-6 * abs(values).max(axis=1, keepdims=True) ** 2
+    pair = np.where(saddles | (abs(products.imag) > 1e-9 * abs(products)), np.inf, sums).argmin(axis=1)
+    total, kappa = (values[:, first] + values[:, second])[rows, pair].real, products[rows, pair].real
+    square = jacobians @ jacobians - total[:, None, None] * jacobians + kappa[:, None, None] * np.eye(n)
+    plane = np.linalg.svd(square)[2][:, -2:]
+    covector = np.sqrt(np.arange(2, n + 2) / np.e) * (-1) ** np.arange(n)  # irregular, so never normal to the plane
+    v = np.einsum("kj,kji->ki", (plane @ covector)[:, ::-1] * [1, -1], plane)
+    v /= np.linalg.norm(v, axis=1, keepdims=True)
+    rate = max(np.sqrt(abs(kappa).max()), np.median(row_sizes(problem, u, sides) / units))
+    system = problem.system(
+        systems.hopf_points,
+        pinned=pinned,
+        sides=sides,
+        constants=np.r_[1, units, covector / units],
+        units=np.r_[units, units * rate, rate**2],
+        critical=2,
+    )
+    return system, np.c_[u, v * units, np.einsum("kij,kj->ki", jacobians, v) * units, kappa]
+
+
+def _moore_system(problem: Problem, u: Array, sides: Array, pinned: Mask) -> tuple[System, Array]:
+    units, left = 1 / row_sizes(problem, u[0], sides), null_vectors(problem, u, sides)[0]
+    system = problem.system(
+        systems.branch_points, pinned=pinned, sides=sides, constants=units, units=np.r_[1, units], critical=1
+    )
+    return system, np.c_[u, 0, left]
+
+
+def _leaves_face(problem: Problem, u: Array, sides: Array, pinned: Mask) -> bool:
+    """Whether the null vector points out of the pinned face, so that the point is a branch point and no fold."""
+    v = null_vectors(problem, u[None], sides)[1][0] / problem.weights(u)[: problem.n]
+    return bool((abs(v[pinned[: problem.n]]) > 1e-7).any())
+
+
+def land(problem: Problem, lead: Lead) -> tuple[str, System, Curve] | None:
+    """The kind of the curve that a lead is on, its system and one point of it."""
+    kind, u, sides = lead.kind, lead.u.copy(), lead.sides[: len(problem.field.surfaces)]
+    # Within rounding of a face, the equations of a fold hold all along a curve of branch points.
+    pinned = problem.face(u, sides, tolerance=1e-5)
+    if kind == "BEB":
+        system, (full,) = problem.system(systems.kinks, lead.surface, pinned=pinned, sides=sides), u[None]
+    elif kind == "H":
+        system, (full,) = hopf_system(problem, u[None], sides, pinned)
+    elif (transversal := pinned.any() and _leaves_face(problem, u, sides, pinned)) or kind == "LP":
+        kind, (system, (full,)) = "BP" if transversal else "LP", fold_system(problem, u[None], sides, pinned)
+    else:
+        system, (full,) = _moore_system(problem, u[None], sides, pinned)
+
+    weights = np.minimum(abs(full) + system.floor, system.cap)
+    normal = np.zeros(len(full))
+    normal[: len(u)] = (
+        _tangent(system, full, weights)[: len(u)] / weights[: len(u)] if lead.normal is None else lead.normal
+    )
+    if not solve_on_plane(system, full, normal) or problem.distance(u, full) > 0.1:
+        return None
+    curve = start(system, full, normal * weights**2)
+    if curve is None or curve.blur[0] > 1e-7 or (full < system.lower - 1e-12 * weights)[problem.n :].any():
+        return None
+    limits = SPECTRUM + problem.n
+    slack = np.r_[weights[: problem.n], system.work.surface_sizes]
+    slack[problem.n + len(sides) :] = weights[-1]
+    if (curve.tests[0, limits:] < -1e-9 * slack).any() or (full > system.upper + 1e-12 * weights).any():
+        return None
+    return kind, system, curve
+
+
+def _tangent(system: System, u: Array, weights: Array) -> Array:
+    """The null vector of the derivative, in the metric's units."""
+    tabulate(system.address, u[None], system.p, system.work.out[None])
+    scaled = np.nan_to_num(system.work.jacobian * weights, posinf=0, neginf=0)
+    scaled[system.pinned[:-1]] = np.eye(len(u))[system.pinned]
+    return np.linalg.svd(scaled / np.maximum(abs(scaled).max(axis=1, keepdims=True), 1e-300))[2][-1]

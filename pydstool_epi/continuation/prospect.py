@@ -1,0 +1,26 @@
+"""Leads to curves of bifurcations that no slice crosses, such as small closed ones."""
+
+import numpy as np
+
+from ..engine.system import Array, Mask
+from .defining import Lead, fold_system, hopf_system
+from .problem import Problem
+from .seeds import SHARP, slide
+
+
+def prospect(problem: Problem, points: Array, pinned: Mask) -> list[Lead]:
+    """Slide from equilibria, in both parameters, to the nearest fold and to the nearest Hopf point."""
+    width, sides = problem.n + 2, np.zeros(len(problem.field.surfaces))
+    jacobians = problem.jacobians(points)
+    points, jacobians = (array[np.isfinite(jacobians).all(axis=(1, 2))] for array in (points, jacobians))
+    if not len(points):
+        return []
+    system, unknowns = fold_system(problem, points, sides, pinned)
+    blur = slide(system, unknowns)
+    # Branch points satisfy the equations of a fold too, but as singular solutions.
+    found = [("LP", u) for u in unknowns[blur < SHARP]] + [("BP", u) for u in unknowns[(blur > SHARP) & (blur < 1)][:4]]
+    if (oscillating := np.linalg.eigvals(jacobians).imag.any(axis=1)).any():
+        system, unknowns = hopf_system(problem, points[oscillating], sides, pinned)
+        found += [("H", u) for u in unknowns[slide(system, unknowns) < SHARP] if u[-1] > 0]
+    across = np.eye(width)[problem.n]
+    return [Lead(kind, u[:width], problem.sides_at(u), across if kind == "BP" else None) for kind, u in found]
