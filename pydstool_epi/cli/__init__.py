@@ -1,0 +1,36 @@
+"""The command line. A command is a module here, and a line below.
+
+Commands import the numerics inside their functions, so that `--help` does not wait for them. They raise `ModelError`
+for bad input.
+"""
+
+from typing import Any
+
+import click
+
+from ..model.errors import ModelError
+from . import diagram, models
+from .console import BAD_INPUT, console, say
+
+
+class _Program(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        with console():
+            try:
+                return super().invoke(ctx)
+            except ModelError as error:
+                say(f"Error: {error}")
+                ctx.exit(BAD_INPUT)
+
+
+@click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="pydstool-epi", prog_name="pydstool-epi")
+def main() -> None:
+    """Complete bifurcation diagrams of epidemic models.
+
+    Exit status: 0 done, 1 the result is incomplete, 2 bad input.
+    """
+
+
+main.add_command(diagram.command)
+main.add_command(models.command)

@@ -1,0 +1,56 @@
+"""`pydstool-epi diagram`."""
+
+import click
+
+from ..model.errors import ModelError
+from ..report.files import FORMATS, check_destination
+from .console import INCOMPLETE, say, show
+from .options import model_options, read_model, read_ranges, vary_option
+
+
+@click.command("diagram")
+@vary_option
+@model_options
+@click.option("--out", metavar="DIR", help="Write the tables and the picture into this folder.")
+@click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="Of the picture.  [default: png]")
+@click.option("--x", metavar="NAME", help="The picture's x axis: a varied parameter, R0 or a state.")
+@click.option("--y", metavar="NAME", help="The picture's y axis.")
+def command(
+    source: str,
+    vary: tuple[str, ...],
+    settings: tuple[str, ...],
+    infected: tuple[str, ...],
+    out: str | None,
+    format: str | None,
+    x: str | None,
+    y: str | None,
+) -> None:
+    """Find every branch and bifurcation in a range.
+
+    MODEL is a model file, or one of the names that `pydstool-epi models` lists. The special points are printed.
+
+    \b
+    Example:
+      pydstool-epi diagram two_patch_sivs --vary beta=0.48:0.54 --set alpha=0.05 --out out
+    """
+    if out is not None:
+        check_destination(out, format or "png")
+    elif idle := [option for option, value in {"--format": format, "--x": x, "--y": y}.items() if value is not None]:
+        raise ModelError(f"{idle[0]} applies to the picture, which is only drawn with --out. Add --out DIR.")
+    ranges = read_ranges(vary)
+    model = read_model(source, settings, infected, ranges)
+
+    from ..analysis.diagram import diagram
+    from ..report.text import points_text
+    from ..report.view import check_axes
+
+    check_axes(model, ranges, x, y)
+    result = diagram(model, ranges)
+    show(points_text(result))
+    for notice in result.notices:
+        say(notice)
+    if out is not None:
+        result.save(out, format=format or "png", x=x, y=y)
+        say(f"Wrote the tables and the picture into {out}.")
+    if not result.complete:
+        raise click.exceptions.Exit(INCOMPLETE)

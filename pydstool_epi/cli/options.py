@@ -1,0 +1,75 @@
+"""The arguments that commands share."""
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, TypeVar
+
+import click
+
+from ..model.errors import ModelError
+
+if TYPE_CHECKING:
+    from ..model.model import Model
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+
+def model_options(command: Command) -> Command:
+    """MODEL, --set and --infected, which `read_model` takes as `source`, `settings` and `infected`."""
+    for add in (
+        click.option("--infected", multiple=True, metavar="A,B", help="The infected states, in place of the model's."),
+        click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a parameter. May repeat."),
+        click.argument("source", metavar="MODEL"),
+    ):
+        command = add(command)
+    return command
+
+
+vary_option = click.option(
+    "--vary", multiple=True, metavar="NAME=LO:HI", help="A parameter, or R0, and its range. Give one or two."
+)
+
+
+def read_model(source: str, settings: Iterable[str], infected: Iterable[str], varied: Iterable[str] = ()) -> "Model":
+    """The model that the command line describes. None of the `varied` names may be set too."""
+    values = _assignments("--set", settings, "NAME=VALUE, as in --set alpha=0.05")
+    states = [state.strip() for listed in infected for state in listed.split(",")]
+
+    from ..model.load import load
+
+    model = load(source, infected=states or None)
+    for name in varied:
+        moved = model.transmission if name == "R0" and name not in model.parameters else name
+        if moved in values:
+            raise ModelError(f"--set {moved} has no effect, as --vary {name} moves {moved}. Leave one of them out.")
+    return model.with_parameters({name: _number(value, f"--set {name}={value}") for name, value in values.items()})
+
+
+def read_ranges(vary: Iterable[str]) -> dict[str, tuple[float, float]]:
+    form, ranges = "NAME=LO:HI, as in --vary beta=0.2:0.5", {}
+    texts = _assignments("--vary", vary, form)
+    if not 1 <= len(texts) <= 2:
+        raise ModelError(f"give --vary once or twice. Write {form}.")
+    for name, text in texts.items():
+        place, ends = f"--vary {name}={text}", text.split(":")
+        if len(ends) != 2 or not all(map(str.strip, ends)):
+            raise ModelError(f"{place}: a range is two ends with a colon between them. Write {form}.")
+        ranges[name] = _number(ends[0], place), _number(ends[1], place)
+    return ranges
+
+
+def _assignments(option: str, texts: Iterable[str], form: str) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in texts:
+        name, _, value = map(str.strip, text.partition("="))
+        if not name or not value:
+            raise ModelError(f"{option} {text}: write {form}.")
+        if name in values:
+            raise ModelError(f"{option} names {name} twice. Keep one of {name}={values[name]} and {name}={value}.")
+        values[name] = value
+    return values
+
+
+def _number(text: str, place: str) -> float:
+    from ..model.model import number
+
+    return number(text, place)

@@ -1,0 +1,159 @@
+"""Drawing a diagram onto axes."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
+
+from .names import caption
+from .space import Space
+from .style import FONT_SIZE, GREY, KINDS, VERMILION, point_style
+from .view import Array, Mark, View
+from .zoom import Zoom, zooms
+
+if TYPE_CHECKING:
+    from ..analysis.result import Diagram
+
+MOST_INSETS = 2
+INSET_SHARES = 0.4, 0.34, 0.28  # of the axes, tried in turn
+HEADROOM = 0, 0.15, 0.3, 0.5, 0.8, 0  # added above the curves until legend and insets fit, or else not at all
+LEGEND: dict[str, Any] = {"fontsize": FONT_SIZE, "frameon": False, "borderaxespad": 0, "handlelength": 2.2}
+
+
+def draw(ax: Axes, diagram: "Diagram", view: View) -> None:
+    _draw_data(ax, view, view.limits)
+    for name, axis in zip(view.names, (ax.xaxis, ax.yaxis), strict=True):
+        text, settings = caption(name)
+        axis.set_label_text(text, fontsize="large", **settings)
+    if not diagram.complete:
+        ax.set_title("Incomplete: parts may be missing", loc="right", fontsize=FONT_SIZE, color=VERMILION)
+    if len(diagram.ranges) == 2:
+        _finish_plane(ax, diagram, view)
+    elif view.lines or view.marks:
+        _finish_branches(ax, view)
+    else:
+        ax.text(0.5, 0.5, "No equilibria were found", transform=ax.transAxes, ha="center", va="center", color=GREY)
+        ax.set_yticks([])
+
+
+def _draw_data(ax: Axes, view: View, limits: Array, most_ticks: int = 9) -> None:
+    for line in view.lines:
+        # Dashes of two lines that coincide would fill each other's gaps, and look solid.
+        ax.plot(*line.xy.T, gapcolor=ax.get_facecolor(), **line.style)
+    for kind in KINDS:
+        if places := [mark.xy for mark in view.marks if mark.kind == kind]:
+            ax.plot(*np.transpose(places), **point_style(kind))
+    ax.set(xlim=limits[:, 0], ylim=limits[:, 1])
+    # Ticks are written in full, so a narrow range has room for few.
+    ax.ticklabel_format(useOffset=False, useMathText=False, scilimits=(-4, 7))
+    digits = 4 + np.log10(abs(limits[:, 0]).max() / np.ptp(limits[:, 0]))
+    fitting = int(np.clip(ax.bbox.width * 72 / ax.figure.dpi / (7 * digits), 2, most_ticks))
+    for axis, bins in ((ax.xaxis, fitting), (ax.yaxis, most_ticks)):
+        axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10]))
+
+
+def _space(ax: Axes, view: View) -> Space:
+    return Space(ax, (line.xy for line in view.lines), (mark.xy for mark in view.marks))
+
+
+def _settle(ax: Axes) -> None:
+    """Give the axes their final size, on which the places of labels depend."""
+    figure = ax.figure.figure  # the first may be a subfigure
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+
+
+def _keys(ax: Axes) -> list[Any]:
+    """One artist for each entry of the legend."""
+    keys = {line.get_label(): line for line in ax.lines if not str(line.get_label()).startswith("_")}
+    return sorted(keys.values(), key=lambda line: (line.get_linestyle() == "None", -line.get_zorder()))
+
+
+def _label(space: Space, marks: list[Mark], **style: Any) -> None:
+    crowding = [np.sort(np.linalg.norm(space.dots - space.place(mark.xy), axis=1))[:3].sum() for mark in marks]
+    for index in np.argsort(crowding, kind="stable"):  # those with the least choice go first
+        space.label(", ".join(marks[index].labels), marks[index].xy, **style)
+
+
+def _finish_plane(ax: Axes, diagram: "Diagram", view: View) -> None:
+    from .shading import annotate, shade  # scipy is slow to import, and one parameter needs none of it
+
+    found, patches = shade(ax, diagram, view) if set(view.names) == set(diagram.ranges) else ([], [])
+    if keys := [*_keys(ax), *patches]:
+        ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.03, 1), **LEGEND)
+    _settle(ax)
+    space = _space(ax, view)
+    _label(space, view.marks)
+    annotate(space, view, found)
+
+
+def _finish_branches(ax: Axes, view: View) -> None:
+    legend = ax.legend(handles=_keys(ax), loc="lower left", **LEGEND)
+    legend.set_in_layout(False)
+    _settle(ax)
+    space = _space(ax, view)
+    size, wanted = space.extent(legend.get_window_extent()), zooms(view, space.size)[:MOST_INSETS]
+    for headroom in HEADROOM:
+        ax.set_ylim(top=view.limits[1, 1] + headroom * np.ptp(view.limits[:, 1]))
+        space = _space(ax, view)
+        boxes = [_room_for(zoom, space) for zoom in wanted]
+        corner = space.room(size, np.array([[0, 1], [1, 1.1], [1.1, -0.1], [-0.1, -0.1]]) * space.size)
+        if corner is not None and all(box is not None for box in boxes):
+            break
+    if corner is None:  # tiny axes, or curves everywhere
+        legend.remove()
+    else:
+        legend.set_bbox_to_anchor(tuple(corner / space.size))
+        space.take(corner, size)
+    magnified = []
+    for zoom, box in zip(wanted, boxes, strict=True):
+        if box is not None:
+            _inset(space, view, zoom, box)
+            magnified += [mark.labels for mark in zoom.marks]
+    _label(space, [mark for mark in view.marks if mark.labels not in magnified])
+
+
+def _room_for(zoom: Zoom, space: Space) -> Array | None:
+    """Take a place for an inset and its tick labels. Returns the corner and the size of its axes."""
+    digits = 3 + np.log10(np.maximum(abs(zoom.limits).max(axis=0), 1) / np.minimum(np.ptp(zoom.limits, axis=0), 10))
+    before, after = np.array([8 + 4.5 * min(digits[1], 10), 14]), np.array([2 * digits[0], 9])
+    for share in INSET_SHARES:
+        size = share * space.size
+        corner = space.room(before + size + after, space.place(zoom.limits.mean(axis=0))[None])
+        if corner is not None:
+            space.take(corner, before + size + after)
+            return np.array([corner + before, size])
+    return None
+
+
+def _inset(space: Space, view: View, zoom: Zoom, box: Array) -> None:
+    ax = space.ax
+    place = Bbox.from_bounds(*(box / space.size).ravel())
+    inset = ax.inset_axes(place.bounds)
+    inset.set_position(place.transformed(ax.transAxes - ax.figure.transSubfigure))  # now, and not only once drawn
+    _draw_data(inset, view, zoom.limits, most_ticks=4)
+    ticks = [tick for tick in inset.get_xticks() if zoom.limits[0, 0] <= tick <= zoom.limits[1, 0]]
+    inset.set_xticks(ticks[:1] + ticks[1:][-1:])  # they are long
+    inset.tick_params(labelsize=7, length=2, pad=2, color=GREY)
+    for axis in (inset.xaxis, inset.yaxis):
+        axis.offsetText.set_fontsize(7)
+    inset.spines[:].set(color=GREY, visible=True)
+    _label(_space(inset, view), zoom.marks, fontsize=FONT_SIZE - 0.5)
+
+    # Frame what it shows, widened so that it can be seen, and join the frame to the inset's nearest corner.
+    ends = space.place(zoom.limits)
+    size = np.maximum(np.ptp(ends, axis=0), 13)
+    corner = ends.mean(axis=0) - size / 2
+    target = np.where(ends.mean(axis=0) < box[0] + box[1] / 2, box[0], box[0] + box[1])
+    start = np.clip(target, corner, corner + size)
+    pixels = np.array([corner, corner + size, start]) / space.scale + ax.bbox.p0
+    low, high, start_xy = ax.transData.inverted().transform(pixels)
+    pen: dict[str, Any] = {"edgecolor": GREY, "linewidth": 0.6}
+    ax.add_artist(Rectangle(tuple(low), *(high - low), fill=False, zorder=1, **pen))
+    arrow = {"arrowstyle": "-", "shrinkA": 0, "shrinkB": 0, **pen}
+    ax.annotate("", tuple(start_xy), tuple(target / space.size), textcoords="axes fraction", arrowprops=arrow, zorder=1)
+    space.take(corner, size)
+    space.take_line(start, target)

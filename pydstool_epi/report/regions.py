@@ -1,0 +1,82 @@
+"""The regions into which curves cut a rectangle, and what is counted in each."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import KDTree
+
+from .space import Mask, rasterise
+from .view import Array
+
+Count = tuple[int, int]
+
+GRID = 640, 480  # cells are about a third as wide as a drawn curve
+DEEP = 4  # cells from a curve at which its chords are trusted to have the right side
+SPACING = 70  # no part of a region is further from a probe
+FINE, MOST_PROBES = 4, 160  # how closely a border that no curve marks is followed, and at what cost for each region
+
+
+class Region(NamedTuple):
+    counts: Count
+    cells: Mask
+    centre: Array  # the place furthest from its border
+    depth: float  # how far, in cells
+
+
+def regions(curves: list[Array], census: Callable[[Array], Count]) -> list[Region]:
+    """The regions of the unit square. Cells that are in none are on a curve, or too near a border to tell."""
+    free = ~rasterise(curves, GRID)
+    parts, _ = ndimage.label(free)  # not across corners, so nothing leaks through a curve
+    depth = _depth(free)
+    found = []
+    for part in np.unique(parts[depth >= 2]):
+        for count, cells in _survey(parts == part, depth, census).items():
+            pieces, _ = ndimage.label(cells)
+            inner = _depth(cells)
+            for piece in np.unique(pieces[inner >= 2]):
+                own = np.where(pieces == piece, inner, 0)
+                deepest = np.argwhere(own >= 0.97 * own.max())
+                centre = deepest[np.linalg.norm(deepest - deepest.mean(axis=0), axis=1).argmin()]
+                found.append(Region(count, own > 0, (centre + 0.5) / GRID, own.max()))
+    return found
+
+
+def _depth(cells: Mask) -> Array:
+    return ndimage.distance_transform_edt(np.pad(cells, 1))[1:-1, 1:-1]
+
+
+def _survey(part: Mask, depth: Array, census: Callable[[Array], Count]) -> dict[Count, Mask]:
+    """The cells of a part by their count. It can change off the curves, as equilibria pass a bound or infinity."""
+    sites = np.argwhere(part & (depth >= min(DEEP, depth[part].max())))
+    sites = sites[:: 1 + len(sites) // 40_000]
+    probes: list[Array] = []
+    counts: list[Count] = []
+    nearest: dict[Count, Array] = {}  # how far each site is from a probe with that count
+    site: int | None = depth[*sites.T].argmax()
+    while site is not None and len(probes) < MOST_PROBES:
+        probes.append(sites[site])
+        counts.append(census((sites[site] + 0.5) / GRID))
+        nearest[counts[-1]] = np.minimum(nearest.get(counts[-1], np.inf), np.hypot(*(sites - sites[site]).T))
+        site = _next_probe(np.array(list(nearest.values())), len(probes))
+    if len(nearest) == 1:
+        return {counts[0]: part}
+    # Each cell goes with its nearest probe, unless one that disagrees is nearly as near.
+    cells, owners = np.argwhere(part), np.array(counts)
+    gaps = np.array([KDTree(np.array(probes)[(owners == count).all(axis=1)]).query(cells)[0] for count in nearest])
+    shares = {count: np.zeros_like(part) for count in nearest}
+    for share, gap in zip(shares.values(), gaps, strict=True):
+        share[*cells[gap + 1 < np.sort(gaps, axis=0)[1]].T] = True
+    return shares
+
+
+def _next_probe(nearest: Array, made: int) -> int | None:
+    """The site furthest from all probes: anywhere at first, and then midway between those that disagree."""
+    gap = nearest.min(axis=0)
+    if gap.max() > (SPACING if made >= 3 else FINE):
+        return int(gap.argmax())
+    if len(nearest) == 1:
+        return None
+    gap = np.where(np.partition(nearest, 1, axis=0)[1] - gap < 2, gap, 0)
+    return int(gap.argmax()) if gap.max() > FINE else None

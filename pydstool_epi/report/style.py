@@ -1,0 +1,52 @@
+"""How each thing looks. The colours are Okabe and Ito's, and none carries a meaning alone."""
+
+from typing import Any, NamedTuple
+
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
+INK, GREY, YELLOW = "#1A1A1A", "#707070", "#F0E442"
+FONT_SIZE = 8.5
+
+STABILITY: dict[bool, dict[str, Any]] = {
+    True: {"color": BLUE, "linewidth": 1.8, "zorder": 2.2, "label": "stable"},
+    False: {"color": VERMILION, "linewidth": 1.3, "linestyle": (0, (3.5, 2)), "zorder": 2.1, "label": "unstable"},
+}
+
+
+class Kind(NamedTuple):
+    meaning: str
+    marker: str
+    size: float
+    colour: str
+
+
+KINDS = {
+    "LP": Kind("fold", "o", 5.5, INK),
+    "BP": Kind("branch point", "s", 5, "white"),
+    "H": Kind("Hopf", "^", 6.5, GREEN),
+    "BEB": Kind("boundary equilibrium", "D", 5, YELLOW),
+    "CP": Kind("cusp", "v", 6.5, INK),
+    "BT": Kind("Bogdanov–Takens", "o", 5.5, "white"),
+    "GH": Kind("generalised Hopf", "^", 6.5, GREEN),
+    "ZH": Kind("zero–Hopf", "P", 7, SKY),
+    "HH": Kind("double Hopf", "X", 7, ORANGE),
+    "DBP": Kind("degenerate BP", "s", 5, "white"),
+    "LP-BEB": Kind("fold at a kink", "D", 5, YELLOW),
+}
+
+_CURVES = {
+    "LP": (BLUE, "solid"),
+    "BP": (INK, (0, (5, 1.5))),
+    "H": (VERMILION, (0, (5, 1.2, 1, 1.2))),
+    "BEB": (PURPLE, (0, (1.2, 1.2))),
+}
+
+
+def curve_style(kind: str) -> dict[str, Any]:
+    colour, dashes = _CURVES[kind]
+    return {"color": colour, "linestyle": dashes, "linewidth": 1.4, "label": f"{kind}: {KINDS[kind].meaning}"}
+
+
+def point_style(kind: str) -> dict[str, Any]:
+    meaning, marker, size, colour = KINDS[kind]
+    outline = {"markeredgecolor": INK, "markeredgewidth": 0.9, "linestyle": "none", "zorder": 4}
+    return {"marker": marker, "markersize": size, "markerfacecolor": colour, "label": f"{kind}: {meaning}", **outline}
