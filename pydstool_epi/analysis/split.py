@@ -7,7 +7,7 @@ first, so their spelling does not matter either.
 import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
 
 import sympy
@@ -43,12 +43,12 @@ def split(model: Model) -> Split:
     return _split(model.equations, model.infected, model.new_infections, model.definitions)
 
 
-def multiply_out(expression: sympy.Expr) -> tuple[sympy.Expr, ...]:
+def _multiply_out(expression: sympy.Expr) -> tuple[sympy.Expr, ...]:
     """The terms of an expression. Unlike `sympy.expand`, this leaves denominators, powers and functions whole."""
     if expression.is_Add:
-        expression = sympy.Add(*(term for part in expression.args for term in multiply_out(part)))
+        expression = sympy.Add(*(term for part in expression.args for term in _multiply_out(part)))
     elif expression.is_Mul:
-        expression = sympy.Add(*(sympy.Mul(*factors) for factors in product(*map(multiply_out, expression.args))))
+        expression = sympy.Add(*(sympy.Mul(*factors) for factors in product(*map(_multiply_out, expression.args))))
     return sympy.Add.make_args(expression)
 
 
@@ -57,7 +57,8 @@ def _split(
     equations: Frozen[sympy.Expr], infected: tuple[str, ...], given: Frozen[sympy.Expr], definitions: Frozen[sympy.Expr]
 ) -> Split:
     carriers = [sympy.Symbol(name) for name in infected]
-    rates = {sympy.Symbol(name): _without_offsets(rate, carriers) for name, rate in equations.items()}
+    states = [sympy.Symbol(name) for name in equations]
+    rates = {state: _without_offsets(_apart(equations[state.name], states), carriers) for state in states}
     if given:
         gains = [_without_offsets(given.get(name, sympy.S.Zero), carriers) for name in infected]
     else:
@@ -66,8 +67,18 @@ def _split(
     if not any(gain.has(*carriers) for gain in gains):
         fault = "[new_infections] has no term" if given else "found no term of new infections"
         raise ModelError(f"R0: {fault} that is proportional to an infected state ({', '.join(infected)}). {ASK}")
-    losses = [sympy.Add(*multiply_out(gain - rates[state])) for gain, state in zip(gains, carriers, strict=True)]
+    losses = [sympy.Add(*_multiply_out(gain - rates[state])) for gain, state in zip(gains, carriers, strict=True)]
     return Split(infected, tuple(gains), tuple(losses), bool(given), definitions)
+
+
+def _apart(rate: sympy.Expr, states: list[sympy.Symbol]) -> sympy.Expr:
+    """Undo a denominator that is common to a whole equation, so that gamma*I*N/N is again a flow out of I."""
+    below = [part for part in sympy.Mul.make_args(rate) if part.is_Pow and part.exp.is_negative and part.has(*states)]
+    if not below:
+        return rate
+    variables = sympy.Mul(*below).free_symbols.union(states)
+    groups = sympy.sift(_multiply_out(rate), lambda term: term.as_coeff_Mul()[1].as_independent(*variables)[0])
+    return sympy.Add(*(sympy.factor(sympy.Add(*group)) for group in groups.values()))
 
 
 def _without_offsets(rate: sympy.Expr, infected: list[sympy.Symbol]) -> sympy.Expr:
@@ -88,17 +99,17 @@ def _part(rate: sympy.Expr, shapes: set[sympy.Expr]) -> sympy.Expr:
     """The terms of `rate` that have these shapes, in the user's spelling where that can be kept."""
     parts = []
     for whole in sympy.Add.make_args(rate):
-        terms = multiply_out(whole)
+        terms = _multiply_out(whole)
         chosen = [term for term in terms if term.as_coeff_Mul()[1] in shapes]
         parts += [whole] if len(chosen) == len(terms) else chosen
     return sympy.Add(*parts)
 
 
-# A product as a set: x**2/y is {(x, 1), (x, 2), (y, -1)}. So a divides b where a <= b, and a & b is their common factor.
+# A product as a set: x**2/y is {(x, 1), (x, 2), (y, -1)}. So a divides b where a <= b, and a & b is what they share.
 _Factors = frozenset[tuple[sympy.Expr, int]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Term:
     """One term of an equation. Its sign is that of its number: all other factors are taken to be positive."""
 
@@ -117,11 +128,11 @@ class _Term:
         variables = frozenset(factor for factor in factors if not factor[0].free_symbols.isdisjoint(states))
         return cls(number, shape, frozenset(factors - variables), variables)
 
-    @property
+    @cached_property
     def factors(self) -> _Factors:
         return self.constants | self.variables
 
-    @property
+    @cached_property
     def rate(self) -> _Factors:
         """The rate constant: beta in beta*S*I/N, but 1/D in I/D."""
         return frozenset(factor for factor in self.constants if factor[1] > 0) or self.constants
@@ -137,7 +148,7 @@ class _Inference:
     """Moves new infections out of the infected equations, until only transitions are left."""
 
     def __init__(self, rates: dict[sympy.Symbol, sympy.Expr], infected: list[sympy.Symbol]) -> None:
-        terms = {state: [_Term.of(term, rates) for term in multiply_out(rate)] for state, rate in rates.items()}
+        terms = {state: [_Term.of(term, rates) for term in _multiply_out(rate)] for state, rate in rates.items()}
         self.left = {state: terms.pop(state) for state in infected}
         self.uninfected = [term for row in terms.values() for term in row]
         self.found: dict[sympy.Symbol, set[sympy.Expr]] = {state: set() for state in infected}
@@ -151,7 +162,7 @@ class _Inference:
 
     def move(self, cores: list[tuple[sympy.Symbol, _Factors]]) -> None:
         """Count every multiple of each core as new infections: -sigma*beta*V*I goes with beta*V*I."""
-        for state, core in cores:
+        for state, core in dict.fromkeys(cores):
             bare = len(core) == 1 and next(iter(core))[0] in self.left  # every term is a multiple of I
             taken = [term for term in self.left[state] if (core == term.factors if bare else core <= term.factors)]
             self.found[state].update(term.shape for term in taken)
@@ -164,7 +175,7 @@ class _Inference:
 
     def carrier(self, term: _Term) -> _Factors:
         """The factors by which a term grows with the infected: I, or else a function such as min(I, I0)."""
-        above = [(base, power) for base, power in term.variables if power > 0 and base.has(*self.left)]
+        above = [(base, power) for base, power in term.variables if power > 0 and base.free_symbols & self.left.keys()]
         return frozenset([factor for factor in above if factor[0].is_Symbol] or above)
 
     def source(self, term: _Term) -> list[_Term]:
