@@ -1,5 +1,7 @@
 """What every command prints, and where: results to standard output, and all else to standard error."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -52,6 +54,10 @@ def console() -> Iterator[None]:
         undo.callback(logger.removeHandler, handler)
         undo.enter_context(warnings.catch_warnings())
         warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+        # The libraries make a million objects as they load. To scan them for garbage, then and at exit, takes a second.
+        undo.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(500_000)
+        atexit.register(gc.freeze)
         # Compiled code and the compiler delay or swallow a KeyboardInterrupt, so let Ctrl-C end the process itself.
         if current_thread() is main_thread() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             undo.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_DFL))

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from matplotlib.transforms import Bbox
 
 from .names import caption
 from .space import Space
-from .style import FONT_SIZE, GREY, KINDS, VERMILION, point_style
-from .view import Array, Mark, View
+from .style import FONT_SIZE, GREY, KINDS, STABILITY, VERMILION, point_style
+from .view import Array, Mark, View, within
 from .zoom import Zoom, zooms
 
 if TYPE_CHECKING:
@@ -41,18 +41,20 @@ def draw(ax: Axes, diagram: "Diagram", view: View) -> None:
 
 def _draw_data(ax: Axes, view: View, limits: Array, most_ticks: int = 9) -> None:
     for line in view.lines:
-        # Dashes of two lines that coincide would fill each other's gaps, and look solid.
-        ax.plot(*line.xy.T, gapcolor=ax.get_facecolor(), **line.style)
+        # Two unstable branches that coincide would fill each other's gaps, and look solid.
+        ax.plot(*line.xy.T, gapcolor=ax.get_facecolor() if line.style is STABILITY[False] else None, **line.style)
     for kind in KINDS:
-        if places := [mark.xy for mark in view.marks if mark.kind == kind]:
-            ax.plot(*np.transpose(places), **point_style(kind))
+        if places := [mark.xy for mark in within(view.marks, limits) if mark.kind == kind]:
+            ax.plot(*np.transpose(places), clip_on=False, in_layout=False, **point_style(kind))
     ax.set(xlim=limits[:, 0], ylim=limits[:, 1])
     # Ticks are written in full, so a narrow range has room for few.
-    ax.ticklabel_format(useOffset=False, useMathText=False, scilimits=(-4, 7))
     digits = 4 + np.log10(abs(limits[:, 0]).max() / np.ptp(limits[:, 0]))
     fitting = int(np.clip(ax.bbox.width * 72 / ax.figure.dpi / (7 * digits), 2, most_ticks))
     for axis, bins in ((ax.xaxis, fitting), (ax.yaxis, most_ticks)):
-        axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10]))
+        if axis.get_scale() == "linear":
+            formatter = ScalarFormatter(useOffset=False)
+            formatter.set_powerlimits((-4, 7))
+            axis.set(major_locator=MaxNLocator(bins, steps=[1, 2, 5, 10]), major_formatter=formatter)
 
 
 def _space(ax: Axes, view: View) -> Space:
@@ -68,8 +70,10 @@ def _settle(ax: Axes) -> None:
 
 def _keys(ax: Axes) -> list[Any]:
     """One artist for each entry of the legend."""
-    keys = {line.get_label(): line for line in ax.lines if not str(line.get_label()).startswith("_")}
-    return sorted(keys.values(), key=lambda line: (line.get_linestyle() == "None", -line.get_zorder()))
+    keys = {line.get_label(): line for line in ax.lines}
+    ours = [style["label"] for style in (*STABILITY.values(), *map(point_style, KINDS))]
+    users = [line for label, line in keys.items() if label not in ours and not str(label).startswith("_")]
+    return [keys[label] for label in ours if label in keys] + users
 
 
 def _label(space: Space, marks: list[Mark], **style: Any) -> None:

@@ -11,11 +11,12 @@ from .space import Mask, rasterise
 from .view import Array
 
 Count = tuple[int, int]
+UNKNOWN = -1, -1
 
 GRID = 640, 480  # cells are about a third as wide as a drawn curve
 DEEP = 4  # cells from a curve at which its chords are trusted to have the right side
 SPACING = 70  # no part of a region is further from a probe
-FINE, MOST_PROBES = 4, 160  # how closely a border that no curve marks is followed, and at what cost for each region
+FINE, MOST_PROBES = 4, 240  # how closely a border that no curve marks is followed, and at what cost for each region
 
 
 class Region(NamedTuple):
@@ -26,7 +27,7 @@ class Region(NamedTuple):
 
 
 def regions(curves: list[Array], census: Callable[[Array], Count]) -> list[Region]:
-    """The regions of the unit square. Cells that are in none are on a curve, or too near a border to tell."""
+    """The regions of the unit square. A cell is in none if it is on a curve or in a sliver, or is `UNKNOWN`."""
     free = ~rasterise(curves, GRID)
     parts, _ = ndimage.label(free)  # not across corners, so nothing leaks through a curve
     depth = _depth(free)
@@ -40,7 +41,7 @@ def regions(curves: list[Array], census: Callable[[Array], Count]) -> list[Regio
                 deepest = np.argwhere(own >= 0.97 * own.max())
                 centre = deepest[np.linalg.norm(deepest - deepest.mean(axis=0), axis=1).argmin()]
                 found.append(Region(count, own > 0, (centre + 0.5) / GRID, own.max()))
-    return found
+    return [region for region in found if region.counts != UNKNOWN]
 
 
 def _depth(cells: Mask) -> Array:
@@ -62,13 +63,12 @@ def _survey(part: Mask, depth: Array, census: Callable[[Array], Count]) -> dict[
         site = _next_probe(np.array(list(nearest.values())), len(probes))
     if len(nearest) == 1:
         return {counts[0]: part}
-    # Each cell goes with its nearest probe, unless one that disagrees is nearly as near.
-    cells, owners = np.argwhere(part), np.array(counts)
-    gaps = np.array([KDTree(np.array(probes)[(owners == count).all(axis=1)]).query(cells)[0] for count in nearest])
-    shares = {count: np.zeros_like(part) for count in nearest}
-    for share, gap in zip(shares.values(), gaps, strict=True):
-        share[*cells[gap + 1 < np.sort(gaps, axis=0)[1]].T] = True
-    return shares
+    # Each cell goes with its nearest probe. A blur as wide as the last probes' spacing takes the teeth off the border.
+    _, closest = KDTree(probes).query(np.argwhere(part))
+    owners = np.full(GRID, -1)
+    owners[part] = np.array([list(nearest).index(count) for count in counts])[closest]
+    votes = np.argmax([ndimage.gaussian_filter(1.0 * (owners == k), 1.5 * FINE) for k in range(len(nearest))], axis=0)
+    return {count: part & (votes == k) for k, count in enumerate(nearest)}
 
 
 def _next_probe(nearest: Array, made: int) -> int | None:

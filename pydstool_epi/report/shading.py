@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from scipy import ndimage
 
-from .regions import GRID, Count, Region, regions
+from ..model.errors import ModelError
+from .regions import GRID, UNKNOWN, Count, Region, regions
 from .space import Space
 from .style import GREY
 from .view import Array, View
@@ -23,7 +24,10 @@ def shade(ax: Axes, diagram: "Diagram", view: View) -> tuple[list[Region], list[
 
     def census(place: Array) -> Count:
         values = dict(zip(view.names, low + place * span, strict=True))
-        return diagram._census(diagram._parameters_at(*(values[name] for name in diagram.ranges)))
+        try:
+            return diagram._census(diagram._parameters_at(*(values[name] for name in diagram.ranges)))
+        except ModelError:  # such as an R0 that no transmission rate gives there
+            return UNKNOWN
 
     found = regions([(line.xy - low) / span for line in view.lines], census)
     counts = sorted({region.counts for region in found})

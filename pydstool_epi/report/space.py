@@ -108,6 +108,8 @@ class Space:
             arrow = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
             self.ax.annotate("", tuple(xy), tuple(tips[best]), textcoords="offset points", arrowprops=arrow, zorder=3)
             self.take_line(point, point + tips[best])
+            if inside:  # it has no marker to point at
+                self.ax.plot(*xy, ".", color=INK, markersize=3, scalex=False, scaley=False, zorder=3)
         return note
 
     def _gaps(self, corners: Array, size: Array) -> Array:

@@ -1,8 +1,8 @@
-"""How each thing looks. The colours are Okabe and Ito's, and none carries a meaning alone."""
+"""How each thing looks. The colours are Okabe and Ito's (wine is Tol's), and none carries a meaning alone."""
 
 from typing import Any, NamedTuple
 
-BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
+BLUE, VERMILION, GREEN, WINE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#882255", "#E69F00", "#56B4E9"
 INK, GREY, YELLOW = "#1A1A1A", "#707070", "#F0E442"
 FONT_SIZE = 8.5
 
@@ -37,13 +37,15 @@ _CURVES = {
     "LP": (BLUE, "solid"),
     "BP": (INK, (0, (5, 1.5))),
     "H": (VERMILION, (0, (5, 1.2, 1, 1.2))),
-    "BEB": (PURPLE, (0, (1.2, 1.2))),
+    "BEB": (WINE, (0, (1.2, 1.2))),
 }
 
 
 def curve_style(kind: str) -> dict[str, Any]:
     colour, dashes = _CURVES[kind]
-    return {"color": colour, "linestyle": dashes, "linewidth": 1.4, "label": f"{kind}: {KINDS[kind].meaning}"}
+    order = 2.1 if dashes == "solid" else 2.2  # where curves coincide, the solid one shows through the dashes
+    label = f"{kind}: {KINDS[kind].meaning}"
+    return {"color": colour, "linestyle": dashes, "linewidth": 1.4, "zorder": order, "label": label}
 
 
 def point_style(kind: str) -> dict[str, Any]:

@@ -48,6 +48,10 @@ class View:
     marks: list[Mark]
 
 
+def within(marks: list[Mark], limits: Array) -> list[Mark]:
+    return [mark for mark in marks if (limits[0] <= mark.xy).all() and (mark.xy <= limits[1]).all()]
+
+
 def check_axes(model: "Model", ranges: Collection[str], x: str | None, y: str | None) -> None:
     """Refuse a name that cannot be an axis. This needs no diagram, so it can come before the work."""
     names = [*ranges, *model.states]

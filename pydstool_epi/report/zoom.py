@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .view import Array, Mark, View
+from .view import Array, Mark, View, within
 
 TOUCHING, NARROW = 6, 4  # in points: markers that overlap, and a window between folds that looks like a jump
 
@@ -28,9 +28,8 @@ def zooms(view: View, size: Array) -> list[Zoom]:
     members = sorted({tuple(sorted(c)) for c in clusters if len(c) > 1}, key=lambda c: (-len(c), c))
     found: list[Zoom] = []
     for cluster in members:
-        low, high = limits = _window(view, [view.marks[index] for index in cluster])
-        shown = [mark for mark in view.marks if (low <= mark.xy).all() and (mark.xy <= high).all()]
-        if len(shown) > 1:
+        limits = _window(view, [view.marks[index] for index in cluster])
+        if len(shown := within(view.marks, limits)) > 1:
             found.append(Zoom(shown, limits))
     return found
 
