@@ -46,10 +46,12 @@ def diagram(model: Any, ranges: Mapping[str, tuple[float, float]]) -> Diagram:
 def checked_ranges(model: Model, ranges: Any) -> dict[str, tuple[float, float]]:
     if not hasattr(ranges, "items") or not 1 <= len(ranges) <= 2:
         raise ModelError("give one or two parameters, each with its range, as in {'beta': (0.2, 0.5)}.")
-    for name in ranges:
-        if name != "R0" or name in model.states:
-            parameter_name(model, name, "vary")
-    checked = {name: interval(ends, f"the range of {name}") for name, ends in ranges.items()}
+    names = [
+        name if name == "R0" and name not in model.states else parameter_name(model, name, "vary") for name in ranges
+    ]
+    checked = {name: interval(ends, f"the range of {name}") for name, ends in zip(names, ranges.values(), strict=True)}
+    if len(checked) < len(ranges):
+        raise ModelError(f"{names[0]} is varied twice. Give it one range.")
     for name, (low, high) in checked.items():
         if not 1e-11 * max(abs(low), abs(high), 1e-100) < high - low < 1e100:
             raise ModelError(

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..continuation.explore import Findings, census
+from ..continuation.kink import straddles
 from ..model.errors import ModelError, suggest
 from ..model.model import number
 from .reproduction import critical_value
@@ -64,9 +65,18 @@ class Diagram:
         notices = []
         if self.model.infected:
             notices.append(self._tables.r0_trouble or str(split(self.model)))
-        if not np.isfinite(self._findings.problem.lower).all():
+        if (
+            not self.model.infected
+            and not np.isfinite([self.model.bounds.get(s, (np.inf,) * 2) for s in self.model.states]).all()
+        ):
             box = ", ".join(f"{name} in [{low:.3g}, {high:.3g}]" for name, (low, high) in self.region.items())
             notices.append(f"Branches were sought with {box}. Set another region under [bounds].")
+        problem, branches = self._findings.problem, self._findings.branches
+        for index, branch in enumerate(branches if problem.field.surfaces and len(self.parameters) == 1 else (), 1):
+            if any(straddles(problem, segment) for segment in branch):
+                notices.append(
+                    f"Branch {index} lies on a switching surface. Its stability and points are one side's only."
+                )
         return (*notices, *(f"Incomplete: {doubt}" for doubt in self._findings.all_doubts()))
 
     def _census(self, values: Mapping[str, float]) -> tuple[int, int]:

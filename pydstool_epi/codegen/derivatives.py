@@ -81,5 +81,7 @@ def term_sizes(outputs: Sequence[Node]) -> list[Node]:
         else:
             rules = zip(node.args, _PARTIALS[node.op], strict=True)
             carried = [abs(rule(node, *node.args)) * sizes[inner] for inner, rule in rules if inner in sizes]
+            if node.op in ("pow", "sqrt"):  # at 0, an infinite slope carries an error of 0
+                carried = [abs(node.args[0]).select(error, node.graph.zero) for error in carried]
             sizes[node] = reduce(add, carried, node.graph.zero if node.op in ("mul", "div", "neg") else abs(node))
     return [sizes.get(output, abs(output)) for output in outputs]

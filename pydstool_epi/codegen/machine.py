@@ -1,7 +1,8 @@
 """From a graph to machine code, through LLVM."""
 
+import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from llvmlite import binding, ir
@@ -43,8 +44,9 @@ class _Code:
     def __init__(self, engine: binding.ExecutionEngine, context: binding.ContextRef) -> None:
         self.engine, self.context = engine, context
 
-    def __del__(self) -> None:
-        self.engine.close()
+    def __del__(self, exiting: Callable[[], bool] = sys.is_finalizing) -> None:
+        if not exiting():  # by then llvmlite itself may be gone
+            self.engine.close()
 
 
 def _module(outputs: Sequence[Node]) -> ir.Module:

@@ -36,10 +36,13 @@ class Field:
         return tuple(sorted(found, key=sympy.default_sort_key))
 
     @cached_property
-    def periodic(self) -> bool:
-        """Whether a state is an angle, so that the equilibria may repeat without end."""
-        angles = (term for equation in self.equations for term in equation.atoms(TrigonometricFunction))
-        return any(symbol.name in self.states for term in angles for symbol in term.free_symbols)
+    def angles(self) -> dict[str, tuple[sympy.Expr, ...]]:
+        """The states that occur only inside sines and the like, so that equilibria repeat; with those arguments."""
+        waves = {term for equation in self.equations for term in equation.atoms(TrigonometricFunction)}
+        hidden = {wave: sympy.Dummy() for wave in waves}
+        bare = {s.name for equation in self.equations for s in equation.xreplace(hidden).free_symbols} if waves else ()
+        found = {state: tuple(w.args[0] for w in waves if w.has(sympy.Symbol(state))) for state in self.states}
+        return {state: arguments for state, arguments in found.items() if arguments and state not in bare}
 
 
 _shared = lru_cache(maxsize=256)(Field)

@@ -11,7 +11,7 @@ from .problem import Problem
 from .seeds import polish
 from .segment import FIRST_STEP, Arm, Branch, Node, Reason, Segment, cut_at_limit, extend, reason_for, start, zero_of
 
-MOST_SEGMENTS = 5000
+MOST_SEGMENTS, MOST_POINTS = 5000, 200_000
 
 
 class Atlas:
@@ -27,7 +27,7 @@ class Atlas:
 
     @property
     def full(self) -> bool:
-        return self._segments >= MOST_SEGMENTS
+        return self._segments >= MOST_SEGMENTS or self.known.rows >= MOST_POINTS
 
     def cover(self, seeds: Array) -> bool:
         """Trace every branch through these equilibria, and all that they lead to. Returns whether any was new."""
@@ -40,7 +40,7 @@ class Atlas:
             if not len(seeds):
                 break
             seed, seeds = seeds[0], seeds[1:]
-            if not (self.problem.distance(seed, self._barren) < 1e-6).any():
+            if not ((self.problem.distance(seed, self._barren) < 1e-6).any() or self.problem.undefined_at(seed)):
                 self._grow(self._through(seed))
                 self._branch_out()
         return len(self.branches) > before
@@ -70,6 +70,7 @@ class Atlas:
         problem, seed = self.problem, seed.copy()
         sides = problem.sides_at(seed)
         system = problem.system(pinned=problem.face(seed, sides), sides=sides)
+        np.maximum(system.reach, 1e4 * abs(seed), out=system.reach)
         segment = None
         if curve := start(system, seed, -np.eye(len(seed))[-1]):
             curve, first = self._follow(system, curve, 1e-2)
@@ -94,10 +95,10 @@ class Atlas:
             arm.dead_end = Reason.UNDEFINED
             return None
         if singular:
-            _forget_signs(curve, node.critical)
-        curve, last = self._follow(system, curve, max(FIRST_STEP, 10 * node.radius))
+            _forget_signs(curve, node)
+        curve, last = self._follow(system, curve, FIRST_STEP if node.simple else max(30 * FIRST_STEP, 10 * node.radius))
         if (segment := self._keep(Segment(system, curve, arm, last))) is None:
-            arm.dead_end = last if isinstance(last, Reason) and len(curve.u) <= 8 else Reason.MEETS
+            arm.dead_end = last if isinstance(last, Reason) and len(curve.u) <= 8 and node.simple else Reason.MEETS
         return segment
 
     def _keep(self, segment: Segment) -> Segment | None:
@@ -115,9 +116,12 @@ class Atlas:
         """Extend a curve to its end or to the next node."""
         problem = self.problem
         for _ in range(500):
+            known = len(curve.u)
             curve, stop = extend(system, curve, step)
             end: Arm | Reason | None
-            if stop == Stop.SINGULAR:
+            if reached := self._reach_degenerate(system, curve, known):
+                curve, end = reached
+            elif stop == Stop.SINGULAR:
                 step = problem.distance(curve.u[-2], curve.u[-1]) / 4
                 curve, end = self._reach_branch_point(system, curve)
             elif stop == Stop.LIMIT:
@@ -153,6 +157,8 @@ class Atlas:
             self._leads.append(np.array([b, 2 * crossing.u - a]))
         elif crossing:
             u = crossing.u
+        if problem.undefined_at(u, system.sides, 1e-6):
+            return (before, None) if length > 1e-3 else (before, Reason.BOUND)
         if (outside := self._outside(system, u)) and not unresolved:
             return before, None
         if problem.at_range_end(u) or outside:
@@ -162,12 +168,20 @@ class Atlas:
         elif unresolved:
             problem.face(u, system.sides)
             arm = self._degenerate_arm(u, system.sides, -tangent, max(len(changed), 1), length)
-        if arm is None:
-            return before, None
-        if (point := start(system, arm.node.u, -arm.direction, singular=True)) is None:
-            return before, Reason.UNDEFINED
-        point.signs[0] = curve.signs[row]
-        return Curve.join(before, point), arm
+        return (before, None) if arm is None else _arrive(system, before, arm)
+
+    def _reach_degenerate(self, system: System, curve: Curve, since: int) -> tuple[Curve, Arm | Reason] | None:
+        """Cut the curve where it comes so near a degenerate point that its tests mean nothing."""
+        hits = []
+        for node in (node for node in self.nodes if not node.simple):
+            gaps = self.problem.distance(node.u, curve.u)
+            near = (gaps < node.radius + 16 * np.sqrt(curve.blur)) & (gaps < np.r_[0, gaps[:-1]])
+            hits += [(row, node) for row in np.flatnonzero(near[since:])[:1] + since]
+        if not hits:
+            return None
+        row, node = min(hits, key=lambda hit: hit[0])
+        arm = self._degenerate_arm(node.u, system.sides, -curve.tangent[row - 1], node.critical, 0)
+        return _arrive(system, curve.rows(0, row), arm)
 
     def _outside(self, system: System, u: Array) -> bool:
         """Whether u is beyond a bound, or in another piece than the system's."""
@@ -201,7 +215,7 @@ class Atlas:
             self.nodes.append(node := Node("BP", u.copy(), 4 * length, critical=critical, simple=False))
             self._leads.append(around(self.problem, u, sides, critical))
         angles = self._angles(node, direction)
-        if len(angles) and (node.simple or angles.min() < 0.02):
+        if len(angles) and (node.simple or angles.min() < 0.05):
             return node.arms[angles.argmin()]
         return node.add_line(direction, sides.copy(), -direction, sides.copy())
 
@@ -211,9 +225,16 @@ class Atlas:
         return np.linalg.norm(units[1:] - units[0], axis=1)
 
 
-def _forget_signs(curve: Curve, critical: int) -> None:
+def _arrive(system: System, curve: Curve, arm: Arm) -> tuple[Curve, Arm | Reason]:
+    if (point := start(system, arm.node.u, -arm.direction, singular=True)) is None:
+        return curve, Reason.UNDEFINED
+    point.signs[0] = curve.signs[-1]
+    return Curve.join(curve, point), arm
+
+
+def _forget_signs(curve: Curve, node: Node) -> None:
     """At a branch point, the critical eigenvalues and the slope of a pitchfork's side branch are rounding errors."""
     real = curve.tests[0, SPECTRUM : SPECTRUM + curve.frequencies.shape[1]]
-    curve.signs[0, SPECTRUM + np.argsort(np.hypot(real, curve.frequencies[0]))[:critical]] = 0
-    if abs(curve.tests[0, TURN]) < 1e-7:
+    curve.signs[0, SPECTRUM + np.argsort(np.hypot(real, curve.frequencies[0]))[: node.critical]] = 0
+    if abs(curve.tests[0, TURN]) < 1e-7 or not node.simple:
         curve.signs[0, TURN] = 0

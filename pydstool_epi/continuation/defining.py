@@ -83,6 +83,8 @@ def _leaves_face(problem: Problem, u: Array, sides: Array, pinned: Mask) -> bool
 def land(problem: Problem, lead: Lead) -> tuple[str, System, Curve] | None:
     """The kind of the curve that a lead is on, its system and one point of it."""
     kind, u, sides = lead.kind, lead.u.copy(), lead.sides[: len(problem.field.surfaces)]
+    if (kind == "H" and problem.n < 2) or problem.undefined_at(u, sides, 1e-5):
+        return None
     # Within rounding of a face, the equations of a fold hold all along a curve of branch points.
     pinned = problem.face(u, sides, tolerance=1e-5)
     if kind == "BEB":
@@ -109,7 +111,16 @@ def land(problem: Problem, lead: Lead) -> tuple[str, System, Curve] | None:
     slack[problem.n + len(sides) :] = weights[-1]
     if (curve.tests[0, limits:] < -1e-9 * slack).any() or (full > system.upper + 1e-12 * weights).any():
         return None
+    if kind == "LP" and _indifferent(problem, full, sides):
+        return land(problem, Lead("BP", full[: len(u)], sides, np.eye(len(u))[problem.n]))
     return kind, system, curve
+
+
+def _indifferent(problem: Problem, u: Array, sides: Array) -> bool:
+    """Whether neither parameter unfolds the singularity, as they would a fold."""
+    u, n = u[: problem.n + 2], problem.n
+    left, derivative = null_vectors(problem, u[None], sides)[0][0], problem.linearise(u, sides)[2]
+    return bool((abs(left @ derivative[:, n:]) * (abs(u) + problem.floor)[n:] < 1e-9).all())
 
 
 def _tangent(system: System, u: Array, weights: Array) -> Array:

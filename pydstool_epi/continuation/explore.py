@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from tqdm import tqdm
 
+from ..codegen.systems import equilibria
 from ..engine.system import Array
 from ..model.model import Model
-from .atlas import MOST_SEGMENTS, Atlas
+from .atlas import MOST_POINTS, MOST_SEGMENTS, Atlas
 from .events import level_crossings, mark_equilibria
 from .problem import Problem
 from .scaling import scaled
@@ -37,16 +38,14 @@ def explore(model: Model, parameter: str, ends: tuple[float, float]) -> Findings
     """The branches of equilibria, with their special points marked."""
     problem, found = scaled(model, {parameter: ends})
     atlas, rng = Atlas(problem), np.random.default_rng(1)
-    found = polish(problem, found)
-    if model.infected:  # the disease-free branches first, as the others are easiest to follow away from them
-        found = found[np.argsort(found[:, problem.infected].any(axis=1), kind="stable")]
-    atlas.cover(found[:1] if problem.field.periodic else found)
+    # The disease-free branches come first, as the others are easiest to follow away from them.
+    healthy = ~found[:, problem.infected].any(axis=1) & bool(model.infected)
+    healthy &= ~problem.tabulate(equilibria, found)[:, : problem.n][:, problem.infected[:-1]].any(axis=1)
+    atlas.cover(np.concatenate([found[healthy], polish(problem, found[~healthy])]))
     region, doubts = _region(atlas), []
     with tqdm(desc="Searching for branches", unit=" rounds", delay=2, leave=False, disable=None) as progress:
         for _ in range(MOST_ROUNDS):
             seeds = search(problem, rng, region, atlas.known.points())
-            if problem.field.periodic:
-                seeds = seeds[((region[0] <= seeds[:, :-1]) & (seeds[:, :-1] <= region[1])).all(axis=1)]
             if not atlas.cover(seeds):
                 break
             progress.update()
@@ -54,7 +53,7 @@ def explore(model: Model, parameter: str, ends: tuple[float, float]) -> Findings
             doubts.append(f"The search was still finding branches after {MOST_ROUNDS} rounds. Narrow it with [bounds].")
     if atlas.full:
         doubts.append(
-            f"The search stopped at {MOST_SEGMENTS} pieces of branches. Narrow it with [bounds] or the range."
+            f"The search stopped at {MOST_SEGMENTS} pieces or {MOST_POINTS} points. Narrow it with [bounds] or the range."
         )
     for branch in atlas.branches:
         for segment in branch:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..codegen.systems import equilibria, switch_gradients
-from ..engine.system import Array
+from ..engine.system import SPECTRUM, Array
 from .problem import Problem
-from .segment import Arm, Node, Reason
+from .segment import Arm, Node, Reason, Segment
 
 
 def other_piece(problem: Problem, u: Array, sides: Array, surface: int) -> tuple[Array, Array]:
@@ -51,3 +51,15 @@ def folds_back(problem: Problem, arm: Arm) -> bool:
     """Whether the branch turns back at a kink, which it does if the two pieces' determinants differ in sign."""
     signs = [np.linalg.slogdet(problem.jacobians(arm.node.u[None], each.sides)[0])[0] for each in (arm, arm.opposite)]
     return bool(signs[0] * signs[1] < 0)
+
+
+def straddles(problem: Problem, segment: Segment) -> bool:
+    """Whether a branch runs within a switching surface, and the piece that it was given is not the only one there."""
+    first, sides = SPECTRUM + 2 * problem.n, segment.system.sides
+    u = segment.curve.u[len(segment.curve.u) // 2]
+    for surface in np.flatnonzero((abs(segment.curve.tests) <= segment.curve.fuzz)[:, first:].all(axis=0)):
+        beyond, direction = other_piece(problem, u, sides, surface)
+        across = u + 1e-6 * direction
+        if ((problem.lower <= across) & (across <= problem.upper)).all() and nature(problem, u, sides, beyond):
+            return True
+    return False

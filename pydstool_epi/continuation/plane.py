@@ -149,25 +149,29 @@ class Plane:
     def mark(self) -> None:
         """Name the events, now that all the curves are known."""
         problem, width = self.problem, self.problem.n + 2
-        degenerate = [e.point.u[0, :width] for events in self._events.values() for e in events if e.kind == "DBP"]
+        # Where a fold curve meets a curve of branch points, only the latter is regular and knows where that is.
+        meetings = [
+            event.point.u[0, :width]
+            for segment in self.segments
+            for event in self._events[segment]
+            if segment.kind == "BP" and event.kind in ("DBP", codim2.DOUBLE_ZERO)
+        ]
 
         def snap(u: Array, reach: float) -> bool:
-            """A DBP is regular on the curve of branch points, so that one knows best where it is."""
-            gaps = [problem.distance(point, u) for point in degenerate]
+            gaps = [problem.distance(point, u) for point in meetings]
             if near := bool(gaps) and min(gaps) < reach:
-                u[:width] = degenerate[int(np.argmin(gaps))]
+                u[:width] = meetings[int(np.argmin(gaps))]
             return near
 
         for segment in self.segments:
             named = []
             for row, point, kind in self._events[segment]:
-                if segment.kind == "LP" and kind == "CP" and snap(point.u[0].copy(), 5 * NEAR):
+                if segment.kind == "LP" and kind == "CP" and snap(point.u[0].copy(), NEAR):
                     continue  # the two halves of the curve are mirror images, and only their picture is a cusp
-                if segment.kind == "LP" and kind in (codim2.SINGULAR, codim2.DOUBLE_ZERO):
-                    if snap(point.u[0], 5 * NEAR) or self.holds("BP", point.u)[0]:
-                        kind = "DBP"
-                    elif kind == codim2.DOUBLE_ZERO:
-                        kind = "BT"
+                if segment.kind == "LP" and kind in (codim2.SINGULAR, codim2.DOUBLE_ZERO) and snap(point.u[0], NEAR):
+                    kind = "DBP"
+                elif segment.kind == "LP" and kind == codim2.DOUBLE_ZERO:
+                    kind = "BT"
                 if kind not in (codim2.SINGULAR, codim2.DOUBLE_ZERO):
                     named.append(Event(row, point, kind))
             for row, end in ((0, "first"), (len(segment.curve.u) - 1, "last")):

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import sympy
 
 from ..codegen.machine import Kernel
 from ..codegen.systems import Field, equilibria, field_of, kernel
@@ -31,7 +32,9 @@ class Problem:
     @classmethod
     def unscaled(cls, model: Model, ranges: Mapping[str, tuple[float, float]]) -> "Problem":
         """The problem before anything is known of its units: every change is relative."""
-        bounds = [model.bounds.get(state, (-np.inf, np.inf)) for state in model.states]
+        angles = field_of(model, tuple(ranges)).angles
+        given = {state: _two_turns(model, state, arguments) for state, arguments in angles.items()} | model.bounds
+        bounds = [given.get(state, (-np.inf, np.inf)) for state in model.states]
         lower, upper = np.array([*bounds, *ranges.values()], float).T.copy()
         n = len(model.states)
         if model.infected:
@@ -126,16 +129,26 @@ class Problem:
     def jacobians(self, points: Array, sides: Array | None = None) -> Array:
         """The derivative of the field in the states, at each row."""
         n, table = self.n, self.tabulate(equilibria, points, sides=sides)
-        return table[:, 2 * n : 2 * n + n * len(self.floor)].reshape(len(points), n, -1)[:, :, :n]
+        return table[:, 2 * n : 2 * n + n * len(self.floor)].reshape(-1, n, len(self.floor))[:, :, :n]
 
     def sides_at(self, u: Array) -> Array:
-        """The piece that u is in. On a bound, it is the piece on the admissible side."""
+        """The piece that the equilibrium u is in. On a bound, that is the piece inside, unless the field jumps there."""
         count = len(self.field.surfaces)
         if not count:
             return np.zeros(0)
         u, nudge = u[: len(self.floor)], 1e-9 * self.weights(u)
-        (out,) = self.tabulate(equilibria, np.clip(u, self.lower + nudge, self.upper - nudge)[None])
-        return np.where(out[-2 * count : -count] > 0, 1.0, -1.0)
+        out = self.tabulate(equilibria, np.array([np.clip(u, self.lower + nudge, self.upper - nudge), u]))
+        inside, here = np.where(out[:, -2 * count : -count] > 0, 1.0, -1.0)
+        if (inside == here).all():
+            return inside
+        field, sizes, _ = self.linearise(u, inside)
+        return inside if (abs(field) <= 1e-6 * sizes + abs(out[1, : self.n])).all() else here
+
+    def undefined_at(self, u: Array, sides: Array | None = None, tolerance: float = NEGLIGIBLE) -> bool:
+        """Whether u is next to a place with no field, as extinction is for S*I/(S + I). Limits there are no equilibria."""
+        zero = abs(u[: len(self.floor)]) <= tolerance * self.floor
+        zero[self.n :] = False
+        return bool(zero.any() and not np.isfinite(self.linearise(u[: len(zero)] * ~zero, sides)[0]).all())
 
     def face(self, u: Array, sides: Array, direction: Array | None = None, tolerance: float = NEGLIGIBLE) -> Mask:
         """The states that are 0 at u, and that the flow keeps at 0 together. They are set to exactly 0.
@@ -161,7 +174,19 @@ class Problem:
     def describe(self, u: Array) -> str:
         return ", ".join(f"{name} = {value:.8g}" for name, value in zip(self.model.states + self.free, u, strict=False))
 
-    def at_range_end(self, u: Array, tolerance: float = 1e-12) -> bool:
-        free = slice(self.n, len(self.floor))
-        room = np.minimum(u[free] - self.lower[free], self.upper[free] - u[free])
-        return bool((room <= tolerance * self.weights(u)[free] + 1e-15 * abs(u[free])).any())
+    def at_range_end(self, u: Array, tolerance: float = 1e-13) -> bool:
+        """Whether a free parameter is within this share of its range from an end."""
+        return any(
+            min(u[j] - self.lower[j], self.upper[j] - u[j]) <= tolerance * self.cap[j] + 2e-15 * abs(u[j])
+            for j in range(self.n, len(self.floor))
+        )
+
+
+def _two_turns(model: Model, state: str, arguments: tuple[sympy.Expr, ...]) -> tuple[float, float]:
+    """Bounds for an angle, whose equilibria would repeat without end."""
+    values = {
+        sympy.Symbol(name): value for name, value in (dict.fromkeys(model.states, 1.0) | model.parameters).items()
+    }
+    speeds = [abs(complex(argument.diff(sympy.Symbol(state)).xreplace(values))) for argument in arguments]
+    reach, centre = 6.5 / min((speed for speed in speeds if 0 < speed < np.inf), default=1.0), model.start.get(state, 0)
+    return centre - reach, centre + reach

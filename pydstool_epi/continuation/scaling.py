@@ -18,6 +18,7 @@ def scaled(model: Model, ranges: Mapping[str, tuple[float, float]]) -> tuple[Pro
     """The problem in its natural units, and the equilibria that turned up while they were sought."""
     problem = Problem.unscaled(model, ranges)
     n, found = problem.n, survey(problem)
+    found = found[np.isfinite(problem.tabulate(equilibria, found * (abs(found) > 1e-25))[:, :n]).all(axis=1)]
     sizes = np.sort(np.where(abs(found[:, :n]) > 1e-25, abs(found[:, :n]), 0), axis=0)
     typical = np.array(
         [np.take(seen := column[column > 0], len(seen) // 2) if column.any() else 0 for column in sizes.T]
@@ -26,7 +27,7 @@ def scaled(model: Model, ranges: Mapping[str, tuple[float, float]]) -> tuple[Pro
     scale = _scales(problem, typical)
     signed = problem.lower[:n] < 0  # such a state passes through 0 freely, and has no fine structure there
     floor = np.minimum(scale, problem.upper[:n] - problem.lower[:n]) * np.where(signed, 3e-2, 1e-3)
-    size = np.maximum(scale, typical)
+    size = np.max([scale, typical, *sizes[len(sizes) * 4 // 5 :][:1]], axis=0)
     return replace(problem, floor=np.r_[floor, problem.floor[n:]], size=np.r_[size, problem.size[n:]]), found
 
 

@@ -19,16 +19,25 @@ def survey(problem: Problem, within_face: bool = False) -> Array:
     """
     n, rng, count = problem.n, default_rng(0), 24 + 4 * problem.n
     decades = rng.uniform(-6, 9, (count, 1)) + rng.uniform(-1, 1, (count, n)) * rng.uniform(0, 6, (count, 1))
-    if problem.field.periodic:  # its equilibria repeat for ever, and far ones would say nothing of its units
-        decades = rng.uniform(-2, 0.5, (count, n))
     points = _admit(problem, rng, np.c_[10**decades * _signs(problem, rng, count), _parameters(problem, rng, count)])
     found = [] if not problem.model.start else [from_start(problem, within_face)]
     if problem.model.infected:
         on_face = points[: count if within_face else count // 3] * ~problem.infected
-        found.append(_solve(problem.system(pinned=problem.infected), on_face))
+        found.append(_solve_unscaled(problem.system(pinned=problem.infected), on_face))
     if not within_face:
-        found.append(_solve(problem.plain, points, problem.infected, rng.integers(3, size=count)))
+        found.append(_solve_unscaled(problem.system(), points, problem.infected, rng.integers(3, size=count)))
     return np.concatenate(found)
+
+
+def _solve_unscaled(system: System, points: Array, *options: Any) -> Array:
+    """A state that is 0 by cancellation has no relative accuracy. It gets a second try, measured against the others."""
+    n, blur = system.states, _settle(system, points, *options)
+    found, vague = points[blur < SHARP], points[(blur >= SHARP) & (blur < np.inf)]
+    if len(vague):
+        system.floor[:n] = 1e-5 * np.median(abs(vague[:, :n]).max(axis=1)) + 1e-30
+        vague = _solve(system, vague)
+        vague[:, :n] *= abs(vague[:, :n]) > 1e-8 * system.floor[:n]
+    return np.concatenate([found, vague])
 
 
 def from_start(problem: Problem, within_face: bool = False) -> Array:
@@ -67,14 +76,12 @@ def search(problem: Problem, rng: Generator, region: Array, known: Any = ()) -> 
 def polish(problem: Problem, points: Array, sliding: bool = False) -> Array:
     """The equilibria near some good guesses, whose parameter may move if `sliding`."""
     points = np.clip(points, problem.lower, problem.upper)
-    return _solve(problem.plain, points, sliding=np.full(len(points), sliding))
+    return _solve(problem.plain, points, sliding=sliding)
 
 
 def slide(system: System, points: Array) -> Array:
     """Move each point in place, by the shortest steps, onto a curve of any system. Returns their rounding errors."""
-    blur = np.zeros(len(points))
-    settle(system, points, system.pinned, np.zeros(len(points), np.int64), np.ones(len(points), bool), blur)
-    return blur
+    return _settle(system, points, sliding=True)
 
 
 def _guesses(problem: Problem, rng: Generator, count: int, region: Array, known: Array) -> Array:
@@ -119,16 +126,15 @@ def _admit(problem: Problem, rng: Generator, points: Array) -> Array:
     return np.where((points < lower) | (points > upper), anywhere, points)
 
 
-def _solve(
-    system: System,
-    points: Array,
-    marked: Mask | None = None,
-    deflations: Array | None = None,
-    sliding: Mask | None = None,
+def _solve(system: System, points: Array, *options: Any, **named: Any) -> Array:
+    """Move the points in place, and return those that reached a regular solution."""
+    return points[_settle(system, points, *options, **named) < SHARP]
+
+
+def _settle(
+    system: System, points: Array, marked: Mask | None = None, deflations: Any = Deflation.NONE, sliding: Any = False
 ) -> Array:
-    """Move the points in place, and return those that reached a regular equilibrium."""
     count, blur = len(points), np.zeros(len(points))
-    deflations = np.zeros(count, np.int64) if deflations is None else deflations
-    sliding = np.zeros(count, bool) if sliding is None else sliding
-    settle(system, points, system.pinned if marked is None else marked, deflations, sliding, blur)
-    return points[blur < SHARP]
+    marked = system.pinned if marked is None else marked
+    settle(system, points, marked, np.full(count, deflations, np.int64), np.full(count, sliding, bool), blur)
+    return blur

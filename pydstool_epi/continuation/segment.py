@@ -14,7 +14,7 @@ from ..engine.system import SPECTRUM, Array, Curve, System
 from .problem import Problem
 
 FIRST_STEP = 1e-4
-MOST_ROWS = 100_000
+MOST_ROWS = 10_000
 
 
 class Reason(StrEnum):
@@ -25,6 +25,7 @@ class Reason(StrEnum):
     BOUND = "leaves the admissible states"
     INFINITY = "goes to infinity"
     JUMP = "the field jumps"
+    EDGE = "is lost in rounding beside the end of the range"
     MEETS = "meets another curve"
     UNDEFINED = "the equations are undefined beyond"
     STALLED = "no step converges"
@@ -172,6 +173,10 @@ def reason_for(problem: Problem, system: System, curve: Curve, stop: Stop) -> Re
     u, tangent = curve.u[-1, :width], curve.tangent[-1, :width]
     if problem.at_range_end(u, 1e-6):
         return Reason.RANGE
+    if problem.at_range_end(u, 1e-3) and curve.blur[-1] > 1e-9:
+        return Reason.EDGE
+    if problem.undefined_at(u, system.sides, 1e-4):
+        return Reason.BOUND
     if (abs(u[:n]) > 1e4 * problem.size[:n]).any() and (u * tangent / problem.weights(u) ** 2)[:n].max() > 0.3:
         return Reason.INFINITY
     ahead = u + 1e-5 * tangent

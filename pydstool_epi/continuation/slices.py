@@ -14,7 +14,7 @@ from .plane import MOST_CURVES, Plane
 from .problem import Problem
 from .prospect import prospect
 from .seeds import search
-from .segment import Arm, Segment
+from .segment import Arm, Reason, Segment
 
 # Shares of a range, irregular so that nothing special happens on a slice. Models are often degenerate on the very edge.
 SLICES = (1.1e-4, 0.1827, 0.4731, 0.7619, 1 - 1.1e-4)
@@ -50,11 +50,12 @@ def explore_plane(model: Model, ranges: Mapping[str, tuple[float, float]]) -> Fi
     for face, points in samples.items():
         plane.cover(prospect(problem, np.concatenate(points), np.frombuffer(face, bool).copy()))
     plane.mark()
-    for lead in plane.lost[:3]:
+    blurred_edge = {s.kind for s in plane.segments if Reason.EDGE in (s.first, s.last)}
+    for lead in (lead for lead in plane.lost if not (lead.kind in blurred_edge and problem.at_range_end(lead.u, 1e-3))):
         doubts.append(f"The {lead.kind} at {problem.describe(lead.u)} is too degenerate to follow in two parameters.")
     if len(plane.segments) >= MOST_CURVES:
         doubts.append(f"The search stopped at {MOST_CURVES} curves. Narrow it with [bounds] or the ranges.")
-    empty = not any(each.branches for each in slices)
+    empty = not (plane.segments or any(each.branches for each in slices))
     return Findings(problem, [[segment] for segment in plane.segments], region, doubts[:6], empty)
 
 

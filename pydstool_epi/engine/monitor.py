@@ -26,10 +26,26 @@ def inspect(system: System, curve: Curve, row: int) -> bool:
     curve.blur[row] = rounding_blur(system)
     for pinned in system.pinned:
         if pinned and system.free == 1:  # a branch that leaves the pinned face shows only in the whole determinant
+            _tame(system)
             orientation = factor_bordered(system, np.bool_(False))
             break
     curve.tests[row, ORIENTATION], curve.fuzz[row, ORIENTATION] = orientation, 0.0
     return _tests(system, curve, row)
+
+
+@routine
+def _tame(system: System) -> None:
+    """Make an infinite slope off the pinned face, such as that of sqrt(I), merely steep."""
+    n, work, steepest = system.states, system.work, 0.0
+    for i in range(n):
+        for j in range(n):
+            if abs(work.jacobian[i, j]) < np.inf:
+                steepest = max(steepest, abs(work.jacobian[i, j]) * work.weights[j] / work.weights[i])
+    for i in range(n):
+        for j in range(n):
+            if system.pinned[j] and abs(work.jacobian[i, j]) == np.inf:
+                steep = 1e4 * (steepest or 1.0) * work.weights[i] / work.weights[j]
+                work.jacobian[i, j] = np.copysign(steep, work.jacobian[i, j])
 
 
 @routine
@@ -69,7 +85,7 @@ def _spectrum(system: System, curve: Curve, row: int) -> float:
         if cancelled > rate:
             rate = min(cancelled, 1e6 * rate)
     if system.critical:
-        _drop_critical(real, imaginary, system.critical, rate)
+        _drop_critical(real, imaginary, system.critical)
 
     # The product of the sums of two eigenvalues has this sign. Unlike the count of unstable eigenvalues,
     # it shows a Hopf point that shares its step with a fold.
@@ -87,7 +103,7 @@ def _spectrum(system: System, curve: Curve, row: int) -> float:
 
 
 @routine
-def _drop_critical(real: Array, imaginary: Array, critical: int, rate: float) -> None:
+def _drop_critical(real: Array, imaginary: Array, critical: int) -> None:
     """Take out the eigenvalue that is 0, or the pair whose sum is. Stable stand-ins fill the end."""
     n, first, second, least = len(real), 0, 0, np.inf
     for i in range(n):
@@ -110,7 +126,7 @@ def _drop_critical(real: Array, imaginary: Array, critical: int, rate: float) ->
             real[kept], imaginary[kept] = real[i], imaginary[i]
             kept += 1
     for i in range(kept, n):
-        real[i], imaginary[i] = -rate - 1e-300, 0.0
+        real[i], imaginary[i] = -np.inf, 0.0
 
 
 @routine

@@ -52,7 +52,9 @@ def _settle(system: System, u: Array, marked: Mask, deflation: int, sliding: boo
         if clipped > 12:
             break
         if size < TOLERANCE:
-            return rounding_blur(system)
+            if deflation == Deflation.NONE.value:
+                return rounding_blur(system)
+            deflation = np.int64(Deflation.NONE.value)  # steps are tiny beside a pole of the divided equations too
     return np.inf
 
 

@@ -13,6 +13,7 @@ from .system import ORIENTATION, PAIR, SPECTRUM, TURN, Curve, System, copy, dist
 LONGEST, SHORTEST = 0.3, 1e-13  # steps, in the relative metric
 MAX_ANGLE = 0.15  # between neighbouring tangents, in radians
 STEPS_PER_RANGE = 40  # at least
+LOST, PATIENCE = 1e-7, 32  # a curve is lost in rounding after this many rows with this much blur
 
 
 class Stop(IntEnum):
@@ -32,6 +33,7 @@ class Stop(IntEnum):
 @entry
 def trace(system: System, curve: Curve, row: int, step: float) -> tuple[int, int]:
     """Extend the curve from `row` until it stops. Returns its last row and the `Stop`."""
+    blurred = 0
     while row + 1 < len(curve.u):
         weigh(system, curve.u[row])
         step, edge = _within_ranges(system, curve, row, step)
@@ -59,6 +61,9 @@ def trace(system: System, curve: Curve, row: int, step: float) -> tuple[int, int
         elif outcome == Stop.ACCEPTED:
             step = _next_step(system, curve, row, step)
             row += 1
+            blurred = blurred + 1 if curve.blur[row] > LOST else 0
+            if blurred == PATIENCE:
+                return row - PATIENCE, Stop.STALLED.value
         else:
             return row + 1, outcome.value
     return row, Stop.FULL.value
