@@ -8,16 +8,19 @@ from .plugin.hook import install as _install_hook
 if TYPE_CHECKING:
     from .analysis.diagram import diagram
     from .analysis.result import Diagram
+    from .analysis.threshold import Threshold, threshold
     from .model.errors import ModelError
     from .model.load import load
     from .model.model import Model
 
-__all__ = ["Diagram", "Model", "ModelError", "diagram", "load"]
+__all__ = ["Diagram", "Model", "ModelError", "Threshold", "diagram", "load", "threshold"]
 
 # Imported on first use, so that `--help` does not wait for sympy, numba and pandas.
 _HOMES = {
     "Diagram": "analysis.result",
     "diagram": "analysis.diagram",
+    "Threshold": "analysis.threshold",
+    "threshold": "analysis.threshold",
     "Model": "model.model",
     "ModelError": "model.errors",
     "load": "model.load",

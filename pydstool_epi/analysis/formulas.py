@@ -26,9 +26,18 @@ MAX_NODES = 30_000  # of any formula
 Point = Mapping[sympy.Symbol, sympy.Expr]
 
 
+class NoClosedForm(ModelError):
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"found no closed form: {self.reason}. model.r0() gives the value of R0."
+
+
 def disease_free_expressions(model: Model) -> dict[str, sympy.Expr]:
     """The disease-free state in terms of the parameters. Of several roots, it is the one at their present values."""
-    algebra = _Algebra(model)
+    algebra = Algebra(model, disease_free_state(model))
     state = {
         name: algebra.finished(algebra.state[sympy.Symbol(name)], "the disease-free state") for name in model.states
     }
@@ -40,7 +49,7 @@ def disease_free_expressions(model: Model) -> dict[str, sympy.Expr]:
 def r0_expression(model: Model) -> sympy.Expr:
     """R0 in terms of the parameters. A `ModelError` says why if no closed form is found."""
     value, parts = r0(model), split(model)
-    algebra = _Algebra(model)
+    algebra = Algebra(model, disease_free_state(model))
     F, V = algebra.lumped(algebra.linearised(parts.new_infections), algebra.linearised(parts.transitions))
     pattern = (algebra.sample(F) != 0) | (algebra.sample(V) != 0)
     radii = [
@@ -54,14 +63,14 @@ def r0_expression(model: Model) -> sympy.Expr:
     return formula
 
 
-class _Algebra:
+class Algebra:
     """One model's symbols, with their present values, values nearby, and generic ones that test identities."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, numeric_state: np.ndarray) -> None:
         self.states = [sympy.Symbol(name) for name in model.states]
         self.infected = [sympy.Symbol(name) for name in model.infected]
         self.healthy = dict.fromkeys(self.infected, sympy.S.Zero)
-        self.numeric_state = disease_free_state(model)
+        self.numeric_state = numeric_state
         values = {**model.parameters, **dict(zip(model.states, self.numeric_state, strict=True))}
         self.present = {sympy.Symbol(name): sympy.Float(value) for name, value in values.items()}
         random = np.random.default_rng(0)
@@ -86,18 +95,18 @@ class _Algebra:
         point = {**self.present, **dict.fromkeys(self.infected, sympy.Float(TRACES[0]))}
         return expression.xreplace(self.short).replace(
             lambda part: isinstance(part, Switch) and part.args[0].has(*self.states),
-            lambda part: part.args[1 if _value(part.args[0], point).real > 0 else 2],
+            lambda part: part.args[1 if value_at(part.args[0], point).real > 0 else 2],
         )
 
     def without_infection(self, expression: sympy.Expr) -> sympy.Expr:
         result = expression.xreplace(self.healthy)
         if result.has(sympy.nan, sympy.zoo):
-            raise _refusal("the equations are 0/0 where nobody is infected")
+            raise NoClosedForm("the equations are 0/0 where nobody is infected")
         return result
 
     def vanishes(self, expression: sympy.Expr) -> bool:
         """Whether an expression is 0 at the disease-free state, but for rounding."""
-        return abs(_value(expression, self.present)) <= 1e-7 * abs(_value(expression, self.nearby))
+        return abs(value_at(expression, self.present)) <= 1e-7 * abs(value_at(expression, self.nearby))
 
     def solve(self, equations: dict[sympy.Symbol, sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
         """The disease-free state, by elimination. A state that resists it stands for itself."""
@@ -135,7 +144,7 @@ class _Algebra:
         return sympy.Matrix(slopes).applyfunc(lambda slope: _tidy(self.without_infection(slope).xreplace(self.state)))
 
     def sample(self, matrix: sympy.Matrix) -> np.ndarray:
-        return np.array([_value(entry, self.generic) for entry in matrix]).reshape(matrix.shape)
+        return np.array([value_at(entry, self.generic) for entry in matrix]).reshape(matrix.shape)
 
     def lumped(self, F: sympy.Matrix, V: sympy.Matrix) -> tuple[sympy.Matrix, sympy.Matrix]:
         """Merge the states that are alike, such as identical patches. The leading eigenvector is equal on them."""
@@ -182,7 +191,7 @@ class _Algebra:
                 power = (power * K).applyfunc(_checked)
             return [sympy.root(_tidy(radius), period) for radius in self.radii(power[:, block])]
         if rank > 2:
-            raise _refusal(f"R0 is the largest root of a polynomial of degree {rank}")
+            raise NoClosedForm(f"R0 is the largest root of a polynomial of degree {rank}")
         square = (
             (K[0, 0] - K[1, 1]) ** 2 + 4 * K[0, 1] * K[1, 0] if K.rows == 2 else 2 * (K * K).trace() - K.trace() ** 2
         )
@@ -190,34 +199,36 @@ class _Algebra:
 
     def finished(self, formula: sympy.Expr, subject: str) -> sympy.Expr:
         """A formula in the user's parameters and sympy's own functions."""
-        formula = _tidy(formula).replace(lambda part: part.is_Mul, self.with_positive_factors)
+        formula = self.written_out(_tidy(formula).replace(lambda part: part.is_Mul, self.with_positive_factors))
+        self.require_solved(formula, subject)
+        return formula.rewrite(Switch, sympy.Piecewise)
+
+    def written_out(self, formula: sympy.Basic) -> sympy.Basic:
         for value, symbol in reversed(self.short.items()):
             formula = formula.xreplace({symbol: value})
+        return formula
+
+    def require_solved(self, formula: sympy.Expr, subject: str) -> None:
         if unsolved := [state.name for state in self.states if formula.has(state)]:
-            raise _refusal(
+            raise NoClosedForm(
                 f"{subject} needs the disease-free {', '.join(unsolved)}, which no linear or quadratic equation gives"
             )
-        return formula.rewrite(Switch, sympy.Piecewise)
 
     def with_positive_factors(self, term: sympy.Expr) -> sympy.Expr:
         """beta*(1 - p) for -beta*(p - 1)."""
         factors = []
         for base, power in (factor.as_base_exp() for factor in term.args):
-            turn = base.is_Add and power.is_Integer and _value(base, self.present).real < 0
+            turn = base.is_Add and power.is_Integer and value_at(base, self.present).real < 0
             factors += [(-1) ** power, (-base) ** power] if turn else [base**power]
         return sympy.Mul(*factors)
 
     def verify(self, formula: sympy.Expr, value: float, tolerance: float) -> None:
         precise = {symbol: sympy.Float(number, 50) for symbol, number in self.present.items()}
-        if not abs(_value(formula, precise) - value) <= 1e-7 * abs(value) + tolerance:
-            raise _refusal("the general formula does not hold at these parameter values")
+        if not abs(value_at(formula, precise) - value) <= 1e-7 * abs(value) + tolerance:
+            raise NoClosedForm("the general formula does not hold at these parameter values")
 
 
-def _refusal(reason: str) -> ModelError:
-    return ModelError(f"found no closed form: {reason}. model.r0() gives the value of R0.")
-
-
-def _value(expression: sympy.Expr, point: Point) -> complex:
+def value_at(expression: sympy.Expr, point: Point) -> complex:
     @cache  # a large formula is a few parts, repeated many times
     def visit(part: sympy.Basic) -> sympy.Basic:
         return part.func(*map(visit, part.args)) if part.args else point.get(part, part)
@@ -283,7 +294,7 @@ def _nested(expression: sympy.Expr) -> sympy.Expr:
 
 def _checked(expression: sympy.Expr) -> sympy.Expr:
     if _nodes(expression) > MAX_NODES:
-        raise _refusal("the formula would fill many pages")
+        raise NoClosedForm("the formula would fill many pages")
     return expression
 
 

@@ -25,12 +25,17 @@ ROUNDS, CUTS, BRACKETS = 14, 32, 12  # each round cuts up the nearest intervals 
 
 def r0(model: Model) -> float:
     """R0 at the model's parameter values. A `ModelError` says why if there is none."""
-    parts = split(model)
-    F, V = _matrices(model, parts, (), np.empty((1, 0)), disease_free_state(model)[None])
-    (value,) = _radius(F, V)
+    F, V = next_generation(model)
+    (value,) = _radius(F[..., None], V[..., None])
     if np.isnan(value):
-        raise ModelError(f"{model.name} has no R0 at these parameter values: {_fault(parts, F[..., 0], V[..., 0])}")
+        raise ModelError(f"{model.name} has no R0 at these parameter values: {_fault(split(model), F, V)}")
     return float(value)
+
+
+def next_generation(model: Model) -> tuple[Array, Array]:
+    """F and V at the model's parameter values, in the order of its `infected`."""
+    F, V = _matrices(model, split(model), (), np.empty((1, 0)), disease_free_state(model)[None])
+    return F[..., 0], V[..., 0]
 
 
 def r0_values(model: Model, free: tuple[str, ...], values: Array) -> Array:
@@ -64,9 +69,8 @@ def critical_value(model: Model, parameter: str, level: float = 1.0) -> float:
     raise ModelError(f"no {searched} gives R0 = {level:g}: {reach}. Choose another parameter or another R0.")
 
 
-def transmission_range(model: Model, low: float, high: float) -> tuple[str, float, float]:
-    """The transmission parameter, and the range of it over which R0 goes between `low` and `high`."""
-    low, high = interval((low, high), "R0")
+def transmission(model: Model) -> str:
+    """The parameter that moves R0. If the model names none, a `ModelError` asks for it."""
     parts = split(model)
     if model.transmission is None:
         candidates = _names(parts.new_infections) - _names(parts.transitions)
@@ -75,8 +79,15 @@ def transmission_range(model: Model, low: float, high: float) -> tuple[str, floa
             f'to vary R0, name the parameter that moves it: add transmission = "..." at the top of {model.name}. '
             f"Candidates: {', '.join(choices)}."
         )
-    first, last = sorted(critical_value(model, model.transmission, level) for level in (low, high))
-    return model.transmission, first, last
+    return model.transmission
+
+
+def transmission_range(model: Model, low: float, high: float) -> tuple[str, float, float]:
+    """The transmission parameter, and the range of it over which R0 goes between `low` and `high`."""
+    low, high = interval((low, high), "R0")
+    name = transmission(model)
+    first, last = sorted(critical_value(model, name, level) for level in (low, high))
+    return name, first, last
 
 
 def _r0_or_nan(model: Model, free: tuple[str, ...], values: Array) -> Array:

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ..model.errors import ModelError
-from . import diagram, models
+from . import diagram, models, threshold
 from .console import BAD_INPUT, console, say
 
 
@@ -34,3 +34,4 @@ def main() -> None:
 
 main.add_command(diagram.command)
 main.add_command(models.command)
+main.add_command(threshold.command)

@@ -1,0 +1,152 @@
+"""`threshold`: where R0 = 1, and what the endemic branch does there."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ..model.errors import ModelError
+from ..model.load import load
+from ..model.model import Model, parameter_name
+from .centre_manifold import Coefficients, coefficients
+from .disease_free import disease_free_state
+from .reproduction import critical_value, transmission
+from .split import split
+from .subthreshold import Reach, reach
+
+if TYPE_CHECKING:
+    from .threshold_formulas import Formulas
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Threshold:
+    """The result of `threshold`.
+
+    Attributes
+    ----------
+    model : Model
+        The model with the parameter at its critical value.
+    parameter : str
+    value : float
+        The solution of R0 = 1 nearest the parameter's present value.
+    a, b : float
+        The coefficients of Castillo-Chavez and Song. b is taken along the disease-free state, which may move.
+    w, v : Series
+        The right and the left null vector, with v·w = 1. w is 1 in the first infected state whose name begins with I,
+        or else in the first infected state.
+    state : Series
+        The disease-free state at the threshold.
+    fold, rc : float or None
+        The parameter and R0 at the fold with the least R0 below 1. A kink where the branch turns back is a fold.
+    fold_state : Series or None
+    complete : bool
+        False if a fold may have been missed. `notices` then says why.
+    notices : tuple of str
+    """
+
+    model: Model
+    parameter: str
+    value: float
+    a: float
+    b: float
+    w: pd.Series
+    v: pd.Series
+    state: pd.Series
+    fold: float | None
+    rc: float | None
+    fold_state: pd.Series | None
+    complete: bool
+    notices: tuple[str, ...]
+    _coefficients: Coefficients = field(kw_only=True)
+
+    @property
+    def direction(self) -> str:
+        """ "backward" if a > 0, whatever the sign of b, and else "forward"."""
+        return "backward" if self.a > 0 else "forward"
+
+    def formulas(self, timeout: float = 60) -> "Formulas":
+        """a, b and the condition a > 0 as sympy expressions and LaTeX, within `timeout` seconds.
+
+        Raises
+        ------
+        ModelError
+            If no closed form is found in that time.
+        """
+        from .threshold_formulas import formulas
+
+        return formulas(self.model, self.parameter, self._coefficients, timeout)
+
+    def __repr__(self) -> str:
+        return "\n".join([self._summary(), *self.notices])
+
+    def _summary(self) -> str:
+        from ..report.text import table_text
+
+        numbers = {"a": self.a, "b": self.b, "fold": self.fold, "Rc": self.rc}
+        lines = [("R0 = 1 at", f"{self.parameter} = {self.value:.10g}"), ("direction", self.direction)]
+        lines += [(name, "none" if number is None else f"{number:.10g}") for name, number in numbers.items()]
+        table = pd.DataFrame({"disease-free": self.state, "w": self.w, "v": self.v, "fold": self.fold_state})
+        states = table_text(table.reset_index(names="state"))
+        return "\n".join([*(f"{name:9}  {text}" for name, text in lines), "", states])
+
+
+def threshold(model: Any, parameter: str | None = None) -> Threshold:
+    """The critical value of a parameter, the direction of the bifurcation there, and the fold below it.
+
+    Parameters
+    ----------
+    model
+        A `Model` with infected states, or anything that `load` takes.
+    parameter
+        Any parameter that moves R0. By default, the model's `transmission`.
+
+    Raises
+    ------
+    ModelError
+        If no value gives R0 = 1, or if the zero eigenvalue there is not simple.
+    """
+    model = load(model)
+    if parameter is not None and not isinstance(parameter, str):
+        raise ModelError(f"threshold takes the name of one parameter, as in 'beta', and not {parameter!r}.")
+    parameter = parameter_name(model, transmission(model) if parameter is None else parameter, "vary")
+    value = critical_value(model, parameter)
+    critical = model.with_parameters({parameter: value})
+    local = coefficients(critical, parameter)
+    found = reach(critical, parameter, local.b > 0, model.parameters[parameter])
+    doubts, fold = _doubts(local, found), found.fold
+
+    def series(values: Any, name: str) -> pd.Series:
+        return pd.Series(values, list(model.states), float, name)
+
+    return Threshold(
+        model=critical,
+        parameter=parameter,
+        value=value,
+        a=local.a,
+        b=local.b,
+        w=series(local.w, "w"),
+        v=series(local.v, "v"),
+        state=series(disease_free_state(critical), "state"),
+        fold=fold.value if fold else None,
+        rc=fold.r0 if fold else None,
+        fold_state=series(fold.state, "fold_state") if fold else None,
+        complete=not doubts,
+        notices=(str(split(model)), *_remarks(parameter, local, found), *doubts),
+        _coefficients=local,
+    )
+
+
+def _remarks(parameter: str, local: Coefficients, found: Reach) -> list[str]:
+    remarks = [f"Endemic states persist with R0 < 1 as far as {parameter} = {end:.6g}." for end in found.open_ends]
+    if local.a == 0:
+        side = {True: " The branch leaves towards R0 < 1.", False: " The branch leaves towards R0 > 1.", None: ""}
+        remarks.append(f"a is 0, so terms of higher order decide the direction.{side[found.backward]}")
+    elif local.a < 0 and found.fold:
+        remarks.append("The bifurcation is forward, and yet endemic states exist below R0 = 1, down to Rc.")
+    return remarks
+
+
+def _doubts(local: Coefficients, found: Reach) -> list[str]:
+    if local.a > 0 and not (found.fold or found.backward or found.doubts):
+        return ["Incomplete: a > 0, but the fold is too near the threshold to be told from it."]
+    return found.doubts

@@ -1,0 +1,61 @@
+"""`pydstool-epi threshold`."""
+
+import click
+
+from ..model.errors import ModelError
+from .console import INCOMPLETE, say, show
+from .options import model_options, read_model
+
+
+@click.command("threshold")
+@model_options
+@click.argument("parameter", required=False)
+@click.option("--vary", metavar="NAME", help="Another way to give PARAMETER.")
+@click.option("--formulas", is_flag=True, help="Also derive a, b and the condition a > 0 in closed form.")
+@click.option("--latex", is_flag=True, help="Print those formulas as LaTeX.")
+@click.option("--timeout", type=float, metavar="SECONDS", help="The time limit for the formulas.  [default: 60]")
+def command(
+    source: str,
+    settings: tuple[str, ...],
+    infected: tuple[str, ...],
+    parameter: str | None,
+    vary: str | None,
+    formulas: bool,
+    latex: bool,
+    timeout: float | None,
+) -> None:
+    """Find where R0 = 1, and whether it is forward or backward.
+
+    Prints the critical value of PARAMETER (by default the model's transmission), the coefficients a and b of
+    Castillo-Chavez and Song, the null vectors, and the fold with its Rc.
+
+    \b
+    Example:
+      pydstool-epi threshold sivs beta --formulas
+    """
+    if parameter and vary:
+        raise ModelError(f"give one parameter: either {parameter} or --vary {vary}.")
+    if "=" in (parameter := parameter or vary or ""):
+        raise ModelError(f"{parameter}: the threshold needs no range or value. Write {parameter.split('=')[0]} alone.")
+    if timeout is not None and not (formulas or latex):
+        raise ModelError("--timeout applies to the formulas. Add --formulas or --latex.")
+    model = read_model(source, settings, infected)
+
+    from ..analysis.threshold import threshold
+    from ..analysis.time_limit import seconds
+
+    limit = seconds(60 if timeout is None else timeout)
+    result = threshold(model, parameter or None)
+    show(result._summary())
+    for notice in result.notices:
+        say(notice)
+    if formulas or latex:
+        try:
+            derived = result.formulas(limit)
+        except ModelError as error:
+            say(f"Incomplete: {error}")
+            raise click.exceptions.Exit(INCOMPLETE) from None
+        for text in [str(derived)] * formulas + [derived.latex] * latex:
+            show(f"\n{text}")
+    if not result.complete:
+        raise click.exceptions.Exit(INCOMPLETE)
