@@ -6,17 +6,21 @@ from typing import TYPE_CHECKING, Any
 from .plugin.hook import install as _install_hook
 
 if TYPE_CHECKING:
+    from .analysis.check import check
     from .analysis.diagram import diagram
     from .analysis.result import Diagram
     from .analysis.threshold import Threshold, threshold
     from .model.errors import ModelError
     from .model.load import load
     from .model.model import Model
+    from .plugin.contclass import ContClass
 
-__all__ = ["Diagram", "Model", "ModelError", "Threshold", "diagram", "load", "threshold"]
+__all__ = ["ContClass", "Diagram", "Model", "ModelError", "Threshold", "check", "diagram", "load", "threshold"]
 
 # Imported on first use, so that `--help` does not wait for sympy, numba and pandas.
 _HOMES = {
+    "check": "analysis.check",
+    "ContClass": "plugin.contclass",
     "Diagram": "analysis.result",
     "diagram": "analysis.diagram",
     "Threshold": "analysis.threshold",

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ..model.errors import ModelError
-from . import diagram, models, threshold
+from . import check, convert, diagram, models, threshold
 from .console import BAD_INPUT, console, say
 
 
@@ -28,10 +28,12 @@ class _Program(click.Group):
 def main() -> None:
     """Complete bifurcation diagrams of epidemic models.
 
-    Exit status: 0 done, 1 the result is incomplete, 2 bad input.
+    Exit status: 0 done, 1 a claim failed or the result is incomplete, 2 bad input.
     """
 
 
+main.add_command(convert.command)
+main.add_command(check.command)
 main.add_command(diagram.command)
 main.add_command(models.command)
 main.add_command(threshold.command)

@@ -1,0 +1,194 @@
+"""`check`: a model's closed forms against the numerics, at many parameter values."""
+
+import os
+import shlex
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
+from numbers import Integral
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from .. import strategies
+from ..model.errors import ModelError, suggest
+from ..model.load import load
+from ..model.model import Frozen, Model
+from ..model.registry import bundled
+from .claims import Draw, Outcome
+from .reproduction import transmission
+from .sampling import examples
+from .split import split
+from .steering import beside_turn
+
+# With a claim `backward`, these shares of the draws go near its boundary, and near a = 0.
+NEAR_CLAIM, NEAR_TURN = 0.4, 0.06
+
+
+def check(model: Any, *, draws: int = 500, seed: int = 0, claims: Iterable[str] | None = None) -> pd.DataFrame:
+    """Compare a model's `[claims]` with the numerics, at parameter values drawn from its `[ranges]`.
+
+    Parameters
+    ----------
+    model
+        A `Model`, or anything that `load` takes.
+    draws
+        How many sets of values to try. The first is the model's own, so 1 tries that alone.
+    seed
+        The same seed gives the same draws.
+    claims
+        The claims to check. By default, all.
+
+    Returns
+    -------
+    DataFrame
+        A row per `claim`. It `holds` if no draw contradicts it and some draw was decided. `tried` counts the draws
+        to which it applies, and `undecided` those among them that were too close to call. For a claim that is
+        contradicted, `counterexample` is a command that shows it again, and `parameters` has the values that this
+        sets. `note` says what was seen.
+
+    Raises
+    ------
+    ModelError
+        If the model has no claims, or lacks what they need.
+    """
+    source, model = model, load(model)
+    if not isinstance(source, str | os.PathLike):
+        source = model.name if _is_bundled(model) else None
+    return check_model(model, None if source is None else [os.fspath(source)], draws, seed, claims)
+
+
+def check_model(
+    model: Model, arguments: list[str] | None, draws: int, seed: int, claims: Iterable[str] | None
+) -> pd.DataFrame:
+    """`arguments` are those with which the command line loads this model, but for its parameter values."""
+    names, count, seed = _chosen(model, claims), _whole(draws, "draws", 1), _whole(seed, "seed", 0)
+    tried = []
+    with tqdm(desc="Checking", total=count, unit=" draws", delay=2, leave=False, disable=None) as progress:
+        for draw in _draws(model, "backward" in names, count, seed):
+            for name in names:
+                draw.verdict(name)
+            tried.append(draw)
+            progress.update()
+    table = pd.DataFrame([_row(model, name, tried, arguments) for name in names])
+    for column in ("counterexample", "parameters"):  # None stays None, and does not turn into a NaN, which is true
+        table[column] = pd.Series([value if pd.notna(value) else None for value in table[column]], dtype=object)
+    return table
+
+
+def _chosen(model: Model, claims: Iterable[str] | None) -> list[str]:
+    if not model.claims:
+        raise ModelError(f'{model.name} makes no claims. Add a table [claims], with a line like R0 = "beta/gamma".')
+    names = list(dict.fromkeys([claims] if isinstance(claims, str) else claims or model.claims))
+    for name in names:
+        if name not in model.claims:
+            raise ModelError(f"{model.name} has no claim {name!r}. {suggest(name, model.claims)}")
+    split(model)  # a fault of the model's would leave every draw undecided
+    if names != ["R0"]:
+        transmission(model)
+    return names
+
+
+def _whole(value: Any, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ModelError(f"{name}: {value!r} will not do. Give a whole number, {least} or more.")
+    return int(value)
+
+
+def _draws(model: Model, steer: bool, count: int, seed: int) -> Iterator[Draw]:
+    """`count` different draws, unless the ranges hold fewer."""
+    seen: dict[Frozen[float], Draw] = {}
+
+    def new(draws: Iterable[Draw]) -> Iterator[Draw]:
+        for draw in draws:
+            if len(seen) < count and draw.model.parameters not in seen:
+                yield seen.setdefault(draw.model.parameters, draw)
+
+    yield from new([Draw(model)])
+    if not model.ranges or count == 1:
+        return
+    plain = map(Draw, examples(strategies.models(model), count + 10, seed))
+    if steer:
+        steered = int(NEAR_CLAIM * count)
+        yield from new(map(Draw, examples(strategies.near_boundary(model), steered, seed + 1)))
+        yield from new(islice(plain, count - len(seen) - int(NEAR_TURN * count)))
+        yield from new(beside_turn(list(seen.values()), model.ranges, count - len(seen)))
+    yield from new(plain)
+
+
+def _row(model: Model, claim: str, draws: list[Draw], arguments: list[str] | None) -> dict[str, Any]:
+    groups = {outcome: [draw for draw in draws if draw.verdict(claim).outcome is outcome] for outcome in Outcome}
+    right, wrong, undecided = groups[Outcome.AGREES], groups[Outcome.CONTRADICTS], groups[Outcome.UNDECIDED]
+    command = values = None
+    if wrong:
+        simplest = _shrunk(model, claim, wrong)
+        base = model if arguments is None else load(arguments[0])
+        values = {name: value for name, value in simplest.model.parameters.items() if value != base.parameters[name]}
+        command = _command(arguments, claim, values)
+        count = f"{len(wrong)} draws contradict it" if len(wrong) > 1 else "One draw contradicts it"
+        note = f"{count}. In the counterexample {simplest.verdict(claim).reason}."
+    else:
+        note = _note(model, claim, right, undecided)
+    return {
+        "claim": claim,
+        "holds": bool(right) and not wrong,
+        "tried": len(right) + len(wrong) + len(undecided),
+        "undecided": len(undecided),
+        "counterexample": command,
+        "parameters": values,
+        "note": note,
+    }
+
+
+def _note(model: Model, claim: str, right: list[Draw], undecided: list[Draw]) -> str:
+    notes = [] if model.ranges else ["Only one set of values was tried, as no parameter is drawn from [ranges]."]
+    if len(undecided) > len(right) / 10:
+        ((reason, _),) = Counter(draw.verdict(claim).reason for draw in undecided).most_common(1)
+        notes.append(f"{'Many draws were not' if right else 'No draw was'} decided: {reason.rstrip('.')}.")
+    elif not right:
+        notes.append("No draw was backward, so it was never compared.")
+    if claim == "backward" and right:
+        backward = sum(draw.backward for draw in right)
+        if 0 < backward < len(right):
+            notes.append(f"Both sides were seen: {backward} draws backward, {len(right) - backward} forward.")
+        else:
+            notes.append(f"Only one side was seen: every decided draw was {'backward' if backward else 'forward'}.")
+    return " ".join(notes)
+
+
+def _shrunk(model: Model, claim: str, wrong: list[Draw]) -> Draw:
+    """A counterexample with as many of the model's own values as will do, and few digits in the others."""
+
+    def changed(draw: Draw) -> list[str]:
+        return [name for name, value in draw.model.parameters.items() if value != model.parameters[name]]
+
+    def simpler(draw: Draw) -> Iterator[Draw]:
+        values = draw.model.parameters
+        trials = [(name, model.parameters[name]) for name in changed(draw)]
+        for name in changed(draw):
+            low, high = model.ranges[name]
+            rounded = (float(f"{values[name]:.{digits}g}") for digits in range(1, 6))
+            trials += [(name, value) for value in rounded if low <= value <= high and value != values[name]]
+        return (Draw(draw.model.with_parameters({name: value})) for name, value in trials)
+
+    def shrink(draw: Draw) -> Draw:
+        better = (each for each in simpler(draw) if each.verdict(claim).outcome is Outcome.CONTRADICTS)
+        return shrink(step) if (step := next(better, None)) else draw
+
+    return shrink(min(wrong, key=lambda draw: len(changed(draw))))
+
+
+def _command(arguments: list[str] | None, claim: str, values: dict[str, float]) -> str:
+    """A model that came from no file gets a line of Python."""
+    if arguments is None:
+        return f"epi.check(epi.load(model).with_parameters({values}), draws=1, claims=[{claim!r}])"
+    settings = [word for name, value in values.items() for word in ("--set", f"{name}={value!r}".removesuffix(".0"))]
+    return shlex.join(["pydstool-epi", "check", *arguments, "--claim", claim, "--draws", "1", *settings])
+
+
+def _is_bundled(model: Model) -> bool:
+    return model.name in bundled() and model == replace(
+        load(model.name), parameters=model.parameters, ranges=model.ranges
+    )

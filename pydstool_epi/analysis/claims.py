@@ -1,0 +1,171 @@
+"""One draw: what the model's claims say at its parameter values, what the numerics say, and whether they agree."""
+
+import operator
+from collections.abc import Callable, Mapping
+from enum import Enum, auto
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import mpmath
+import sympy
+
+from ..model.errors import ModelError
+from ..model.model import Model
+from ..model.switch import Switch
+from .centre_manifold import Coefficients, coefficients
+from .disease_free import disease_free_state
+from .reproduction import critical_value, r0, transmission
+from .subthreshold import Reach, reach
+
+AGREE, DIFFER = 1e-9, 1e-7  # relative errors; between them, a draw is too close to call
+TIE = 1e-10  # the two sides of an inequality are as good as equal
+FLAT = 1e-5  # a fold lies about lean² below R0 = 1, so with less lean than this the branch shows no direction
+
+_PRECISE = mpmath.MPContext()  # a formula's own rounding errors must not count against it
+_PRECISE.dps = 50
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "Add": lambda *terms: _PRECISE.fsum(terms),
+    "Mul": lambda *factors: _PRECISE.fprod(factors),
+    "Pow": operator.pow,
+    "Abs": abs,
+}
+
+
+class Outcome(Enum):
+    AGREES = auto()
+    CONTRADICTS = auto()
+    UNDECIDED = auto()
+    INAPPLICABLE = auto()
+
+
+class Verdict(NamedTuple):
+    outcome: Outcome
+    reason: str = ""
+
+
+class Undecided(Exception):
+    """This draw can say nothing of a claim."""
+
+
+class Draw:
+    """A model at one set of parameter values. Each numerical result is computed when a claim first needs it."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._verdicts: dict[str, Verdict] = {}
+
+    @cached_property
+    def critical(self) -> Model:
+        name = transmission(self.model)
+        return self.model.with_parameters({name: critical_value(self.model, name)})
+
+    @cached_property
+    def local(self) -> Coefficients:
+        return coefficients(self.critical, transmission(self.model))
+
+    @cached_property
+    def reach(self) -> Reach:
+        name = transmission(self.model)
+        return reach(self.critical, name, self.local.b > 0, self.model.parameters[name])
+
+    @cached_property
+    def backward(self) -> bool:
+        """The direction of the branch that was followed."""
+        if 0 < abs(self.local.lean) < FLAT:
+            raise Undecided("a is too near 0")
+        if self.reach.backward is None:
+            raise Undecided("the branch from the threshold shows no direction")
+        return self.reach.backward
+
+    def verdict(self, claim: str) -> Verdict:
+        if claim not in self._verdicts:
+            try:
+                self._verdicts[claim] = self._judge(claim)
+            except (Undecided, ModelError) as error:
+                self._verdicts[claim] = Verdict(Outcome.UNDECIDED, str(error))
+            except ZeroDivisionError:
+                self._verdicts[claim] = Verdict(Outcome.UNDECIDED, "the formula divides by 0")
+        return self._verdicts[claim]
+
+    def _judge(self, claim: str) -> Verdict:
+        formula = self.model.claims[claim]
+        if claim == "backward":
+            return self._judge_direction(formula)
+        if claim == "R0":
+            return self._compare(formula, r0(self.model))
+        if claim == "critical":
+            return self._compare(formula, self.critical.parameters[transmission(self.model)])
+        if self.local.lean < -FLAT or not self.backward:
+            return Verdict(Outcome.INAPPLICABLE)
+        fold = self.reach.fold
+        verdict = self._compare(formula, fold and (fold.value if claim == "fold" else fold.r0))
+        if verdict.outcome is Outcome.CONTRADICTS and self.reach.doubts:
+            raise Undecided("the diagram is incomplete")
+        return verdict
+
+    def _judge_direction(self, condition: sympy.Basic) -> Verdict:
+        followed = f"the branch is {_word(self.backward)} and a = {self.local.a:.6g}"
+        if self.local.a and self.backward != (self.local.a > 0):
+            return Verdict(Outcome.CONTRADICTS, f"{followed}, which disagree. The numerics are at fault")
+        claimed = _truth(condition, _point(self.critical, condition))
+        if claimed is None:
+            raise Undecided("the two sides of the condition are equal")
+        if claimed == self.backward:
+            return Verdict(Outcome.AGREES)
+        return Verdict(Outcome.CONTRADICTS, f"the claim says {_word(claimed)}, but {followed}")
+
+    def _compare(self, formula: sympy.Expr, number: float | None) -> Verdict:
+        claimed = _value(formula, _point(self.model, formula))
+        said = f"the claim gives {f'{float(claimed.real):.10g}' if _is_real(claimed) else 'no real number'}"
+        if number is None:
+            return Verdict(Outcome.CONTRADICTS, f"{said}, but no branch has a fold below R0 = 1")
+        if abs(claimed - number) <= AGREE * abs(number):
+            return Verdict(Outcome.AGREES)
+        if abs(claimed - number) <= (DIFFER * abs(number) or AGREE):
+            raise Undecided("the formula differs from the numerics, but by no more than they may err")
+        return Verdict(Outcome.CONTRADICTS, f"{said}, but the numerics give {number:.10g}")
+
+
+def _word(backward: bool) -> str:
+    return "backward" if backward else "forward"
+
+
+def _point(model: Model, formula: sympy.Basic) -> dict[sympy.Basic, Any]:
+    """The values of the symbols. In a claim, a state stands for its disease-free value."""
+    values: Mapping[str, float] = model.parameters
+    if any(symbol.name in model.states for symbol in formula.free_symbols):
+        values = {**values, **dict(zip(model.states, disease_free_state(model).tolist(), strict=True))}
+    return {sympy.Symbol(name): _PRECISE.mpf(value) for name, value in values.items()}
+
+
+def _value(formula: sympy.Basic, known: dict[sympy.Basic, Any]) -> Any:
+    """The value of a formula. Those of its parts join `known`."""
+    if formula not in known:
+        if formula.is_Atom:
+            known[formula] = _PRECISE.mpmathify(complex(formula) if formula is sympy.I else formula.evalf(50))
+        elif isinstance(formula, Switch):
+            known[formula] = _value(formula.args[1 if _value(formula.args[0], known).real > 0 else 2], known)
+        else:
+            name = type(formula).__name__
+            operation = _OPERATIONS.get(name) or getattr(_PRECISE, name)
+            known[formula] = operation(*(_value(part, known) for part in formula.args))
+    return known[formula]
+
+
+def _is_real(value: Any) -> bool:
+    return bool(_PRECISE.isfinite(value) and abs(value.imag) <= 1e-40 * abs(value))
+
+
+def _truth(condition: sympy.Basic, known: dict[sympy.Basic, Any]) -> bool | None:
+    """Whether a condition holds, or None if that is too close to call. An inequality of complex numbers is false."""
+    if condition in (sympy.true, sympy.false):
+        return bool(condition)
+    if isinstance(condition, sympy.And | sympy.Or | sympy.Not):
+        truths = {_truth(part, known) for part in condition.args}
+        decisive = isinstance(condition, sympy.Or)
+        truth = decisive if decisive in truths else None if None in truths else not decisive
+        return truth if truth is None or not isinstance(condition, sympy.Not) else not truth
+    greater, less = _value(condition.gts, known), _value(condition.lts, known)
+    if not (_is_real(greater) and _is_real(less)):
+        return False
+    return None if abs(greater - less) <= TIE * abs(greater) else bool(greater.real > less.real)
