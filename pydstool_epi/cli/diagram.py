@@ -40,11 +40,11 @@ def command(
     ranges = read_ranges(vary)
     model = read_model(source, settings, infected, ranges)
 
-    from ..analysis.diagram import diagram
+    from ..analysis.diagram import checked_ranges, diagram
     from ..report.text import points_text
     from ..report.view import check_axes
 
-    check_axes(model, ranges, x, y)
+    check_axes(model, checked_ranges(model, ranges), x, y)
     result = diagram(model, ranges)
     show(points_text(result))
     for notice in result.notices:

@@ -31,15 +31,22 @@ vary_option = click.option(
 
 def read_model(source: str, settings: Iterable[str], infected: Iterable[str], varied: Iterable[str] = ()) -> "Model":
     """The model that the command line describes. None of the `varied` names may be set too."""
-    values = _assignments("--set", settings, "NAME=VALUE, as in --set alpha=0.05")
-    states = [state.strip() for listed in infected for state in listed.split(",")]
-
     from ..model.load import load
 
-    model = load(source, infected=states or None)
+    return with_settings(load(source, infected=read_infected(infected)), settings, varied)
+
+
+def read_infected(infected: Iterable[str]) -> list[str] | None:
+    return [state.strip() for listed in infected for state in listed.split(",")] or None
+
+
+def with_settings(model: "Model", settings: Iterable[str], varied: Iterable[str] = ()) -> "Model":
+    from ..model.model import declared_name
+
+    values = _assignments("--set", settings, "NAME=VALUE, as in --set alpha=0.05")
     for name in varied:
-        moved = model.transmission if name == "R0" and name not in model.parameters else name
-        if moved in values:
+        moved = model.transmission if name == "R0" and name not in model.parameters else declared_name(model, name)
+        if any(declared_name(model, given) == moved for given in values):
             raise ModelError(f"--set {moved} has no effect, as --vary {name} moves {moved}. Leave one of them out.")
     return model.with_parameters({name: _number(value, f"--set {name}={value}") for name, value in values.items()})
 

@@ -4,6 +4,11 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from unicodedata import normalize
 
+# What keeps a model from being an autonomous ODE. Each sentence takes the cause, then the term that holds it.
+TIME = "{!r} is time, in the term {!r}. A model that depends on time has no equilibria. Use a constant, such as a mean."
+DELAY = "{!r} is a delay, in the term {!r}. Only ODEs can be continued. Replace the delay by a chain of stages."
+NOISE = "{!r} is noise, in the term {!r}. A stochastic model has no equilibria. Keep its deterministic part."
+
 
 class ModelError(ValueError):
     """A faulty model or request. The message names the place and the fix."""
@@ -11,11 +16,23 @@ class ModelError(ValueError):
 
 def suggest(word: object, choices: Iterable[str], otherwise: str = "Choose from") -> str:
     """A sentence that offers the choice nearest to a misspelt word, or else lists the choices."""
-    choices = list(choices)
+    choices, text = list(choices), str(word)[:300]
     for choice in choices:
-        if choice != word and normalize("NFKC", choice) == normalize("NFKC", str(word)):  # the micro sign and mu
+        if choice != word and normalize("NFKC", choice) == normalize("NFKC", text):  # the two forms of epsilon
             return f"Did you mean {choice!r}? It looks alike, but is {choice!a} and not {word!a}."
-    nearest = [choice for choice in choices if choice.lower() == str(word).lower()]
-    if nearest := nearest or get_close_matches(str(word), choices, n=1):
+    nearest = [choice for choice in choices if choice.lower() == text.lower()]
+    if nearest := nearest or get_close_matches(text, choices, n=1):
         return f"Did you mean {nearest[0]!r}?"
-    return f"{otherwise}: {', '.join(choices)}." if choices else "The model has none."
+    return f"{otherwise}: {listing(choices)}." if choices else "The model has none."
+
+
+def listing(words: Iterable[str], most: int = 40) -> str:
+    """The words with commas between them, and a count in place of the end of a long list."""
+    words = list(words)
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if words[most:] else "")
+
+
+def brief(text: str, most: int = 80) -> str:
+    """As much of a user's text as fits a message."""
+    text = " ".join(text.split())
+    return text if len(text) <= most else f"{text[: most - 3]}..."

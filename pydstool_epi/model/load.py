@@ -1,64 +1,92 @@
 """`load`: one door for every source of models."""
 
-import codecs
+import logging
 import os
 import re
-import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .errors import ModelError, suggest
+from .errors import ModelError, brief, listing, suggest
+from .infected import likely_infected
 from .model import Model
 from .registry import bundled
-from .tables import from_tables
+from .tables import Reading, from_reading, standard_keys
+from .text import read_text
+from .toml_file import read_toml
+from .xpp import read_xpp
 
-# What a line that is not TOML looks like, and its fix. The first match is taken.
-_TOML_ADVICE = (
-    ("[“”„‘’]", 'Use straight quotes, as in "beta*S*I".'),
-    (r"^(\w+'|d\w+/dt) *=", 'Name the state alone, as in I = "beta*S*I - gamma*I".'),
-    (r"= *[-+]?(\d+,\d|\.\d|\d+\. *$)", "Write a number as in 0.5 or 1200, with digits on both sides of a point."),
-    ("", 'Each line is [a_table], name = number or name = "expression", and a name appears once in its table.'),
-)
+_FORMATS = {".toml": "TOML", ".ode": "XPP", ".xpp": "XPP", ".xml": "SBML", ".sbml": "SBML"}
 
 
-def load(source: Any, *, infected: Sequence[str] | None = None) -> Model:
+def load(source: Any, *, infected: Sequence[str] | None = None, ignore_events: bool = False) -> Model:
     """Read a model.
 
     Parameters
     ----------
     source
-        The name of a bundled model, the path of a TOML file, a dict laid out like that file, a PyDSTool ODE
-        generator or its `args`. A `Model` is returned as it is.
+        The name of a bundled model, the path of a TOML, XPPAUT or SBML file, a dict laid out like the TOML file, a
+        PyDSTool ODE generator or its `args`. A `Model` is returned as it is.
     infected
         The infected states, in place of those that the source names.
+    ignore_events
+        Leave out the events of an SBML file and the `global` lines of an XPPAUT file, which are otherwise refused.
 
     Raises
     ------
     ModelError
         If the source cannot be read. The message names the place and the fix.
     """
-    override = {} if infected is None else {"infected": infected}
     if isinstance(source, Model):
-        if override:
+        if infected is not None:
             raise ModelError("infected= applies while a model is read. Pass it with the file, name or dict.")
         return source
-    if isinstance(source, str | os.PathLike):
-        path = _find(source)
-        try:
-            return from_tables({**_read_toml(path), **override}, path.stem)
-        except ModelError as error:
-            raise ModelError(f"{os.fspath(source)}: {error}") from None
+    return read(source, infected, ignore_events)[0]
+
+
+def read(source: Any, infected: Sequence[str] | None, ignore_events: bool) -> tuple[Model, Reading]:
+    """The model, and the reading that it was built from."""
+    if not isinstance(source, str | os.PathLike):
+        return _built(Reading(_layout(source)), infected, "model")
+    path = _find(source)
+    try:
+        text = read_text(path)
+        format = _format(path, text)
+        model, reading = _built(_reading(format, text, ignore_events), infected, path.stem)
+    except ModelError as error:
+        raise ModelError(f"{os.fspath(source)}: {error}") from None
+    if format != "TOML" and infected is None and (likely := likely_infected(model, reading.labels)):
+        reading.notices.append(_offer(likely, reading.labels))
+    for notice in reading.notices:
+        logging.getLogger(__name__).warning("%s: %s", os.fspath(source), notice)
+    return model, reading
+
+
+def _offer(likely: list[str], labels: Mapping[str, str]) -> str:
+    explained = listing(f"{state} is {brief(labels[state])}" for state in likely if labels.get(state, state) != state)
+    return (
+        "no infected states are named, so there is no R0. If this is an epidemic model, name them with infected= or, "
+        f"most likely, --infected {listing(likely).replace(', ', ',')}{f' ({explained})' if explained else ''}"
+    )
+
+
+def _built(reading: Reading, infected: Sequence[str] | None, name: str) -> tuple[Model, Reading]:
+    if infected is not None:
+        reading.layout = {**standard_keys(reading.layout), "infected": infected}
+    return from_reading(reading, name), reading
+
+
+def _layout(source: Any) -> Mapping[str, Any]:
     if any(kind.__module__.startswith("PyDSTool.") for kind in type(source).__mro__):
         from ..plugin.reader import tables_of
 
-        source = tables_of(source)
+        return tables_of(source)
     if not isinstance(source, Mapping):
         raise ModelError(
             f"cannot load a model from {type(source).__name__}. "
             "Give a bundled name, a path, a dict, or a PyDSTool generator or its args."
         )
-    return from_tables({**source, **override})
+    return source
 
 
 def _find(source: str | os.PathLike[str]) -> Path:
@@ -67,34 +95,30 @@ def _find(source: str | os.PathLike[str]) -> Path:
         return models[source]
     if os.path.exists(path):
         return path
-    neighbours = [str(file) for file in path.parent.glob("*.toml")] if os.path.isdir(path.parent) else []
+    files = path.parent.glob("*") if os.path.isdir(path.parent) else ()
+    neighbours = [str(file) for file in files if file.suffix.lower() in _FORMATS]
     raise ModelError(f"no file or bundled model is called {str(path)!r}. {suggest(path, [*neighbours, *models])}")
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
-    # Text copied from a web page brings no-break spaces, invisible marks and a code fence. Lines keep their numbers.
-    text = re.sub(r"[^\S\n\t]", " ", re.sub("[\u200b\ufeff]", "", _read_text(path)))
-    text = re.sub(r"(?m)^```\w* *$", "", text)
-    # TOML wants quotes around a key such as β, which users should not have to know.
-    text = re.sub(r"(?m)^([ \t]*)(\w*[^\x00-\x7f\W]\w*)(?=[ \t]*=)", r'\1"\2"', text)
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1 if place else -1].strip()
-        shown = f" in {line[:80]!r}" if line else ""
-        advice = next(advice for pattern, advice in _TOML_ADVICE if re.search(pattern, line.partition("#")[0]))
-        raise ModelError(f"not valid TOML: {error}{shown}. {advice}") from None
+def _format(path: Path, text: str) -> str:
+    """By the file's ending, and else by its look, as for the model.ode.txt that Notepad saves."""
+    if path.suffix.lower() in _FORMATS:
+        return _FORMATS[path.suffix.lower()]
+    if text.lstrip().startswith("<"):
+        return "SBML"
+    tables = re.search(r"(?m)^[ \t]*+\[[\w ]+\]", text)
+    return "XPP" if not tables and re.search(r"(?i)('|/dt)[ \t]*+=", text) else "TOML"
 
 
-def _read_text(path: Path) -> str:
+def _reading(format: str, text: str, ignore_events: bool) -> Reading:
+    if format == "TOML":
+        return read_toml(text)
+    if format == "XPP":
+        return read_xpp(text, ignore_events)
     try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise ModelError(f"cannot be read: {error.strerror}. Give the path of a model file.") from None
-    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-    try:
-        return re.sub(r"\r\n?", "\n", data.decode(encoding))
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ModelError(f"line {line} is not UTF-8 text. Save the file with the encoding UTF-8.") from None
+        from .sbml import read_sbml
+    except ModuleNotFoundError as error:
+        if error.name != "libsbml":
+            raise
+        raise ModelError("SBML is read with libsbml, which is not installed. Run: pip install python-libsbml") from None
+    return read_sbml(text, ignore_events)

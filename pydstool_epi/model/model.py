@@ -1,7 +1,7 @@
 """The immutable model."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from numbers import Real
@@ -9,8 +9,9 @@ from typing import Any, NoReturn, TypeVar
 
 import sympy
 
-from .errors import ModelError, suggest
+from .errors import ModelError, listing, suggest
 from .parser import parse
+from .text import plain_letters, plain_number
 
 Value = TypeVar("Value")
 
@@ -50,6 +51,7 @@ class Model:
     new_infections: Frozen[sympy.Expr] = field(default_factory=Frozen)
     claims: Frozen[sympy.Basic] = field(default_factory=Frozen)
     ranges: Frozen[tuple[float, float]] = field(default_factory=Frozen)
+    ignores_case: bool = field(default=False, compare=False)  # in the names that a user gives, as XPP does
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:g}" for name, value in self.parameters.items())
@@ -59,9 +61,11 @@ class Model:
         """A copy with these parameter values changed."""
         if not hasattr(values, "items"):
             raise ModelError("with_parameters takes names with their values, as in {'beta': 0.3}.")
-        changed = {
-            parameter_name(self, name, "set"): number(value, f"the value of {name}") for name, value in values.items()
-        }
+        changed: dict[str, float] = {}
+        for given, value in values.items():
+            if (name := parameter_name(self, given, "set")) in changed:
+                raise ModelError(f"{name} is set twice, once as {given!r}. Keep one of the values.")
+            changed[name] = number(value, f"the value of {given}")
         return replace(self, parameters=Frozen({**self.parameters, **changed}))
 
     # What follows is the work of the layers above, which load on first use.
@@ -92,23 +96,44 @@ class Model:
         return generator_names(self)
 
 
-def parameter_name(model: Model, name: str, verb: str) -> str:
-    """`name`, after a check that it is a parameter, which the user can set or vary."""
+def spelled(name: str, names: Collection[str], ignores_case: bool) -> str:
+    """The one of `names` that a user means by `name`, or else `name` itself."""
+
+    def plain(word: str) -> str:
+        return plain_letters(word).lower() if ignores_case else plain_letters(word)
+
+    if not isinstance(name, str) or name in names:
+        return name
+    wanted = plain(name)
+    matches = [other for other in names if plain(other) == wanted]
+    return matches[0] if len(matches) == 1 else name
+
+
+def declared_name(model: Model, name: str) -> str:
+    """The model's own spelling of a state, parameter or definition. Any other name is returned as it is."""
     if name in model.parameters:
+        return name
+    return spelled(name, (*model.states, *model.parameters, *model.definitions), model.ignores_case)
+
+
+def parameter_name(model: Model, name: str, verb: str) -> str:
+    """The model's own spelling of `name`, after a check that it is a parameter, which the user can set or vary."""
+    if (name := declared_name(model, name)) in model.parameters:
         return name
     if name in model.states or name in model.definitions:
         role = "a state" if name in model.states else "a definition"
-        raise ModelError(f"cannot {verb} {name!r}: it is {role}. Choose a parameter: {', '.join(model.parameters)}.")
+        raise ModelError(f"cannot {verb} {name!r}: it is {role}. Choose a parameter: {listing(model.parameters)}.")
     raise ModelError(f"cannot {verb} {name!r}: {model.name} has no such parameter. {suggest(name, model.parameters)}")
 
 
 def number(value: object, place: str, *, finite: bool = True) -> float:
-    """A float from a number, or from text that spells one, such as "1/70"."""
+    """A float from a number, or from text that spells one, such as "1/70" or "0,25"."""
     if isinstance(value, str):
+        text = plain_number(value, place)
         try:
-            value = float(value)
+            value = float(text)
         except ValueError:
-            value = float(parse(str(value), {}, place))
+            value = float(parse(text, {}, place))
     exact = isinstance(value, sympy.Expr) and value.is_number and value.is_extended_real
     if isinstance(value, bool) or not (isinstance(value, Real | Decimal) or exact):
         raise ModelError(f"{place}: {value!r} is not a number. Give one, such as 0.5.")

@@ -9,28 +9,34 @@ atom       = number | name | name "(" condition {"," condition} ")" | "(" condit
 
 import math
 import re
-from collections.abc import Callable, Mapping
-from functools import reduce
-from typing import NamedTuple, NoReturn
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from functools import cached_property, partial
 
 import sympy
 
-from .errors import ModelError, suggest
+from . import limits
+from .algebra import Algebra, Refusal
+from .errors import DELAY, NOISE, TIME, ModelError, suggest
 from .switch import Switch, choose, maximum, minimum
+from .text import plain_letters
+from .tokens import Cursor, Token, names_in
 
 KEYWORDS = ("and", "or", "not")
-NAME = re.compile(r"[^\W\d]\w*")
-MAX_NESTING = 60
-MAX_EXACT_BITS = 100_000  # sympy multiplies out powers of numbers exactly
 
-_TOKEN = re.compile(
-    rf"(?P<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?)|(?P<name>{NAME.pattern})"
-    r"|(?P<sign>\*\*|<=|>=|[-+*/^(),<>])|(?P<other>\S)"
-)
-# Equations are often pasted from a paper. These signs have one meaning, and each keeps its column.
-_TYPESET = str.maketrans("−–×·⋅∗", "--****")
 _COMPARISONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge}
 _SMOOTH = ("exp", "log", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
+# How people write what we refuse. These hold only for names that the model does not declare.
+_TIME = ("t", "time")
+_DELAY = re.compile("delay|lag|lagvalue|past", re.I)
+_NOISE = re.compile(r"d[WB](_\w+|\d*|t)|(?i:ran|randn?|random|r?norm(al)?|gauss(ian)?|poisson|(white_?)?noise|wiener)")
+
+
+def _pairwise(pick: Callable[..., sympy.Expr], *values: sympy.Expr) -> sympy.Expr:
+    """By halves, since each pick mentions its arguments twice."""
+    half = (len(values) + 1) // 2
+    return pick(_pairwise(pick, *values[:half]), _pairwise(pick, *values[half:])) if values[1:] else values[0]
+
 
 # name -> (number of arguments, or None for two or more; the function)
 FUNCTIONS: dict[str, tuple[int | None, Callable[..., sympy.Expr]]] = {
@@ -41,8 +47,8 @@ FUNCTIONS: dict[str, tuple[int | None, Callable[..., sympy.Expr]]] = {
     "abs": (1, lambda x: Switch(x, x, -x)),
     "heav": (1, lambda x: Switch(x, 1, 0)),
     "sign": (1, lambda x: Switch(x, 1, Switch(-x, -1, 0))),
-    "min": (None, lambda *values: reduce(minimum, values)),
-    "max": (None, lambda *values: reduce(maximum, values)),
+    "min": (None, partial(_pairwise, minimum)),
+    "max": (None, partial(_pairwise, maximum)),
     "if": (3, choose),
 }
 
@@ -52,70 +58,62 @@ def parse(text: str, names: Mapping[str, sympy.Expr], place: str, *, condition: 
 
     `place` starts every error message.
     """
-    return _Parser(text, names, place).whole(condition)
+    return Scope(names, states=names).parse(text, place, condition=condition)
 
 
-def names_in(text: str) -> list[str]:
-    """The names that `text` mentions."""
-    return [match[0] for match in _TOKEN.finditer(text) if match.lastgroup == "name"]
+class Scope:
+    """The names of one model, and the work that its expressions share. What a name stands for may be set later."""
+
+    def __init__(self, names: Mapping[str, sympy.Expr], states: Mapping[str, object]) -> None:
+        self.names, self.states, self.algebra, self.parts = names, states, Algebra(), 0
+
+    def parse(self, text: str, place: str, *, condition: bool = False) -> sympy.Basic:
+        value = _Parser(text, self, place).whole(condition)
+        self.parts += self.algebra.size(value).parts
+        if self.parts > limits.MODEL_PARTS:
+            raise ModelError(f"{place}: written out, the model passes the limit of {limits.MODEL_PARTS:,} parts.")
+        return value
+
+    def declared(self, name: str) -> str | None:
+        """The declared name that this is, perhaps in another typeface."""
+        return name if name in self.names else self._by_plain_letters.get(plain_letters(name))
+
+    def uses(self, text: str) -> list[str]:
+        return [declared for name in names_in(text) if (declared := self.declared(name))]
+
+    @cached_property
+    def _by_plain_letters(self) -> dict[str, str | None]:
+        found: dict[str, str | None] = {}
+        for name in self.names:
+            plain = plain_letters(name)
+            found[plain] = None if plain in found else name
+        return found
 
 
-class _Token(NamedTuple):
-    kind: str | None
-    text: str
-    column: int
+class _Parser(Cursor):
+    def __init__(self, text: str, scope: Scope, place: str) -> None:
+        super().__init__(text, place)
+        self.scope, self.algebra, self.depth = scope, scope.algebra, 0
 
-
-class _Parser:
-    def __init__(self, text: str, names: Mapping[str, sympy.Expr], place: str) -> None:
-        self.names, self.place = names, place
-        matches = _TOKEN.finditer(text.translate(_TYPESET))
-        self.tokens = [_Token(match.lastgroup, match[0], match.start() + 1) for match in matches]
-        self.tokens.append(_Token("end", "", len(text) + 1))
-        self.position = self.depth = 0
-
-    @property
-    def next(self) -> _Token:
-        return self.tokens[self.position]
-
-    def take(self, *texts: str) -> str | None:
-        """Pass the next token and return its text, if it is one of these."""
-        if self.next.text not in texts:
-            return None
-        self.position += 1
-        return self.tokens[self.position - 1].text
-
-    def fail(self, token: _Token, message: str) -> NoReturn:
-        raise ModelError(f"{self.place}, column {token.column}: {message}")
-
-    def unexpected(self, wanted: str) -> NoReturn:
-        token, before = self.next, self.tokens[self.position - 1]
-        if token.kind == "other":
-            self.fail(token, f"{token.text!r} has no meaning in an expression. Use + - * / ^, names and numbers.")
-        if token.kind in ("name", "number") or token.text == "(":
-            self.fail(token, f"an operator is missing. For a product, write {before.text}*{token.text}.")
-        if token.text == "," and before.kind == "number":
-            self.fail(token, "a number cannot hold a comma. Write it as in 1234.5.")
-        found = "the end of the text" if token.kind == "end" else repr(token.text)
-        self.fail(token, f"expected {wanted}, but found {found}. Complete or remove that part.")
-
-    def typed(self, value: sympy.Basic, token: _Token, *, condition: bool = False) -> sympy.Basic:
-        if condition and isinstance(value, sympy.Expr):
+    def typed(self, value: sympy.Basic, token: Token, *, condition: bool = False) -> sympy.Basic:
+        if isinstance(value, sympy.Expr) != condition:
+            return value
+        if condition:
             self.fail(token, "expected a condition. Compare two values, as in a > 0.")
-        if not condition and not isinstance(value, sympy.Expr):
-            self.fail(token, "a condition is not a number. Write if(condition, a, b).")
-        return value
+        self.fail(token, "a condition is not a number. Write if(condition, a, b).")
 
-    def real(self, value: sympy.Expr, token: _Token) -> sympy.Expr:
-        if value.has(sympy.zoo, sympy.nan, sympy.I) or (
-            value.is_number and not (value.is_real and math.isfinite(value))
-        ):
-            self.fail(token, "this is not a finite real number. Look for a division by zero, a root or an overflow.")
-        return value
+    def built(self, token: Token, operation: Callable[..., sympy.Basic], *arguments: object) -> sympy.Basic:
+        try:
+            return self.algebra.checked(operation(*arguments))
+        except Refusal as refusal:
+            self.fail(token, str(refusal))
 
     def whole(self, condition: bool) -> sympy.Basic:
         first = self.next
-        value = self.disjunction()
+        try:
+            value = self.disjunction()
+        except RecursionError:  # sympy's own, on a condition with hundreds of clauses
+            self.fail(first, "this is nested too deeply. Write it more simply.")
         if self.next.kind != "end":
             self.unexpected("an operator")
         return self.typed(value, first, condition=condition)
@@ -130,7 +128,9 @@ class _Parser:
         token, parts = self.next, [operand()]
         while self.take(word):
             parts.append(operand())
-        return join(*(self.typed(part, token, condition=True) for part in parts)) if parts[1:] else parts[0]
+        if len(parts) == 1:
+            return parts[0]
+        return self.built(token, join, *(self.typed(part, token, condition=True) for part in parts))
 
     def negation(self) -> sympy.Basic:
         token, count = self.next, 0
@@ -139,7 +139,7 @@ class _Parser:
         value = self.comparison()
         if count:
             self.typed(value, token, condition=True)
-        return sympy.Not(value) if count % 2 else value
+        return self.built(token, sympy.Not, value) if count % 2 else value
 
     def comparison(self) -> sympy.Basic:
         token, left, links = self.next, self.sum(), []
@@ -147,86 +147,94 @@ class _Parser:
             right = self.typed(self.sum(), token)
             links.append(_COMPARISONS[sign](self.typed(left, token), right))
             left = right
-        return sympy.And(*links) if links else left
+        return self.built(token, sympy.And, *links) if links else left
 
     def sum(self) -> sympy.Basic:
         token, terms = self.next, [self.product()]
         while sign := self.take("+", "-"):
+            self.typed(terms[0], token)
             term = self.typed(self.product(), token)
-            terms.append(term if sign == "+" else -term)
-        return self.real(sympy.Add(self.typed(terms[0], token), *terms[1:]), token) if terms[1:] else terms[0]
+            terms.append(term if sign == "+" else self.built(token, self.algebra.negative, term))
+        return self.built(token, self.algebra.sum, terms) if len(terms) > 1 else terms[0]
 
     def product(self) -> sympy.Basic:
         token, factors = self.next, [self.signed()]
         while sign := self.take("*", "/"):
+            self.typed(factors[0], token)
             start, factor = self.next, self.typed(self.signed(), token)
-            factors.append(factor if sign == "*" else self.real(1 / factor, start))
-        return self.real(sympy.Mul(self.typed(factors[0], token), *factors[1:]), token) if factors[1:] else factors[0]
+            factors.append(factor if sign == "*" else self.built(start, self.algebra.power, factor, -sympy.S.One))
+        return self.built(token, self.algebra.product, factors) if len(factors) > 1 else factors[0]
 
     def signed(self) -> sympy.Basic:
         token = self.next
         self.depth += 1
-        if self.depth > MAX_NESTING:
-            self.fail(token, f"nested more than {MAX_NESTING} deep. Name some parts under [definitions].")
+        if self.depth > limits.NESTING:
+            self.fail(token, f"nested more than {limits.NESTING} deep. Name some parts under [definitions].")
         if sign := self.take("+", "-"):
-            value = self.typed(self.signed(), token) * (1 if sign == "+" else -1)
+            value = self.typed(self.signed(), token)
+            value = value if sign == "+" else self.built(token, self.algebra.negative, value)
         else:
             value = self.atom()
             if self.take("^", "**"):
-                value = self.power(self.typed(value, token), self.typed(self.signed(), token), token)
+                base, exponent = self.typed(value, token), self.typed(self.signed(), token)
+                value = self.built(token, self.algebra.power, base, exponent)
         self.depth -= 1
         return value
 
-    def power(self, base: sympy.Expr, exponent: sympy.Expr, token: _Token) -> sympy.Expr:
-        bits = max((max(abs(number.p), number.q).bit_length() for number in base.atoms(sympy.Rational)), default=1)
-        if exponent.is_number and abs(exponent) * bits > MAX_EXACT_BITS:
-            self.fail(token, "this exponent is too large. Make it a parameter.")
-        return self.real(base**exponent, token)
-
     def atom(self) -> sympy.Basic:
         token = self.next
-        if self.take("("):
-            value = self.disjunction()
-            if not self.take(")"):
-                self.unexpected(f"')' to close the '(' of column {token.column}")
-            return value
-        if token.kind not in ("number", "name"):
+        if token.kind in ("number", "name"):
+            self.move(self.position + 1)
+            if token.kind == "number":
+                return self.number(token)
+            return self.call(token) if self.take("(") else self.name(token)
+        if not self.take("("):
             self.unexpected("a number, a name or '('")
-        self.position += 1
-        if token.kind == "number":
-            return self.number(token)
-        return self.call(token) if self.take("(") else self.name(token)
+        value = self.disjunction()
+        if not self.take(")"):
+            self.unexpected(f"')' to close the '(' of column {token.column}")
+        return value
 
-    def number(self, token: _Token) -> sympy.Expr:
+    def number(self, token: Token) -> sympy.Expr:
         value, digits = float(token.text), token.text.lower().partition("e")[0]
         if not digits.strip("0."):
             return sympy.S.Zero
         if value in (0, math.inf) or len(token.text) > 400:
             self.fail(token, f"{token.text[:20]} does not fit a floating-point number. Rescale the model.")
-        return sympy.Rational(token.text)
+        return sympy.Rational(*Decimal(token.text).as_integer_ratio())
 
-    def name(self, token: _Token) -> sympy.Expr:
-        if token.text in self.names:
-            return self.names[token.text]
-        if token.text == "pi":
+    def name(self, token: Token) -> sympy.Expr:
+        name, names = token.text, self.scope.names
+        if declared := self.scope.declared(name):
+            return names[declared]
+        if name in ("pi", "π"):
             return sympy.pi
-        if token.text == "t":
-            self.fail(token, "'t' is time, and a model that depends on time has no equilibria. Use a constant.")
-        if token.text in FUNCTIONS:
-            self.fail(token, f"{token.text!r} is a function. Write {token.text}(...).")
-        if re.search("[⁰¹²³⁴-⁹]", token.text):
-            self.fail(token, f"{token.text!r} has a raised digit. Write a power with ^, as in I^2.")
-        if not self.names:
-            self.fail(token, f"expected a number, but found the name {token.text!r}. Write its value.")
-        advice = suggest(token.text, self.names, "Declare it under [parameters], or use one of")
-        self.fail(token, f"unknown name {token.text!r}. {advice}")
+        if name in _TIME:
+            self.refuse(token, TIME)
+        if _NOISE.fullmatch(name):
+            self.refuse(token, NOISE)
+        if name in FUNCTIONS:
+            self.fail(token, f"{name!r} is a function. Write {name}(...).")
+        if not names:
+            self.fail(token, f"expected a number, but found the name {name!r}. Write its value, or make a definition.")
+        if factors := self.factors(name):
+            self.fail(token, f"unknown name {name!r}. For a product, write {'*'.join(factors)}.")
+        advice = suggest(name, names, "Declare it under [parameters], or use one of")
+        self.fail(token, f"unknown name {name!r}. {advice}")
 
-    def call(self, token: _Token) -> sympy.Expr:
-        name = token.text
+    def factors(self, word: str) -> Sequence[str]:
+        """Declared names that run together into this word, as in βSI."""
+        splits: dict[int, tuple[str, ...]] = {0: ()}
+        for end in range(1, min(len(word), 40) + 1):
+            for start in list(splits):
+                if end not in splits and (name := self.scope.declared(word[start:end])):
+                    splits[end] = (*splits[start], name)
+        return splits.get(len(word), ())
+
+    def call(self, token: Token) -> sympy.Expr:
+        name = plain_letters(token.text)
         if name not in FUNCTIONS:
-            if name in self.names:
-                self.fail(token, f"{name!r} is not a function. For a product, write {name}*(...).")
-            self.fail(token, f"unknown function {name!r}. {suggest(name, FUNCTIONS)}")
+            return self.at_time(token)
         arguments = [self.typed(self.disjunction(), token, condition=name == "if")]
         while self.take(","):
             arguments.append(self.typed(self.disjunction(), token))
@@ -235,6 +243,27 @@ class _Parser:
         count, function = FUNCTIONS[name]
         if len(arguments) != (count or max(len(arguments), 2)):
             self.fail(token, f"{name} takes {count or '2 or more'} argument(s). It was given {len(arguments)}.")
-        if function is sympy.Pow:
-            return self.power(arguments[0], arguments[1], token)
-        return self.real(function(*arguments), token)
+        if name == "sqrt":
+            arguments.append(sympy.S.Half)
+        guarded: dict[str, Callable] = {"pow": self.algebra.power, "sqrt": self.algebra.power, "exp": self.algebra.exp}
+        return self.built(token, guarded.get(name, function), *arguments)
+
+    def at_time(self, token: Token) -> sympy.Expr:
+        """A state written as in a paper, I(t). Any other call of what is no function gets its own refusal."""
+        name, argument = self.scope.declared(token.text), self.next
+        if not name and _DELAY.fullmatch(token.text):
+            self.refuse(token, DELAY)
+        if not name and _NOISE.fullmatch(token.text):
+            self.refuse(token, NOISE)
+        if not self.scope.declared(argument.text) and self.take(*_TIME):
+            varies = name and (name in self.scope.states or not self.scope.names[name].is_Symbol)
+            if name and varies and self.take(")"):
+                return self.scope.names[name]
+            if varies and self.next.text == "-":
+                self.refuse(token._replace(text=f"{name}({argument.text} - ...)"), DELAY)
+            if not name and token.text in ("xi", "ξ", "W"):
+                self.refuse(token, NOISE)
+            self.refuse(argument, TIME)
+        if name:
+            self.fail(token, f"{name!r} is not a function. For a product, write {name}*(...).")
+        self.fail(token, f"unknown function {token.text!r}. {suggest(token.text, FUNCTIONS)}")

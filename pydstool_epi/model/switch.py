@@ -1,5 +1,7 @@
 """The one non-smooth function. `min`, `max`, `abs`, `heav` and `if` are all written with it."""
 
+from functools import reduce
+
 import sympy
 
 
@@ -42,9 +44,9 @@ def choose(condition: sympy.Basic, then: sympy.Expr, otherwise: sympy.Expr) -> s
     if isinstance(condition, sympy.Not):
         return choose(condition.args[0], otherwise, then)
     if isinstance(condition, sympy.And):
-        return choose(condition.args[0], choose(sympy.And(*condition.args[1:]), then, otherwise), otherwise)
+        return reduce(lambda inner, clause: choose(clause, inner, otherwise), reversed(condition.args), then)
     if isinstance(condition, sympy.Or):
-        return choose(condition.args[0], then, choose(sympy.Or(*condition.args[1:]), then, otherwise))
+        return reduce(lambda inner, clause: choose(clause, then, inner), reversed(condition.args), otherwise)
     if condition.rel_op in ("<", ">"):
         return Switch(condition.gts - condition.lts, then, otherwise)
     return Switch(condition.lts - condition.gts, otherwise, then)

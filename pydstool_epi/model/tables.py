@@ -1,49 +1,74 @@
 """The layout of a model file, checked and turned into a `Model`. Every reader ends here."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import sympy
 
-from .errors import ModelError, suggest
-from .model import Frozen, Model, interval, number
-from .parser import KEYWORDS, NAME, names_in, parse
+from . import limits
+from .errors import ModelError, brief, listing, suggest
+from .model import Frozen, Model, interval, number, spelled
+from .parser import KEYWORDS, Scope
+from .tokens import NAME
 
 KEYS = ("name", "description", "infected", "transmission")
 TABLES = ("equations", "parameters", "definitions", "start", "bounds", "new_infections", "claims", "ranges")
 CLAIMS = ("R0", "critical", "backward", "fold", "Rc")
 
 
+@dataclass
+class Reading:
+    """What a reader makes of a file: the layout, with its formulas as text, and what the layout cannot hold."""
+
+    layout: Mapping[str, Any]
+    places: Mapping[str, str] = field(default_factory=dict)  # where the file gives each translated formula
+    labels: Mapping[str, str] = field(default_factory=dict)  # the long names of SBML
+    notices: list[str] = field(default_factory=list)
+    ignores_case: bool = False
+
+
 def from_tables(layout: Mapping[str, Any], name: str = "model") -> Model:
     """The model that a dict laid out like the file describes. `name` serves if it gives none."""
-    _known(layout, KEYS + TABLES, "top level", "key or table")
+    return from_reading(Reading(layout), name)
+
+
+def from_reading(reading: Reading, name: str) -> Model:
+    layout = standard_keys(reading.layout)
     tables = {key: _table(layout, key) for key in TABLES}
-    states, parameters = tuple(tables["equations"]), tables["parameters"]
+    states, parameters = tables["equations"], tables["parameters"]
     if not states:
         raise ModelError('[equations] is missing or empty. Give each state its derivative, as in I = "beta*S*I - I".')
+    check_counts(len(states), len(states) + len(parameters) + len(tables["definitions"]))
     _check_declarations(tables)
 
-    names = {name: sympy.Symbol(name) for name in (*states, *parameters)}
-    _define(tables["definitions"], names)
-    infected = _infected(layout.get("infected", ()), states)
-    if transmission := _text(layout, "transmission"):
-        _known([transmission], parameters, "transmission", "parameter")
-    if tables["new_infections"] and not infected:
-        raise ModelError('[new_infections] needs the infected states. Add a line like infected = ["I"] at the top.')
-
-    def read(table: str, keys: Collection[str], role: str, reader: Any) -> Frozen:
-        _known(tables[table], keys, f"[{table}]", role)
-        return Frozen({key: reader(value, f"[{table}] {key}") for key, value in tables[table].items()})
+    names = {name: sympy.Symbol(name) for name in (*states, *parameters, *tables["definitions"])}
+    scope = Scope(names, states)
 
     def expression(value: object, place: str) -> sympy.Basic:
-        return parse(_source(value, place), names, place, condition=place == "[claims] backward")
+        text = _source(value, place)
+        if origin := reading.places.get(place.partition(" ")[2]):
+            place = f"{origin}, read as {brief(text, 200)!r}"
+        return scope.parse(text, place, condition=place == "[claims] backward")
+
+    def read(table: str, keys: Collection[str], role: str, reader: Any) -> Frozen:
+        entries = _respelled(tables[table], keys, f"[{table}]", role)
+        return Frozen({key: reader(value, f"[{table}] {key}") for key, value in entries.items()})
+
+    for key in _in_order(tables["definitions"], scope):
+        names[key] = expression(tables["definitions"][key], f"[definitions] {key}")
+    infected = _infected(layout.get("infected", ()), states, reading)
+    if transmission := _text(layout, "transmission"):
+        [transmission] = _respelled({transmission: None}, parameters, "transmission", "parameter")
+    if tables["new_infections"] and not infected:
+        raise ModelError('[new_infections] needs the infected states. Add a line like infected = ["I"] at the top.')
 
     model = Model(
         name=_text(layout, "name") or name,
         description=_text(layout, "description") or "",
-        states=states,
-        infected=infected,
+        states=tuple(states),
+        infected=tuple(infected),
         transmission=transmission,
         equations=read("equations", states, "state", expression),
         parameters=read("parameters", parameters, "parameter", number),
@@ -53,6 +78,7 @@ def from_tables(layout: Mapping[str, Any], name: str = "model") -> Model:
         new_infections=read("new_infections", infected, "infected state", expression),
         claims=read("claims", CLAIMS, "claim", expression),
         ranges=read("ranges", parameters, "parameter", interval),
+        ignores_case=reading.ignores_case,
     )
     for state, (_, high) in model.bounds.items():
         if infected and high <= 0:
@@ -60,12 +86,34 @@ def from_tables(layout: Mapping[str, Any], name: str = "model") -> Model:
     return model
 
 
-def _known(keys: Collection[str], allowed: Collection[str], place: str, role: str) -> None:
-    for key in keys:
-        if key not in allowed:
-            misplaced = key in KEYS and place.startswith("[")
+def check_counts(states: int, names: int) -> None:
+    for count, limit, what in ((states, limits.STATES, "states"), (names, limits.NAMES, "names")):
+        if count > limit:
+            raise ModelError(f"the model has more than the limit of {limit:,} {what}. Merge some groups or patches.")
+
+
+def standard_keys(layout: Mapping[str, Any]) -> dict[str, Any]:
+    """The layout with our own words, which may come in any case, spelled as we do."""
+    layout = _respelled(layout, KEYS + TABLES, "top level", "key or table", ignores_case=True)
+    if "claims" in layout:
+        layout["claims"] = _respelled(_table(layout, "claims"), CLAIMS, "[claims]", "claim", ignores_case=True)
+    return layout
+
+
+def _respelled(
+    entries: Mapping[str, Any], allowed: Collection[str], place: str, role: str, *, ignores_case: bool = False
+) -> dict[str, Any]:
+    """The entries, each under the allowed key that it means."""
+    result = {}
+    for given, value in entries.items():
+        if (key := spelled(given, allowed, ignores_case)) not in allowed:
+            misplaced = str(key).lower() in KEYS and place.startswith("[")
             advice = "Move that line above the first table." if misplaced else suggest(key, allowed)
             raise ModelError(f"{place}: unknown {role} {key!r}. {advice}")
+        if key in result:
+            raise ModelError(f"{place}: {key} is given twice, once as {given!r}. Merge the two.")
+        result[key] = value
+    return result
 
 
 def _table(layout: Mapping[str, Any], key: str) -> Mapping[str, Any]:
@@ -73,7 +121,7 @@ def _table(layout: Mapping[str, Any], key: str) -> Mapping[str, Any]:
     if not isinstance(table, Mapping):
         raise ModelError(f"{key} must be a table. Write [{key}], and below it lines of the form name = value.")
     for entry, value in table.items():
-        if entry == "infected" and isinstance(value, list):
+        if str(entry).lower() == "infected" and isinstance(value, list) and all(isinstance(x, str) for x in value):
             raise ModelError(f"[{key}] infected: this line belongs to no table. Move it above the first one.")
     return table
 
@@ -104,23 +152,39 @@ def _check_declarations(tables: Mapping[str, Mapping[str, Any]]) -> None:
                 raise ModelError(f"[{table}] {name}: already declared under [{declared[name]}]. Rename one of them.")
 
 
-def _define(definitions: Mapping[str, Any], names: dict[str, sympy.Expr]) -> None:
-    """Add the definitions to `names`, each after those that it uses."""
-    texts = {key: _source(value, f"[definitions] {key}") for key, value in definitions.items()}
-    uses = {key: [name for name in names_in(text) if name in texts] for key, text in texts.items()}
+def _in_order(definitions: Mapping[str, Any], scope: Scope) -> list[str]:
+    """The definitions, each after those that it uses."""
+    uses = {
+        key: [name for name in scope.uses(_source(value, f"[definitions] {key}")) if name in definitions]
+        for key, value in definitions.items()
+    }
     try:
-        order = list(TopologicalSorter(uses).static_order())
+        return list(TopologicalSorter(uses).static_order())
     except CycleError as error:
-        cycle = " -> ".join(reversed(error.args[1]))
+        cycle = brief(" -> ".join(reversed(error.args[1])), 200)
         raise ModelError(f"[definitions]: {cycle} is circular. Write one of them without the others.") from None
-    names.update({key: sympy.Symbol(key) for key in texts})  # so that a misspelt one gets its suggestion
-    for key in order:
-        names[key] = parse(texts[key], names, f"[definitions] {key}")
 
 
-def _infected(value: object, states: tuple[str, ...]) -> tuple[str, ...]:
-    listed = [value] if isinstance(value, str) else value
+def _infected(value: object, states: Collection[str], reading: Reading) -> dict[str, None]:
+    listed = [name.strip() for name in value.split(",")] if isinstance(value, str) else value
     if not isinstance(listed, list | tuple) or not all(isinstance(name, str) for name in listed):
         raise ModelError(f'infected: {value!r} is not a list of states. Write it as in infected = ["E", "I"].')
-    _known(listed, states, "infected", "state")
-    return tuple(dict.fromkeys(listed))
+    labelled: dict[str, list[str]] = {}
+    for state in states if reading.labels else ():
+        labelled.setdefault(reading.labels.get(state, state), []).append(state)
+    meant = [
+        state
+        for name in listed
+        for state in ([name] if name in states else labelled.get(name) or [spelled(name, states, reading.ignores_case)])
+    ]
+    return _respelled(dict.fromkeys(meant), states, "infected", "state")
+
+
+def without_events(events: list[str], ignore_events: bool) -> list[str]:
+    """The notice that a file's events are ignored, if the user has asked for that."""
+    if events and not ignore_events:
+        raise ModelError(
+            f"events change the model in time, and cannot be continued: {listing(events, 5)}. To read the model as it "
+            "is before them, pass ignore_events=True, or write it out with `pydstool-epi convert --ignore-events`."
+        )
+    return [f"ignored the events {listing(events, 5)}."] if events else []

@@ -82,6 +82,20 @@ SPELLINGS = {
     "typeset signs": TEXT.replace("-", "–").replace("*", "·"),
     "bare Greek key": TEXT.replace('"β" =', "β ="),
     "fraction": TEXT.replace("0.25", '"1/4"'),
+    "UTF-16 without a mark": TEXT.encode("utf-16-be"),
+    "UTF-32": TEXT.encode("utf-32"),
+    "decimal comma": TEXT.replace("0.25", "0,25  # per day"),
+    "quoted decimal comma": TEXT.replace("0.25", '"0,25"'),
+    "bare point": TEXT.replace("0.25", ".25"),
+    "bare fraction": TEXT.replace("0.25", "1/4"),
+    "power of ten": TEXT.replace("0.25", "2.5 × 10⁻¹"),
+    "raised digits": TEXT.replace("β*I/N", "β*I²*(I*N)⁻¹"),
+    "italics of a PDF": TEXT.replace("β*I/N", "𝛽*𝐼/𝑁"),
+    "states at time t": TEXT.replace("β*I/N", "β*I(t)/N(t)"),
+    "curly quotes": TEXT.replace('"S + I"', "“S + I”").replace('["I"]', "[“I”]"),
+    "no quotes": TEXT.replace('"', ""),
+    "primes": TEXT.replace('I = "lambda', 'I′ = "lambda').replace('S = "gamma', 'dS/dt = "gamma'),
+    "capitals": TEXT.replace("[equations]", "[Equations]").replace("[start]", "[START]").replace("infec", "Infec"),
     "one infected state": TEXT.replace('["I"]', '"I"'),
 }
 
@@ -94,17 +108,19 @@ def test_the_same_file_saved_another_way(read, spelling):
 @pytest.mark.parametrize(
     ("old", "new", "place", "fix"),
     [
-        ("0.25", "0,25", "line 11", "as in 0.5"),
-        ("0.25", ".25", "line 11", "both sides of a point"),
-        ("0.25", "1/4", "line 11", 'name = "expression"'),
-        ('"S + I"', "“S + I”", "line 15", "straight quotes"),
-        ('I = "lambda', "I' = \"lambda", "line 7", "Name the state alone"),
-        ('I = "lambda', 'dI/dt = "lambda', "line 7", "Name the state alone"),
+        ("S = 100", "S = 1,000", "[start] S: 1,000 is ambiguous", "Write 1000 or 1.000"),
+        ("gamma = 0.25", "gamma: 0.25", "line 11", 'name = "expression"'),
+        ('"S + I"', '"S + I', "line 15", 'name = "expression"'),
+        ("β*I/N", "β I/N", "[definitions] lambda, column 3", "write β*I"),
+        ("β*I/N", "βI/N", "[definitions] lambda, column 1", "write β*I"),
+        ("[start]", "[Parameters]", "parameters is given twice", "Merge"),
+        ("transmission", "transmision", "top level", "Did you mean 'transmission'?"),
+        ("S = 100", '[claims]\nR_0 = "1"', "[claims]", "Did you mean 'R0'?"),
         ("gamma = 0.25", "gamma = 0.25\ngamma = 1", "line 12", "appears once"),
         ("0.25", "nan", "[parameters] gamma", "Give a finite number"),
         ("0.25", "inf", "[parameters] gamma", "Give a finite number"),
         ("0.25", "true", "[parameters] gamma", "not a number"),
-        ("0.25", '"0,25"', "[parameters] gamma", "cannot hold a comma"),
+        ("0.25", '"0,5/2"', "[parameters] gamma", "cannot hold a comma"),
         ("0.25", '"2*β"', "[parameters] gamma", "Write its value"),
         ("[equations]", "[equation]", "top level", "Did you mean 'equations'?"),
         ("S - gamma*I", "S - gama*I", "[equations] I, column 12", "Did you mean 'gamma'?"),
@@ -133,9 +149,54 @@ def test_a_fault_gets_one_line_with_its_place_and_a_fix(read, old, new, place, f
     assert "mine.toml: " in message and place in message and fix in message and "\n" not in message
 
 
-def test_a_code_page_is_not_guessed(read):
-    with pytest.raises(epi.ModelError, match="line 11 is not UTF-8"):
-        read(TEXT.encode().replace(b"0.25", "0.25  # Röst".encode("cp1252")))
+def test_windows_1252_is_read_with_a_notice(read, caplog):
+    mixed = TEXT.encode().replace(b"S - gamma*I", "S – gamma·I".encode("cp1252"))
+    assert read(mixed) == epi.load(LAYOUT)
+    assert "line 7 is not UTF-8, and is read as Windows-1252" in caplog.text
+
+
+def test_repairs_leave_a_long_description_alone(read):
+    text = 'description = """\nR0 = beta/gamma\n[sic]"""\n' + TEXT.replace("0.25", "1/4")
+    assert read(text).description == "R0 = beta/gamma\n[sic]"
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("1/(70*365)", 1 / (70 * 365)),
+        ("−0,5", -0.5),
+        ("0,125", 0.125),
+        ("1,5e-3", 0.0015),
+        ("1234,567", 1234.567),
+        ("1.000", 1),
+        ("1,000,000", 1e6),
+        ("1,000.5", 1000.5),
+        ("1.000,5", 1000.5),
+        ("1\u202f000", 1000),
+        ("1 000,25", 1000.25),
+    ],
+)
+def test_a_number_as_it_is_typed(text, value):
+    assert epi.load(LAYOUT).with_parameters({"gamma": text}).parameters["gamma"] == value
+
+
+@pytest.mark.parametrize(
+    ("term", "cause"),
+    [
+        ("β*(1 + cos(2*pi*t))*S*I", "'t' is time"),
+        ("β(t)*S*I", "'t' is time"),
+        ("β*exp(-time)*I", "'time' is time"),
+        ("β*S*I(t - 2)", "'I(t - ...)' is a delay"),
+        ("β*delay(I, 2)", "'delay' is a delay"),
+        ("β*I*dW", "'dW' is noise"),
+        ("β*randn()", "'randn' is noise"),
+        ("β*xi(t)", "'xi' is noise"),
+    ],
+)
+def test_what_is_no_autonomous_ode_is_refused_with_its_cause_and_its_term(read, term, cause):
+    with pytest.raises(epi.ModelError) as caught:
+        read(TEXT.replace("lambda*S - gamma*I", f"-gamma*I + {term} - I^-2"))
+    assert f"{cause}, in the term {term!r}" in str(caught.value)
 
 
 def test_sources_that_are_no_model(tmp_path):

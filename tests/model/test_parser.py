@@ -43,6 +43,11 @@ def test_a_declared_name_is_a_plain_symbol(name):
         ("1e-3 + .5 + 2. + 1E2", 102.501),
         ("a +\n\tb", 5),
         ("a·b − c×a – 1", 4),
+        ("b*a² + a⁻¹ + (a + b)²÷a¹⁰", 12.5 + 25 / 1024),
+        ("12^0.987654321 + (3*a)^0.123456789", 12**0.987654321 + 6**0.123456789),
+        ("(1 + 1e-12)^1e12", math.exp(1 - 0.5e-12)),
+        ("exp(0.987654321*log(12*a))", 24**0.987654321),
+        ("max(c, a, 1, b, 0, -a)", 3),
         ("pi", math.pi),
         ("exp(a) + ln(b) + log(c)", math.exp(2) + math.log(1.5)),
         ("log10(1000) + sqrt(a) + pow(a, b)", 11 + math.sqrt(2)),
@@ -96,7 +101,6 @@ def test_text_is_never_executed(text, tmp_path):
         ("", 1, "expected a number"),
         ("a % b", 3, "'%' has no meaning"),
         ("0,5*a", 2, "cannot hold a comma"),
-        ("b*a²", 3, "Write a power with ^"),
         ("sqr(a)", 1, "Did you mean 'sqrt'?"),
         ("exp", 1, "Write exp(...)"),
         ("min(a)", 1, "2 or more"),
@@ -117,6 +121,9 @@ def test_a_fault_gets_its_place_and_a_fix(text, column, advice):
     assert advice in str(caught.value)
 
 
-def test_names_that_look_alike_are_told_apart():
+def test_names_that_look_alike():
+    micro, mu = "\N{MICRO SIGN}", "\N{GREEK SMALL LETTER MU}"
+    assert read(micro, [mu]) == sympy.Symbol(mu)
+    assert read(f"{micro} - {mu}", [mu, micro]) != 0
     with pytest.raises(ModelError, match="looks alike"):
-        read("\N{MICRO SIGN}", ["\N{GREEK SMALL LETTER MU}"])
+        read("ϵ", ["ε"])  # papers use both, for two quantities

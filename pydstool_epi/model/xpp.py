@@ -1,0 +1,100 @@
+"""XPPAUT's `.ode` files, read by XPP's own rules."""
+
+from .errors import ModelError, listing, suggest
+from .formula import TooLarge
+from .tables import Reading, without_events
+from .tokens import NUMBER
+from .xpp_formulas import Translator
+from .xpp_lines import Declarations, Entry, declarations, key_of
+
+
+def read_xpp(text: str, ignore_events: bool) -> Reading:
+    found = declarations(text)
+    notices = without_events(found.events, ignore_events)
+    translator = Translator(found)
+
+    def entries(*kinds: str) -> list[Entry]:
+        return [entry for kind in kinds for entry in found.names.values() if entry.kind == kind]
+
+    if not found.states:
+        raise ModelError("the file has no differential equation. Give each state a line such as I'=beta*S*I-I.")
+    definitions = _definitions(translator, entries("number", "derived", "fixed"))
+    equations = {translator.name(entry): translator.text(entry) for entry in entries("state")}
+    definitions |= _outputs(translator)
+    layout = {
+        "equations": equations,
+        "parameters": {translator.name(entry): translator.value(entry) for entry in entries("par")},
+        "definitions": definitions,
+        "start": _start(translator, notices),
+    }
+    if translator.surprises:
+        notices.append(
+            f"{listing(translator.surprises, 5)}: XPP compares before it adds or multiplies, so a+b>c is read as "
+            "a+(b>c). If you mean (a+b)>c, add those brackets."
+        )
+    notices += _left_out(found)
+    places = {translator.name(entry): entry.place for entry in (*found.outputs, *found.names.values())}
+    return Reading(layout, places, notices=notices, ignores_case=True)
+
+
+def _definitions(translator: Translator, entries: list[Entry]) -> dict[str, str]:
+    """What cannot be read, such as a clock for an animation, matters only if an equation uses it."""
+    texts = {}
+    for entry in entries:
+        try:
+            texts[translator.name(entry)] = translator.text(entry)
+        except TooLarge:
+            raise
+        except ModelError as error:
+            if entry.kind != "fixed":
+                raise
+            translator.unreadable[key_of(entry.name)] = error
+            translator.found.left_out[f"the unused quantity {entry.name}"] = entry.place
+    return texts
+
+
+def _outputs(translator: Translator) -> dict[str, str]:
+    """The aux quantities, as definitions. XPP lets one have the name of another quantity."""
+    texts, taken = {}, set(translator.found.names)
+    for entry in translator.found.outputs:
+        key = key_of(entry.name)
+        try:
+            if key not in taken:
+                texts[translator.name(entry)] = translator.text(entry)
+            elif key_of(entry.text.strip()) != key:
+                translator.found.left_out[f"aux {entry.name}"] = entry.place
+        except TooLarge:
+            raise
+        except ModelError:
+            translator.found.left_out[f"aux {entry.name}"] = entry.place
+        taken.add(key)
+    return texts
+
+
+def _start(translator: Translator, notices: list[str]) -> dict[str, float]:
+    names, start, formulas = translator.found.names, {}, []
+    for entry in translator.found.starts:
+        state = names.get(key_of(entry.name))
+        if state is None or state.kind != "state":
+            advice = suggest(entry.name, [other.name for other in names.values() if other.kind == "state"])
+            raise ModelError(f"{entry.place}: {entry.name!r} has an initial value, but no equation. {advice}")
+        translator.depth = 0
+        try:
+            start[translator.name(state)] = translator.value(entry)
+        except ModelError as error:
+            if "is noise" not in str(error):
+                raise
+            translator.found.left_out.setdefault("random initial values", entry.place)
+        else:
+            if not NUMBER.fullmatch(entry.text.strip().lstrip("+-")) and " with j" not in entry.place:
+                formulas.append(f"{state.name} = {start[translator.name(state)]:g}")
+    if formulas:
+        notices.append(
+            f"initial values come from their formulas, which XPP itself does not work out: {listing(formulas, 5)}."
+        )
+    return start
+
+
+def _left_out(found: Declarations) -> list[str]:
+    parts = [f"{what} ({place})" if place else what for what, place in found.left_out.items()]
+    return [f"left out, as no part of the equations: {listing(parts, 8)}."] if parts else []
