@@ -74,10 +74,10 @@ def _moore_system(problem: Problem, u: Array, sides: Array, pinned: Mask) -> tup
     return system, np.c_[u, 0, left]
 
 
-def _leaves_face(problem: Problem, u: Array, sides: Array, pinned: Mask) -> bool:
-    """Whether the null vector points out of the pinned face, so that the point is a branch point and no fold."""
-    v = null_vectors(problem, u[None], sides)[1][0] / problem.weights(u)[: problem.n]
-    return bool((abs(v[pinned[: problem.n]]) > 1e-7).any())
+def _leaves_face(problem: Problem, u: Array, v: Array, pinned: Mask) -> bool:
+    """Whether the null vector v points out of the pinned face, so that the point is a branch point and no fold."""
+    v = abs(v / problem.weights(u)[: problem.n])
+    return bool((v[pinned[: problem.n]] > 1e-7 * v.max()).any())
 
 
 def land(problem: Problem, lead: Lead) -> tuple[str, System, Curve] | None:
@@ -91,8 +91,8 @@ def land(problem: Problem, lead: Lead) -> tuple[str, System, Curve] | None:
         system, (full,) = problem.system(systems.kinks, lead.surface, pinned=pinned, sides=sides), u[None]
     elif kind == "H":
         system, (full,) = hopf_system(problem, u[None], sides, pinned)
-    elif (transversal := pinned.any() and _leaves_face(problem, u, sides, pinned)) or kind == "LP":
-        kind, (system, (full,)) = "BP" if transversal else "LP", fold_system(problem, u[None], sides, pinned)
+    elif kind == "LP" or _leaves_face(problem, u, null_vectors(problem, u[None], sides)[1][0], pinned):
+        kind, (system, (full,)) = "LP", fold_system(problem, u[None], sides, pinned)
     else:
         system, (full,) = _moore_system(problem, u[None], sides, pinned)
 
@@ -111,7 +111,9 @@ def land(problem: Problem, lead: Lead) -> tuple[str, System, Curve] | None:
     slack[problem.n + len(sides) :] = weights[-1]
     if (curve.tests[0, limits:] < -1e-9 * slack).any() or (full > system.upper + 1e-12 * weights).any():
         return None
-    if kind == "LP" and _indifferent(problem, full, sides):
+    if kind == "LP" and _leaves_face(problem, full, full[len(u) :], pinned):
+        kind = "BP"
+    elif kind == "LP" and _indifferent(problem, full, sides):
         return land(problem, Lead("BP", full[: len(u)], sides, np.eye(len(u))[problem.n]))
     return kind, system, curve
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..engine.locate import locate
 from ..engine.system import EPS, ORIENTATION, PAIR, SPECTRUM, TURN, Array, Curve
-from .segment import Arm, Segment, root_of, zero_of
+from .segment import Arm, Segment, point_at, root_of, zero_of
 
 
 class Event(NamedTuple):
@@ -94,6 +94,15 @@ def insert(segment: Segment, events: list[Event]) -> None:
     segment.curve = Curve._make(column[order] for column in Curve.join(curve, points))
     marks, place = segment.marks | {rows + k: event.kind for k, event in enumerate(events)}, np.argsort(order)
     segment.marks = {int(place[row]): kind for row, kind in marks.items() if kind}
+
+
+def subdivide(segment: Segment, least: int) -> None:
+    """Give a short curve at least so many steps. The coefficients that are tested afterwards had no say in them."""
+    system, curve = segment.system, segment.curve
+    if (steps := len(curve.u) - 1) < least:
+        shares = np.linspace(0, 1, -(-least // steps) + 1)[1:-1]
+        points = [(row, point_at(system, curve, row, share)) for row in range(steps) for share in shares]
+        insert(segment, [Event(row, point, "") for row, point in points if point.blur[0] < 1e-10])
 
 
 def mark_equilibria(segment: Segment) -> None:

@@ -26,21 +26,24 @@ def forms(problem: Problem, u: Array, sides: Array, a: np.ndarray, b: np.ndarray
 def first_lyapunov(problem: Problem, u: Array, sides: Array, frequencies: Array) -> Array:
     """l1 at each row of u, a Hopf point, with the eigenvector of length 1. Negative means that stable cycles are born."""
     n, u, rows = problem.n, u[:, : len(problem.floor)], np.arange(len(u))
-    jacobians = problem.jacobians(u, sides)
-    values, right = np.linalg.eig(jacobians)
-    critical = abs(values - 1j * frequencies[:, None]).argmin(axis=1)
-    q = right[rows, :, critical]
-    values, left = np.linalg.eig(jacobians.transpose(0, 2, 1))
-    p = left[rows, :, abs(values - 1j * frequencies[:, None]).argmin(axis=1)]
+    units = problem.weights(u)[:, :n]  # the linear algebra is done in these, or the user's units would cost accuracy
+    jacobians = problem.jacobians(u, sides) * units[:, None] / units[..., None]
+
+    def critical(matrices: Array) -> np.ndarray:
+        values, vectors = np.linalg.eig(matrices)
+        return vectors[rows, :, abs(values - 1j * frequencies[:, None]).argmin(axis=1)]
+
+    def derivatives(a: np.ndarray, b: np.ndarray, c: np.ndarray) -> np.ndarray:
+        return forms(problem, u, sides, a * units, b * units, c * units) / units
+
+    q, p = critical(jacobians), critical(jacobians.transpose(0, 2, 1))
+    q = q / np.linalg.norm(q * units, axis=1, keepdims=True)
     p = p / (p * q).sum(axis=1, keepdims=True)
-
-    def second(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        return forms(problem, u, sides, a, b, b)[0]
-
-    squared, cubic = forms(problem, u, sides, q, q, q.conj())
-    mean = _solve(jacobians, second(q, q.conj()))
+    squared, cubic = derivatives(q, q, q.conj())
+    mean = _solve(jacobians, derivatives(q, q.conj(), q)[0])
     double = _solve(2j * frequencies[:, None, None] * np.eye(n) - jacobians, squared)
-    return (p * (cubic - 2 * second(q, mean) + second(q.conj(), double))).sum(axis=1).real / (2 * frequencies)
+    resonant = cubic - 2 * derivatives(q, mean, q)[0] + derivatives(q.conj(), double, q)[0]
+    return (p * resonant).sum(axis=1).real / (2 * frequencies)
 
 
 def branching_coefficients(

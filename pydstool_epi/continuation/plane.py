@@ -7,7 +7,7 @@ from ..engine.stepper import Stop
 from ..engine.system import SPECTRUM, Array, Curve, Mask, System
 from . import codim2
 from .defining import Lead, land, null_vectors
-from .events import Event, fill_signs, insert
+from .events import Event, fill_signs, insert, subdivide
 from .kink import nature, other_piece
 from .problem import Problem
 from .prospect import prospect
@@ -73,6 +73,7 @@ class Plane:
         fill_signs(curve)
         marks = {row: mark for row, mark in ((0, first_mark), (len(curve.u) - 1, last_mark)) if mark}
         segment = Segment(system, curve, first, last, kind, marks)
+        subdivide(segment, 24)
         self.segments.append(segment)
         if kind == "BEB":
             self._events[segment] = []
@@ -176,7 +177,7 @@ class Plane:
                     named.append(Event(row, point, kind))
             for row, end in ((0, "first"), (len(segment.curve.u) - 1, "last")):
                 stopped = getattr(segment, end) in (Reason.BOUND, Reason.STALLED)
-                if stopped and segment.kind == "LP" and snap(segment.curve.u[row], 10 * NEAR):
+                if stopped and segment.kind == "LP" and snap(segment.curve.u[row], 50 * NEAR):
                     segment.marks[row] = "DBP"
                     setattr(segment, end, Reason.MEETS)
             insert(segment, named)

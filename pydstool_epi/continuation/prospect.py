@@ -23,4 +23,5 @@ def prospect(problem: Problem, points: Array, pinned: Mask) -> list[Lead]:
         system, unknowns = hopf_system(problem, points[oscillating], sides, pinned)
         found += [("H", u) for u in unknowns[slide(system, unknowns) < SHARP] if u[-1] > 0]
     across = np.eye(width)[problem.n]
-    return [Lead(kind, u[:width], problem.sides_at(u), across if kind == "BP" else None) for kind, u in found]
+    inside = [(kind, u[:width]) for kind, u in found if not problem.at_range_end(u, 1e-6)]  # an edge may be degenerate
+    return [Lead(kind, u, problem.sides_at(u), across if kind == "BP" else None) for kind, u in inside]

@@ -84,6 +84,15 @@ def slide(system: System, points: Array) -> Array:
     return _settle(system, points, sliding=True)
 
 
+def offspring(problem: Problem, rng: Generator, known: Array, count: int) -> Array:
+    """Guesses near known points, and mixtures of two: coupled parts can each be near a different state of their own."""
+    mothers, fathers = known[rng.integers(len(known), size=(2, count))]
+    children = np.where(rng.random(mothers.shape) < rng.choice([0, 0.5], (count, 1)), fathers, mothers)
+    return children + problem.weights(children) * rng.normal(size=mothers.shape) * 10 ** rng.uniform(
+        -2.5, 0, (count, 1)
+    )
+
+
 def _guesses(problem: Problem, rng: Generator, count: int, region: Array, known: Array) -> Array:
     """A mixture, as no one kind of guess suits every model."""
     n, shape = problem.n, (count, problem.n)
@@ -95,10 +104,7 @@ def _guesses(problem: Problem, rng: Generator, count: int, region: Array, known:
     ]
     points = np.c_[np.choose(rng.choice(3, (count, 1), p=[0.4, 0.45, 0.15]), kinds), _parameters(problem, rng, count)]
     if len(known):
-        # Coupled parts have equilibria in which each part is near a different one of its own.
-        mothers, fathers = known[rng.integers(len(known), size=(2, count))]
-        children = np.where(rng.random(points.shape) < rng.choice([0, 0.5], (count, 1)), fathers, mothers)
-        children += problem.weights(children) * rng.normal(size=points.shape) * 10 ** rng.uniform(-2.5, 0, (count, 1))
+        children = offspring(problem, rng, known, count)
         points = np.where(rng.random((count, 1)) < 0.35, children, points)
     return points
 

@@ -173,7 +173,7 @@ def reason_for(problem: Problem, system: System, curve: Curve, stop: Stop) -> Re
     u, tangent = curve.u[-1, :width], curve.tangent[-1, :width]
     if problem.at_range_end(u, 1e-6):
         return Reason.RANGE
-    if problem.at_range_end(u, 1e-3) and curve.blur[-1] > 1e-9:
+    if problem.at_range_end(u, 1e-3 if curve.blur[-1] > 1e-9 else 1e-5):
         return Reason.EDGE
     if problem.undefined_at(u, system.sides, 1e-4):
         return Reason.BOUND

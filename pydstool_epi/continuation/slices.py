@@ -13,7 +13,7 @@ from .explore import Findings, explore
 from .plane import MOST_CURVES, Plane
 from .problem import Problem
 from .prospect import prospect
-from .seeds import search
+from .seeds import offspring, search
 from .segment import Arm, Reason, Segment
 
 # Shares of a range, irregular so that nothing special happens on a slice. Models are often degenerate on the very edge.
@@ -30,7 +30,8 @@ def explore_plane(model: Model, ranges: Mapping[str, tuple[float, float]]) -> Fi
         for fixed, value in tqdm(cuts, desc="Slicing the plane", delay=2, leave=False, disable=None)
     ]
     problem, informative = Problem.unscaled(model, ranges), [each for each in slices if each.branches] or slices
-    floor = np.median([each.problem.floor[:n] for each in informative], axis=0)
+    # A fold is no better conditioned than its distance from the face, so the finest units would be no use.
+    floor = np.median([np.maximum(each.problem.floor, 1e-4 * each.problem.size)[:n] for each in informative], axis=0)
     size = np.max([each.problem.size[:n] for each in informative], axis=0)
     problem = replace(problem, floor=np.r_[floor, problem.floor[n:]], size=np.r_[size, problem.size[n:]])
     regions = np.concatenate([each.region for each in informative])
@@ -49,6 +50,7 @@ def explore_plane(model: Model, ranges: Mapping[str, tuple[float, float]]) -> Fi
     plane.cover(sorted(leads, key=lambda lead: lead.kind), certain=True)
     for face, points in samples.items():
         plane.cover(prospect(problem, np.concatenate(points), np.frombuffer(face, bool).copy()))
+    _breed(plane)
     plane.mark()
     blurred_edge = {s.kind for s in plane.segments if Reason.EDGE in (s.first, s.last)}
     for lead in (lead for lead in plane.lost if not (lead.kind in blurred_edge and problem.at_range_end(lead.u, 1e-3))):
@@ -57,6 +59,17 @@ def explore_plane(model: Model, ranges: Mapping[str, tuple[float, float]]) -> Fi
         doubts.append(f"The search stopped at {MOST_CURVES} curves. Narrow it with [bounds] or the ranges.")
     empty = not (plane.segments or any(each.branches for each in slices))
     return Findings(problem, [[segment] for segment in plane.segments], region, doubts[:6], empty)
+
+
+def _breed(plane: Plane) -> None:
+    """Seek curves near those that are known, where the slices may be too far apart, until no more turn up."""
+    problem, rng, count = plane.problem, np.random.default_rng(3), 0
+    while count < len(plane.segments) < MOST_CURVES:
+        count, width = len(plane.segments), problem.n + 2
+        if known := [s.curve.u[:, :width] for s in plane.segments if s.kind != "BP"]:
+            points = offspring(problem, rng, np.concatenate(known), 50 * problem.n)
+            points = np.clip(np.where(problem.lower == 0, abs(points), points), problem.lower, problem.upper)
+            plane.cover(prospect(problem, points, np.zeros(width, bool)))
 
 
 def _positions(low: float, high: float) -> list[float]:

@@ -13,7 +13,7 @@ from .system import ORIENTATION, PAIR, SPECTRUM, TURN, Curve, System, copy, dist
 LONGEST, SHORTEST = 0.3, 1e-13  # steps, in the relative metric
 MAX_ANGLE = 0.15  # between neighbouring tangents, in radians
 STEPS_PER_RANGE = 40  # at least
-LOST, PATIENCE = 1e-7, 32  # a curve is lost in rounding after this many rows with this much blur
+PATIENCE = 32  # a curve is lost in rounding after this many steps that are hardly longer than their own blur
 
 
 class Stop(IntEnum):
@@ -61,7 +61,7 @@ def trace(system: System, curve: Curve, row: int, step: float) -> tuple[int, int
         elif outcome == Stop.ACCEPTED:
             step = _next_step(system, curve, row, step)
             row += 1
-            blurred = blurred + 1 if curve.blur[row] > LOST else 0
+            blurred = blurred + 1 if curve.blur[row] > min(step / 100, 1e-4) else 0
             if blurred == PATIENCE:
                 return row - PATIENCE, Stop.STALLED.value
         else:

@@ -1,0 +1,286 @@
+"""The one curve through a given point, followed one way for as long as its segments are asked for.
+
+The stepper works in a box, so the curve is traced through a row of windows, each around the end of the last one.
+States may have either sign.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..codegen.systems import equilibria
+from ..engine.search import solve_on_plane
+from ..engine.system import Array, Curve, System
+from ..model.model import Frozen, Model
+from . import codim2
+from .atlas import Atlas
+from .crossing import around, row_sizes, simple_crossing
+from .defining import Lead, fold_system, hopf_system, land, null_vectors
+from .events import Event, fill_signs, insert, mark_equilibria
+from .kink import other_piece
+from .plane import NEAR, Plane
+from .problem import Problem
+from .scaling import scaled
+from .seeds import polish, search, slide
+from .segment import Arm, Node, Reason, Segment, reason_at, root_of, start
+
+SAME = 1e-6  # points closer than this, in the metric, are one
+# Half of a window, in sizes of a state and of a parameter. They are irregular, so that no special point is on an edge.
+STATE_REACH, PARAMETER_REACH, MARGIN = 31.4159, 0.871, 0.0137
+
+Piece = tuple[Problem, Segment]
+
+
+class Single:
+    """A curve of equilibria (kind ""), or of LP, H, BP or BEB points. Arrays run over the states and `free`."""
+
+    def __init__(self, model: Model, kind: str, free: tuple[str, ...], guess: Array, domain: Array) -> None:
+        """`domain` has the lower and the upper ends of the free parameters. It only shapes the windows."""
+        n, values = len(model.states), dict(zip(model.states + free, guess.tolist(), strict=True))
+        model = model.with_parameters({name: values[name] for name in free})
+        model = replace(model, start=Frozen({name: values[name] for name in model.states}))
+        self.kind, self.guess, self.domain = kind, guess, domain
+        spread = 0.1 * (abs(guess[n]) if abs(guess[n]) > 1e-13 else min(1, domain[1, 0] - domain[0, 0]))
+        self._admissible, self._found = scaled(model, {free[0]: (guess[n] - spread, guess[n] + spread)})
+        problem = replace(
+            Problem.unscaled(model, dict.fromkeys(free, (-1.0, 1.0))),
+            floor=np.r_[self._admissible.floor[:n], np.ones(len(free))],
+        )
+        sizes = _parameter_sizes(problem, guess)
+        self._problem = replace(
+            problem, floor=np.r_[problem.floor[:n], 0.03 * sizes], size=np.r_[self._admissible.size[:n], sizes]
+        )
+
+    def window(self, u: Array) -> Problem:
+        problem, n, (low, high) = self._problem, self._problem.n, self.domain
+        reach = (abs(u) + problem.size) * np.where(np.arange(len(u)) < n, STATE_REACH, PARAMETER_REACH)
+        lower, upper = u - reach, u + reach
+        margin = np.where((low <= u[n:]) & (u[n:] <= high), MARGIN * np.minimum(high - low, reach[n:]), np.inf)
+        lower[n:], upper[n:] = np.maximum(lower[n:], low - margin), np.minimum(upper[n:], high + margin)
+        return replace(problem, lower=lower, upper=upper, size=np.maximum(problem.size, abs(u)))
+
+    def begin(self, degenerate: bool = False) -> tuple[Array, Array] | None:
+        """The point of the curve at the guess, and its tangents in rows: a branch point has several.
+
+        `degenerate` says that the guess is a DBP, where the system of a fold curve is singular.
+        """
+        problem, u = self.window(self.guess), self.guess.copy()
+        if not self.kind:
+            if len(lines := branches_at(problem, u)):
+                return u, lines
+            found = self._equilibrium(problem)
+            return None if found is None else (found, _null_vector(self.window(found), found)[1][None])
+        if degenerate and (landed := self._beside(problem, u, None)):
+            return u, landed[2].tangent[:, : len(u)]
+        if landed := self._land(problem, u) or self._land(problem, self._slide(problem, u)):
+            return landed[2].u[0, : len(u)], landed[2].tangent[:, : len(u)]
+        return None
+
+    def follow(
+        self, u: Array, direction: Array, goal: tuple[Array, Array], degenerate: bool = False
+    ) -> Iterator[Piece]:
+        """The marked segments from u on. The curve is closed if it reaches the `goal`, a point with its tangent."""
+        pieces = self._bifurcations(u, direction, degenerate) if self.kind else self._equilibria(u, direction)
+        for problem, segment in pieces:
+            _close(problem, segment, *goal)
+            yield problem, segment
+            if segment.last is Reason.CLOSED:
+                return
+
+    def _equilibrium(self, problem: Problem) -> Array | None:
+        """The equilibrium at the guessed parameter value if it is near, or else the nearest that can be found."""
+        guess, n = self.guess, problem.n
+        nearest, candidates = guess.copy(), polish(problem, guess[None])
+        if solve_on_plane(problem.plain, nearest, _null_vector(problem, guess)[1] / problem.weights(guess) ** 2):
+            if problem.distance(guess, nearest) < 1e-12 or not (problem.distance(guess, candidates) < 0.3).any():
+                return nearest
+        elif not len(candidates):
+            box, reach = self._admissible, 10 * problem.size[:n]
+            region = np.clip([-reach, reach], box.lower[:n], box.upper[:n])
+            seeds = np.r_[self._found, search(box, np.random.default_rng(0), region, self._found)]
+            candidates = polish(box, np.c_[seeds[:, :n], np.full(len(seeds), guess[n])])
+            candidates = candidates if len(candidates) else np.r_[seeds, polish(problem, guess[None], sliding=True)]
+        return candidates[np.linalg.norm(candidates - guess, axis=1).argmin()] if len(candidates) else None
+
+    def _equilibria(self, u: Array, direction: Array) -> Iterator[Piece]:
+        problem = self.window(u)
+        sides, step = problem.sides_at(u), SAME * direction / problem.distance(u, u + direction)
+        if len(kinks := np.flatnonzero((ahead := problem.sides_at(u + step)) != problem.sides_at(u - step))):
+            sides, direction = other_piece(problem, u, problem.sides_at(u - step), int(kinks[0]))
+        elif critical := _critical(problem, u):
+            sides = ahead
+        lone = len(kinks) or not critical
+        node = Node("", u, 3e-8) if lone else Node("BP", u, 3e-8, critical=critical, simple=critical == 1)
+        arm = node.add_line(direction, sides, -direction, sides)
+        while segment := Atlas(problem)._along(arm):
+            mark_equilibria(segment)
+            yield problem, segment
+            u, direction, sides = segment.curve.u[-1].copy(), segment.curve.tangent[-1], segment.system.sides.copy()
+            if isinstance(segment.last, Arm):
+                arm = segment.last.opposite
+            elif _left_window(problem, segment):
+                arm = Node("", u, 0).add_line(direction, sides, -direction, sides)
+            else:
+                return
+            problem = self.window(u)
+
+    def _bifurcations(self, u: Array, direction: Array, degenerate: bool) -> Iterator[Piece]:
+        problem, width, origin = self.window(u), len(u), u
+        landed = self._beside(problem, u, direction) if degenerate else None
+        landed, beside = landed or self._land(problem, u), bool(landed)
+        while landed:
+            kind, system, curve = landed
+            if (curve.tangent[0, :width] * direction / problem.weights(u) ** 2).sum() < 0:
+                curve = start(system, curve.u[0], -curve.tangent[0]) or curve.reversed()
+            leads: list[Lead] = []
+            curve, last, mark = Plane(problem)._follow(kind, system, curve, leads)
+            if problem.distance(curve.u[0], curve.u).max() < SAME:
+                return
+            fill_signs(curve)
+            segment = Segment(system, curve, Reason.MEETS, last, kind, {len(curve.u) - 1: mark} if mark else {})
+            insert(segment, _codimension_two(problem, segment))
+            if beside:
+                segment.curve.u[0, :width], beside = origin, False
+            yield problem, segment
+            u, direction = curve.u[-1, :width].copy(), curve.tangent[-1, :width]
+            onward = [lead for lead in leads if lead.kind == kind]  # beyond a kink
+            goes_on, problem = _left_window(problem, segment), self.window(u)
+            landed = land(problem, onward[0]) if onward else self._land(problem, u, kind) if goes_on else None
+
+    def _land(self, problem: Problem, u: Array, kind: str = "") -> tuple[str, System, Curve] | None:
+        kind, surface = kind or self.kind, -1
+        if not np.isfinite(problem.linearise(u)[2]).all():
+            return None
+        if kind == "BEB":
+            if not (count := len(problem.field.surfaces)):
+                return None
+            values, sizes = problem.tabulate(equilibria, u[None])[0, -2 * count :].reshape(2, -1)
+            surface = int((abs(values) / (sizes + 1e-300)).argmin())
+        landed = land(problem, Lead(kind, u, problem.sides_at(u), surface=surface))
+        return None if landed and _unfolded(problem, *landed) else landed
+
+    def _slide(self, problem: Problem, u: Array) -> Array:
+        """A better guess, by a Newton's method that is patient."""
+        if self.kind == "BEB" or not np.isfinite(problem.linearise(u)[2]).all():
+            return u
+        define = hopf_system if self.kind == "H" else fold_system
+        system, points = define(problem, u[None], problem.sides_at(u), np.zeros(len(u), bool))
+        return points[0, : len(u)] if np.isfinite(slide(system, points)[0]) else u
+
+    def _beside(self, problem: Problem, u: Array, direction: Array | None) -> tuple[str, System, Curve] | None:
+        """The fold curve just beside a DBP, which it leaves along the null vector."""
+        if self.kind != "LP":
+            return None
+        sides, weights = problem.sides_at(u), problem.weights(u)
+        v = np.r_[null_vectors(problem, u[None], sides)[1][0], 0, 0]
+        if direction is not None and (v * direction / weights**2).sum() < 0:
+            v = -v
+        tries = (land(problem, Lead("LP", u + step * v, sides, v / weights**2)) for step in (NEAR, 0.01, 0.03))
+        return next((landed for landed in tries if landed and landed[0] == "LP"), None)
+
+
+def branches_at(problem: Problem, u: Array) -> Array:
+    """The tangents, in rows, of the branches of equilibria that cross at u. There are none at a regular point."""
+    sides, none = problem.sides_at(u), np.zeros((0, len(u)))
+    if not (critical := _critical(problem, u)):
+        return none
+    if critical == 1 and (crossing := simple_crossing(problem, u, sides)):
+        return none if crossing.gap or problem.distance(u, crossing.u) > SAME else crossing.lines
+    near = polish(problem, around(problem, u, sides, critical), sliding=True)
+    gaps = problem.distance(u, near)
+    chords = ((near - u) / np.maximum(gaps, SAME)[:, None])[np.argsort(gaps)][np.sort(gaps) < 0.03]
+    units = chords / problem.weights(u)
+    return chords[~np.triu(abs(units @ units.T) > 0.99, 1).any(axis=0)]
+
+
+def _null_vector(problem: Problem, u: Array) -> tuple[Array, Array]:
+    """The singular values of the field's derivative in the metric, and the tangent of a branch."""
+    sides, weights = problem.sides_at(u), problem.weights(u)
+    derivative = problem.linearise(u, sides)[2] * weights / row_sizes(problem, u, sides)[:, None]
+    _, singular, right = np.linalg.svd(np.nan_to_num(derivative, posinf=0, neginf=0))
+    return singular, right[-1] * weights
+
+
+def _critical(problem: Problem, u: Array) -> int:
+    """How many eigenvalues vanish at u, if it is a branch point."""
+    field, sizes, _ = problem.linearise(u)
+    on_curve = (abs(field) <= 1e-9 * (sizes + row_sizes(problem, u, problem.sides_at(u)))).all()
+    return int((_null_vector(problem, u)[0] < 1e-10).sum()) if on_curve else 0
+
+
+def _parameter_sizes(problem: Problem, u: Array) -> Array:
+    """Each free parameter's own size, or for one that is about 0, the change in it that upsets some equation."""
+    n = problem.n
+    _, sizes, derivative = problem.linearise(u + np.r_[problem.floor[:n], np.zeros(len(problem.free))])
+    with np.errstate(all="ignore"):
+        upsets = sizes[:, None] / abs(derivative[:, n:])
+    upsets = np.where(upsets > 0, upsets, np.inf).min(axis=0)
+    upsets[np.isinf(upsets)] = 1
+    return np.where(abs(u[n:]) > 1e-7 * upsets, abs(u[n:]), upsets)
+
+
+def _left_window(problem: Problem, segment: Segment) -> bool:
+    u = segment.curve.u[-1, : len(problem.floor)]
+    at_edge = (np.minimum(u - problem.lower, problem.upper - u) < 0.1 * (problem.upper - problem.lower)).any()
+    return bool(at_edge) and reason_at(segment.last) in (Reason.RANGE, Reason.BOUND)
+
+
+def _unfolded(problem: Problem, kind: str, system: System, curve: Curve) -> bool:
+    """Whether Moore's system has a solution only because it may perturb the field."""
+    return kind == "BP" and len(system.floor) > 2 * problem.n + 2 and abs(curve.u[0, problem.n + 2]) > 1e-11
+
+
+def _codimension_two(problem: Problem, segment: Segment) -> list[Event]:
+    find = {"LP": codim2.on_folds, "H": codim2.on_hopf_points, "BP": codim2.on_branch_points}.get(segment.kind)
+    events, named = find(problem, segment) if find else [], []
+    for row, point, kind in events:
+        if segment.kind == "LP" and kind in (codim2.SINGULAR, codim2.DOUBLE_ZERO):
+            if (meeting := _meeting(problem, point.u[0, : problem.n + 2], segment.system.sides)) is not None:
+                point.u[0, : problem.n + 2], kind = meeting, "DBP"
+            elif kind == codim2.DOUBLE_ZERO:
+                kind = "BT"
+        if kind not in (codim2.SINGULAR, codim2.DOUBLE_ZERO):
+            named.append(Event(row, point, kind))
+    meetings = [event.point.u[0] for event in named if event.kind == "DBP"]
+    # Where the two halves of a fold curve are mirror images, only their picture is a cusp.
+    return [e for e in named if e.kind != "CP" or all(problem.distance(u, e.point.u[0]) > NEAR for u in meetings)]
+
+
+def _meeting(problem: Problem, u: Array, sides: Array) -> Array | None:
+    """Where a curve of branch points meets a fold curve near u. Only the former is regular, and knows the place."""
+    landed = land(problem, Lead("BP", u, sides))
+    if not landed or landed[0] != "BP" or _unfolded(problem, *landed):
+        return None
+    (_, system, middle), plane, reach = landed, Plane(problem), 0.05 * problem.weights(u)
+    np.maximum(system.lower[: len(u)], u - reach, out=system.lower[: len(u)], where=np.arange(len(u)) >= problem.n)
+    np.minimum(system.upper[: len(u)], u + reach, out=system.upper[: len(u)], where=np.arange(len(u)) >= problem.n)
+    end = plane._follow("BP", system, middle, [])[0].rows(-1, None)
+    curve = plane._follow("BP", system, start(system, end.u[0], -end.tangent[0]) or end.reversed(), [])[0]
+    fill_signs(curve)
+    events = codim2.on_branch_points(problem, Segment(system, curve, Reason.RANGE, Reason.RANGE, "BP"))
+    points = (event.point.u[0, : len(u)] for event in events if event.kind in ("DBP", codim2.DOUBLE_ZERO))
+    return next((point for point in points if problem.distance(u, point) < NEAR), None)
+
+
+def _close(problem: Problem, segment: Segment, goal: Array, tangent: Array) -> None:
+    """Cut the segment where it arrives at the goal, if it does."""
+    curve, normal = segment.curve, tangent / problem.weights(goal) ** 2
+    normal /= np.sqrt(normal @ tangent)
+
+    def ahead(points: Curve) -> Array:
+        return (points.u[:, : len(goal)] - goal) @ normal
+
+    gaps, steps = ahead(curve), problem.distance(curve.u[:-1], curve.u[1:])
+    passes = (gaps[:-1] < -1e-9) & (gaps[1:] >= -1e-9) & (problem.distance(curve.u[:-1], goal) < 1.5 * steps)
+    for row in map(int, np.flatnonzero(passes)):
+        if gaps[row + 1] > 1e-9:
+            point = root_of(segment.system, curve, row, lambda point: ahead(point)[0])
+        else:
+            point = curve.rows(row + 1, row + 2)
+        along = point.tangent[0, : len(goal)] @ normal > 0.9  # and not across, at a branch point
+        if along and problem.distance(goal, point.u[0]) < SAME:
+            segment.curve, segment.last = Curve.join(curve.rows(0, row + 1), point), Reason.CLOSED
+            last = row if gaps[row + 1] > 1e-9 else row + 1
+            segment.marks = {marked: kind for marked, kind in segment.marks.items() if marked <= last}
+            return
