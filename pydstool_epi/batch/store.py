@@ -1,0 +1,89 @@
+"""A folder of finished chunks, from which a run that was killed goes on.
+
+`run.json` says what the run is, and `chunks/` has a file of named arrays for each finished chunk. A file appears whole
+or not at all, and holds nothing that is executed when it is read.
+"""
+
+import hashlib
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..model.errors import ModelError
+from ..report.atomic import Folder, check_folder, write_files
+
+Arrays = dict[str, np.ndarray]
+
+FORMAT_VERSION = 1  # rises when a key, an array or a column goes, or changes its meaning
+MANIFEST, CHUNKS = "run.json", "chunks"
+
+
+def digest(*parts: bytes) -> str:
+    """A short stand-in for an input that is too large to write out."""
+    return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()[:32]
+
+
+class Store:
+    """Opens a folder, or makes it.
+
+    Parameters
+    ----------
+    inputs
+        All that decides the results, as JSON values under names that a user knows. A folder with others is refused.
+    layout
+        How a new run is cut into chunks. A run that goes on keeps its own, so read `Store.layout` before cutting.
+    """
+
+    def __init__(self, folder: Folder, inputs: Mapping[str, Any], layout: Mapping[str, Any] | None = None) -> None:
+        self.folder = check_folder(folder, [MANIFEST])
+        wanted = json.dumps({"format_version": FORMAT_VERSION, "inputs": inputs, "layout": layout or {}}, indent=2)
+        if not (self.folder / MANIFEST).exists():
+            if any((self.folder / CHUNKS).glob("*.npz")):
+                raise self._refusal(f"holds chunks, but no {MANIFEST} that says what they are")
+            write_files(self.folder, {MANIFEST: f"{wanted}\n".encode()})
+        manifest = self._manifest()
+        stored, given = manifest["inputs"], json.loads(wanted)["inputs"]
+        if changed := [name for name in given | stored if given.get(name) != stored.get(name)]:
+            raise self._refusal(f"holds a run with other inputs (it differs in: {', '.join(changed)})")
+        self.layout: dict[str, Any] = manifest["layout"]
+        self._stamp = digest(json.dumps([stored, self.layout], sort_keys=True).encode())
+
+    def save(self, index: int, arrays: Arrays) -> None:
+        file, path = io.BytesIO(), self._path(index)
+        named: dict[str, Any] = {"_stamp": np.array(f"{self._stamp}:{index}"), **arrays}
+        if opaque := [name for name, array in named.items() if np.asarray(array).dtype.hasobject]:
+            raise TypeError(f"{opaque[0]!r} holds Python objects. A chunk's arrays hold numbers or text.")
+        np.savez(file, **named)
+        write_files(path.parent, {path.name: file.getvalue()})
+
+    def load(self, index: int) -> Arrays | None:
+        """A finished chunk. One that is damaged, or that is another run's, counts as not done."""
+        try:
+            with np.load(io.BytesIO(self._path(index).read_bytes()), allow_pickle=False) as file:
+                arrays = dict(file)
+        except (OSError, ValueError, EOFError, TypeError, NotImplementedError, zipfile.BadZipFile):
+            return None
+        return arrays if str(arrays.pop("_stamp", "")) == f"{self._stamp}:{index}" else None
+
+    def _path(self, index: int) -> Path:
+        return self.folder / CHUNKS / f"{index:06}.npz"
+
+    def _manifest(self) -> dict[str, Any]:
+        try:
+            manifest = json.loads((self.folder / MANIFEST).read_bytes())
+            version = manifest["format_version"]
+        except (OSError, ValueError, KeyError, TypeError):
+            raise self._refusal(f"has a {MANIFEST} that cannot be read") from None
+        if version != FORMAT_VERSION:
+            raise self._refusal(f"has format version {version!r}, and this release reads version {FORMAT_VERSION}")
+        if not all(isinstance(manifest.get(key), dict) for key in ("inputs", "layout")):
+            raise self._refusal(f"has a {MANIFEST} that cannot be read")
+        return manifest
+
+    def _refusal(self, cause: str) -> ModelError:
+        return ModelError(f"cannot resume: {str(self.folder)!r} {cause}. Nothing was changed. Choose another folder.")
