@@ -93,8 +93,10 @@ class Single:
         guess, n = self.guess, problem.n
         nearest, candidates = guess.copy(), polish(problem, guess[None])
         if solve_on_plane(problem.plain, nearest, _null_vector(problem, guess)[1] / problem.weights(guess) ** 2):
-            if problem.distance(guess, nearest) < 1e-12 or not (problem.distance(guess, candidates) < 0.3).any():
+            if problem.distance(guess, nearest) < 1e-12:
                 return nearest
+            if not (problem.distance(guess, candidates) < 0.3).any():
+                candidates = np.r_[candidates, nearest[None]]
         elif not len(candidates):
             box, reach = self._admissible, 10 * problem.size[:n]
             region = np.clip([-reach, reach], box.lower[:n], box.upper[:n])
@@ -191,7 +193,7 @@ def branches_at(problem: Problem, u: Array) -> Array:
     gaps = problem.distance(u, near)
     chords = ((near - u) / np.maximum(gaps, SAME)[:, None])[np.argsort(gaps)][np.sort(gaps) < 0.03]
     units = chords / problem.weights(u)
-    return chords[~np.triu(abs(units @ units.T) > 0.99, 1).any(axis=0)]
+    return chords[~np.triu(abs(units @ units.T) > 0.9995, 1).any(axis=0)]
 
 
 def _null_vector(problem: Problem, u: Array) -> tuple[Array, Array]:
@@ -212,7 +214,7 @@ def _critical(problem: Problem, u: Array) -> int:
 def _parameter_sizes(problem: Problem, u: Array) -> Array:
     """Each free parameter's own size, or for one that is about 0, the change in it that upsets some equation."""
     n = problem.n
-    _, sizes, derivative = problem.linearise(u + np.r_[problem.floor[:n], np.zeros(len(problem.free))])
+    _, sizes, derivative = problem.linearise(u + np.r_[30 * problem.floor[:n], np.zeros(len(problem.free))])
     with np.errstate(all="ignore"):
         upsets = sizes[:, None] / abs(derivative[:, n:])
     upsets = np.where(upsets > 0, upsets, np.inf).min(axis=0)
@@ -233,18 +235,40 @@ def _unfolded(problem: Problem, kind: str, system: System, curve: Curve) -> bool
 
 def _codimension_two(problem: Problem, segment: Segment) -> list[Event]:
     find = {"LP": codim2.on_folds, "H": codim2.on_hopf_points, "BP": codim2.on_branch_points}.get(segment.kind)
-    events, named = find(problem, segment) if find else [], []
-    for row, point, kind in events:
-        if segment.kind == "LP" and kind in (codim2.SINGULAR, codim2.DOUBLE_ZERO):
-            if (meeting := _meeting(problem, point.u[0, : problem.n + 2], segment.system.sides)) is not None:
-                point.u[0, : problem.n + 2], kind = meeting, "DBP"
-            elif kind == codim2.DOUBLE_ZERO:
-                kind = "BT"
-        if kind not in (codim2.SINGULAR, codim2.DOUBLE_ZERO):
-            named.append(Event(row, point, kind))
-    meetings = [event.point.u[0] for event in named if event.kind == "DBP"]
-    # Where the two halves of a fold curve are mirror images, only their picture is a cusp.
-    return [e for e in named if e.kind != "CP" or all(problem.distance(u, e.point.u[0]) > NEAR for u in meetings)]
+    events = [event for event in (find(problem, segment) if find else []) if event.kind != codim2.SINGULAR]
+    if segment.kind != "LP":
+        return [event for event in events if event.kind != codim2.DOUBLE_ZERO]
+    meetings = list(_degenerate_folds(problem, segment))
+    # At a DBP the other tests mean nothing: where two halves of the curve are mirror images, it looks like a cusp.
+    return meetings + [
+        event._replace(kind="BT") if event.kind == codim2.DOUBLE_ZERO else event
+        for event in events
+        if all(problem.distance(meeting.point.u[0], event.point.u[0]) > NEAR for meeting in meetings)
+    ]
+
+
+def _degenerate_folds(problem: Problem, segment: Segment) -> Iterator[Event]:
+    """The DBPs of a fold curve. Neither parameter unfolds the fold there, so the vector ψ·∂f/∂p turns round."""
+    n, curve, sides = problem.n, segment.curve, segment.system.sides
+
+    def unfolding(u: Array) -> tuple[Array, Array]:
+        u = u[:, : n + 2]
+        left, table = null_vectors(problem, u, sides)[0], problem.tabulate(equilibria, u, sides=sides)
+        slopes = table[:, 2 * n : 2 * n + n * (n + 2)].reshape(-1, n, n + 2)[:, :, n:]
+        return left * row_sizes(problem, u, sides), np.einsum("ki,kij->kj", left, slopes) * problem.weights(u)[:, n:]
+
+    lefts, normals = unfolding(curve.u)
+    turns = (lefts[:-1] * lefts[1:]).sum(axis=1) * (normals[:-1] * normals[1:]).sum(axis=1) < 0
+    for row in np.flatnonzero(turns).tolist():
+
+        def agreement(point: Curve, row: int = row) -> float:
+            (left,), (normal,) = unfolding(point.u)
+            return np.sign(left @ lefts[row]) * (normal @ normals[row])
+
+        point = root_of(segment.system, curve, row, agreement)
+        if (meeting := _meeting(problem, point.u[0, : n + 2], sides)) is not None:
+            point.u[0, : n + 2], point.tangent[0] = meeting, curve.tangent[row : row + 2].mean(axis=0)
+            yield Event(row, point, "DBP")
 
 
 def _meeting(problem: Problem, u: Array, sides: Array) -> Array | None:
