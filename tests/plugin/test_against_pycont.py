@@ -132,7 +132,9 @@ def test_repeated_calls_go_on_and_number_alike(calls):
 
     stock, ours = (PC["EQ"] for PC in both(reactor, script))
     assert_same_points(stock, ours, 1e-4)
-    assert (len(ours.sol), len(ours.new_sol_segment)) == (len(stock.sol), len(stock.new_sol_segment))
+    repeated = calls.endswith("backward")  # PyCont has the point that it goes back from twice
+    assert len(ours.sol) == len(stock.sol) - repeated
+    assert len(ours.new_sol_segment) == len(stock.new_sol_segment) - repeated
 
 
 @pytest.mark.parametrize("way", ["forward", "backward"])
