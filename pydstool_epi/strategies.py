@@ -22,11 +22,6 @@ from .model.parser import parse
 
 __all__ = ["models", "near_boundary"]
 
-# hypothesis favours small integers, and those that it finds in the source of any loaded module. None of them is in
-# this span, so the draws are even, and the same for a seed whatever else the user has imported.
-_FIRST, _STEPS = 7_654_321_098_765, 2**20
-_SHARES = st.integers(_FIRST + 1, _FIRST + _STEPS).map(lambda step: (step - _FIRST - 1) / _STEPS)
-
 
 def models(model: Any, ranges: Mapping[str, tuple[float, float]] | None = None) -> st.SearchStrategy[Model]:
     """The model with parameters drawn from `ranges`, which are by default its `[ranges]`. The others stay fixed.
@@ -34,7 +29,8 @@ def models(model: Any, ranges: Mapping[str, tuple[float, float]] | None = None) 
     A range that does not hold 0, and whose ends differ by a factor of 10 or more, is drawn log-uniformly.
     """
     model = load(model)
-    return _models(model, checked_ranges(model, ranges))
+    box = checked_ranges(model, ranges)
+    return _shares(len(box)).map(lambda shares: _drawn(model, box, shares))
 
 
 def near_boundary(
@@ -47,20 +43,30 @@ def near_boundary(
     """
     model = load(model)
     box, boundary = checked_ranges(model, ranges), _condition(model, condition)
-    return st.tuples(_SHARES, _SHARES, _models(model, box)).map(
-        lambda drawn: beside_boundary(drawn[2], boundary, box, *drawn[:2])
+    return _shares(2 + len(box)).map(
+        lambda shares: beside_boundary(_drawn(model, box, shares[2:]), boundary, box, *shares[:2])
     )
 
 
-def _models(model: Model, ranges: Ranges) -> st.SearchStrategy[Model]:
-    def drawn(shares: tuple[float, ...]) -> Model:
-        values = {}
-        for (name, (low, high)), share in zip(ranges.items(), shares, strict=True):
-            own = model.parameters[name]
-            values[name] = value_at(low, high, share) if share else float(np.clip(own, low, high))
-        return model.with_parameters(values)
+def _shares(count: int) -> st.SearchStrategy[list[float]]:
+    """Numbers from 0 to 1, cut from one string of bytes so that they are even and independent.
 
-    return st.tuples(*[_SHARES] * len(ranges)).map(drawn)
+    hypothesis's own numbers favour 0, each other, and the constants in whatever source the user has imported.
+    """
+    size = 8 * max(count, 4)
+    return st.binary(min_size=size, max_size=size).map(
+        lambda data: (np.frombuffer(data, ">u8", count) / 2**64).tolist()
+    )
+
+
+def _drawn(model: Model, ranges: Ranges, shares: list[float]) -> Model:
+    """A share of 0, to which hypothesis shrinks, stands for the model's own value."""
+    return model.with_parameters(
+        {
+            name: value_at(low, high, share) if share else min(max(model.parameters[name], low), high)
+            for (name, (low, high)), share in zip(ranges.items(), shares, strict=True)
+        }
+    )
 
 
 def _condition(model: Model, text: str | None) -> sympy.Basic:

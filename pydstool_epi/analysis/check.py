@@ -164,20 +164,18 @@ def _shrunk(model: Model, claim: str, wrong: list[Draw]) -> Draw:
     def changed(draw: Draw) -> list[str]:
         return [name for name, value in draw.model.parameters.items() if value != model.parameters[name]]
 
-    def simpler(draw: Draw) -> Iterator[Draw]:
-        values = draw.model.parameters
-        trials = [(name, model.parameters[name]) for name in changed(draw)]
+    def simpler(draw: Draw, name: str, digits: int) -> Iterator[Draw]:
+        (low, high), value = model.ranges[name], draw.model.parameters[name]
+        rounded = (float(f"{value:.{count}g}") for count in range(1, digits + 1))
+        for trial in (model.parameters[name], *(each for each in rounded if low <= each <= high)):
+            yield draw if trial == value else Draw(draw.model.with_parameters({name: trial}))
+
+    draw = min(wrong, key=lambda draw: len(changed(draw)))
+    for digits in (0, 0, 5):  # to restore one value may free another
         for name in changed(draw):
-            low, high = model.ranges[name]
-            rounded = (float(f"{values[name]:.{digits}g}") for digits in range(1, 6))
-            trials += [(name, value) for value in rounded if low <= value <= high and value != values[name]]
-        return (Draw(draw.model.with_parameters({name: value})) for name, value in trials)
-
-    def shrink(draw: Draw) -> Draw:
-        better = (each for each in simpler(draw) if each.verdict(claim).outcome is Outcome.CONTRADICTS)
-        return shrink(step) if (step := next(better, None)) else draw
-
-    return shrink(min(wrong, key=lambda draw: len(changed(draw))))
+            trials = simpler(draw, name, digits)
+            draw = next((each for each in trials if each.verdict(claim).outcome is Outcome.CONTRADICTS), draw)
+    return draw
 
 
 def _command(arguments: list[str] | None, claim: str, values: dict[str, float]) -> str:

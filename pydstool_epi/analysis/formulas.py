@@ -17,6 +17,7 @@ from ..model.errors import ModelError
 from ..model.model import Model
 from ..model.switch import Switch
 from .disease_free import disease_free_state
+from .reduction import reduction
 from .reproduction import TRACES, r0
 from .split import split
 
@@ -49,7 +50,7 @@ def disease_free_expressions(model: Model) -> dict[str, sympy.Expr]:
 def r0_expression(model: Model) -> sympy.Expr:
     """R0 in terms of the parameters. A `ModelError` says why if no closed form is found."""
     value, parts = r0(model), split(model)
-    algebra = Algebra(model, disease_free_state(model))
+    algebra = Algebra(reduction(model).written_out(), disease_free_state(model))
     F, V = algebra.lumped(algebra.linearised(parts.new_infections), algebra.linearised(parts.transitions))
     pattern = (algebra.sample(F) != 0) | (algebra.sample(V) != 0)
     radii = [

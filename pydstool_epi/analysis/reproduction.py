@@ -21,6 +21,7 @@ SINGULAR = 1e-10  # a pivot this small beside its diagonal entry is 0
 
 DECADES = 15  # how far the search for a critical value goes, either way from the present one
 ROUNDS, CUTS, BRACKETS = 14, 32, 12  # each round cuts up the nearest intervals that may hide a solution
+OFFSETS = np.r_[0, np.outer([-1, 1], np.logspace(-15, -2, 14)).ravel()]
 
 
 def r0(model: Model) -> float:
@@ -181,10 +182,19 @@ def _survey(model: Model, parameter: str, level: float, values: Array) -> tuple[
         if not len(brackets):
             break
         brackets = brackets[np.argsort(abs(values[brackets] - present))[:BRACKETS]]
-        inner = np.linspace(values[brackets], values[brackets + 1], CUTS, endpoint=False)[1:].ravel()
+        inner = np.linspace(values[brackets], values[brackets + 1], CUTS, endpoint=False)[1:]
+        inner = np.unique(np.r_[inner, _around_secant(values, radii - level, brackets)])
         values, order = np.unique(np.append(values, inner), return_index=True)
         radii = np.append(radii, _r0_or_nan(model, (parameter,), inner[:, None]))[order]
     return values, radii
+
+
+@np.errstate(all="ignore")
+def _around_secant(values: Array, gaps: Array, brackets: Array) -> Array:
+    """Points ever closer to where the chord of each interval crosses 0. Where R0 is smooth, they save most rounds."""
+    low, high = values[brackets], values[brackets + 1]
+    shares = gaps[brackets] / (gaps[brackets] - gaps[brackets + 1]) + OFFSETS[:, None]
+    return np.clip(low + (high - low) * np.nan_to_num(shares), low, high)
 
 
 def _zeros(gaps: Array, tolerance: float) -> Mask:

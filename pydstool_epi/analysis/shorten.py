@@ -1,7 +1,8 @@
 """Short ways to write a polynomial, as an author would find them: by sums such as mu + gamma that belong together."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import combinations
 
 import sympy
 
@@ -21,8 +22,7 @@ def _regrouped(polynomial: sympy.Expr, units: tuple[sympy.Expr, ...]) -> sympy.E
     """Write it in terms of those units that leave it with fewer terms."""
     if not 2 < len(polynomial.args) <= MOST_TERMS or not polynomial.is_Add:
         return polynomial
-    best, meanings = sympy.Poly(polynomial), {}
-    plain = _collected(polynomial)
+    best, meanings, forms = sympy.Poly(polynomial), {}, [_collected(polynomial)]
     while True:
         options = []
         for unit in units:
@@ -32,8 +32,9 @@ def _regrouped(polynomial: sympy.Expr, units: tuple[sympy.Expr, ...]) -> sympy.E
                 options += [(best.as_expr().xreplace({x: name - unit + x}).as_poly(), name, unit) for x in lone]
         choice = min(options, key=lambda option: option[0].length(), default=None)
         if choice is None or choice[0].length() >= best.length():
-            return min(plain, _collected(best.as_expr()).xreplace(meanings), key=sympy.count_ops)
+            return min(forms, key=sympy.count_ops)
         best, meanings[choice[1]] = choice[0], choice[2]
+        forms.append(_collected(best.as_expr()).xreplace(meanings))
 
 
 @lru_cache(maxsize=4096)
@@ -49,4 +50,17 @@ def _collected(polynomial: sympy.Expr) -> sympy.Expr:
     ]
     split = [terms for terms in options if len(terms) > 1]
     best = min(split, key=lambda terms: sum(sympy.count_ops(factors) for _, factors in terms), default=None)
-    return polynomial if best is None else sympy.Add(*(power * _collected(factors) for power, factors in best))
+    if best is None:
+        return polynomial
+    terms = [power * _collected(factors) for power, factors in best]
+    while pair := next(_mergers(terms), None):
+        terms = [pair[2], *(term for term in terms if term not in pair[:2])]
+    return sympy.Add(*terms)
+
+
+def _mergers(terms: list[sympy.Expr]) -> Iterator[tuple[sympy.Expr, sympy.Expr, sympy.Expr]]:
+    """Pairs of terms that are shorter as one product, with that product."""
+    for one, other in combinations(terms, 2):
+        product = sympy.factor_terms(one + other)
+        if product.is_Mul and sympy.count_ops(product) < sympy.count_ops(one + other):
+            yield one, other, product

@@ -203,7 +203,8 @@ class _Inference:
                 return []
         elif gain.is_share_of(source) and not gain.is_share_of(self.uninfected):
             return []
-        return [gain.factors, *(core for loss in depletion for core in (loss.factors, loss.factors & gain.factors))]
+        cores = (core for loss in depletion for core in (loss.factors, loss.factors & gain.factors))
+        return [gain.factors, *(core for core in cores if core != carrier or not linear)]  # I alone is recovery too
 
     def is_birth(self, state: sympy.Symbol, gain: _Term) -> bool:
         """Whether a gain that needs no contact makes new hosts infected, as vertical transmission does."""

@@ -21,11 +21,11 @@ from .ranges import Ranges, share_of, value_at, values_at
 
 GRID = np.linspace(0, 1, 41)
 NEAREST, FARTHEST = 1e-4, 1e-1  # from the claim's boundary, as shares of a range
-HALVINGS, CLIMBS = 8, 150
+HALVINGS, CLIMBS = 8, 100
 
 
 def beside_boundary(model: Model, condition: sympy.Basic, ranges: Ranges, choice: float, offset: float) -> Model:
-    """Move one parameter to near where the condition changes. Two shares choose the place, and the side and distance."""
+    """Move one parameter to near where the condition changes. Two shares choose the place and the offset."""
     if not ranges:
         return model
     names = list(ranges)
@@ -33,7 +33,7 @@ def beside_boundary(model: Model, condition: sympy.Basic, ranges: Ranges, choice
     changes = np.argwhere(truths[:, 1:] != truths[:, :-1])
     if not len(changes):
         return model
-    row, column = changes[int(choice * len(changes))]
+    row, column = changes[int(choice * len(changes)) % len(changes)]
     name, shares = names[row], GRID[column : column + 2]
     for _ in range(2):
         shares = shares[0] + GRID * (shares[1] - shares[0])
@@ -41,7 +41,7 @@ def beside_boundary(model: Model, condition: sympy.Basic, ranges: Ranges, choice
         shares = shares[np.argmax(line[1:] != line[0]) :][:2]
     side, distance = divmod(2 * offset, 1)
     share = shares[0] + (1 if side else -1) * FARTHEST * (NEAREST / FARTHEST) ** distance
-    share = share if 0 < share < 1 else (shares[0] + side) / 2
+    share = share if 0 < share < 1 else (shares[0] + bool(side)) / 2
     return model.with_parameters({name: value_at(*ranges[name], share)})
 
 

@@ -17,6 +17,7 @@ from .result import Diagram
 NEAR, FAR = 1.25, 1e3  # how far the first diagram goes towards R0 > 1, and each diagram towards R0 < 1
 MOST_DIAGRAMS = 3  # on each side, after the first
 OVERLAP = 1e-3  # a fold at the very end of a range is not listed
+NOISE = 1e-24  # infected states this small beside the others are 0
 LEVEL = 1e-13  # R0 is 1 but for rounding
 
 
@@ -63,7 +64,7 @@ def _edges(value: float, present: float, rising: bool) -> tuple[list[float], lis
     powers = FAR ** np.arange(MOST_DIAGRAMS + 1)
     if value > 0 and present >= 0:
         down, up = (FAR, NEAR) if rising else (NEAR, FAR / 10)
-        return [*(value / down / powers[:-1]).tolist(), 0.0], (value * up * powers[:-1]).tolist()
+        return [*(value / down / powers[:-1]).tolist(), 0.0], (value * up * powers).tolist()
     steps = (abs(value) or abs(present) or 1) * (NEAR - 1) * np.sqrt(powers)
     return (value - steps).tolist() if present < 0 else [0.0], (value + steps).tolist()
 
@@ -73,7 +74,8 @@ def _column(d: Diagram, name: str, table: str = "branches") -> np.ndarray:
 
 
 def _endemic(d: Diagram, table: str = "branches") -> np.ndarray:
-    return np.any([_column(d, name, table) > 0 for name in d.model.infected], axis=0)
+    states = {name: _column(d, name, table) for name in d.model.states}
+    return np.max([states[name] for name in d.model.infected], axis=0) > NOISE * np.max([*states.values()], axis=0)
 
 
 def _endemic_at(d: Diagram, edge: float) -> bool:

@@ -10,6 +10,7 @@ from ..model.load import load
 from ..model.model import Model, parameter_name
 from .centre_manifold import Coefficients, coefficients
 from .disease_free import disease_free_state
+from .reduction import reduction
 from .reproduction import critical_value, transmission
 from .split import split
 from .subthreshold import Reach, reach
@@ -74,7 +75,7 @@ class Threshold:
         """
         from .threshold_formulas import formulas
 
-        return formulas(self.model, self.parameter, self._coefficients, timeout)
+        return formulas(reduction(self.model).written_out(), self.parameter, self._coefficients, timeout)
 
     def __repr__(self) -> str:
         return "\n".join([self._summary(), *self.notices])
@@ -111,7 +112,10 @@ def threshold(model: Any, parameter: str | None = None) -> Threshold:
     parameter = parameter_name(model, transmission(model) if parameter is None else parameter, "vary")
     value = critical_value(model, parameter)
     critical = model.with_parameters({parameter: value})
-    local = coefficients(critical, parameter)
+    reduced = reduction(model, {parameter: (min(value, 1.01 * value), max(value, 1.01 * value))})
+    local = coefficients(reduced.anchored.with_parameters({parameter: value}), parameter)
+    if reduced.continuum:  # no endemic branch leaves the threshold, so it has no slope
+        local = local._replace(a=float("nan"), lean=float("nan"))
     found = reach(critical, parameter, local.b > 0, model.parameters[parameter])
     doubts, fold = _doubts(local, found), found.fold
 
@@ -131,7 +135,7 @@ def threshold(model: Any, parameter: str | None = None) -> Threshold:
         rc=fold.r0 if fold else None,
         fold_state=series(fold.state, "fold_state") if fold else None,
         complete=not doubts,
-        notices=(str(split(model)), *_remarks(parameter, local, found), *doubts),
+        notices=(*reduced.notices, str(split(model)), *_remarks(parameter, local, found), *doubts),
         _coefficients=local,
     )
 

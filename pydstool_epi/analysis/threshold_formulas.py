@@ -4,6 +4,7 @@ The algebra is exact, in the field of fractions of the parameters. Roots and oth
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,6 +20,8 @@ from .disease_free import disease_free_state
 from .formulas import Algebra, NoClosedForm, value_at
 from .shorten import shortened
 from .time_limit import best_within, seconds
+
+LONG = 15  # operations in a disease-free state that goes by a name
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +39,8 @@ class Formulas:
         The null vectors, by state.
     latex : str
         All of these as an `align*` environment.
+    simplified : bool
+        False if time ran out first. The formulas are then right, but longer than they need be.
     """
 
     a: sympy.Expr
@@ -45,6 +50,7 @@ class Formulas:
     w: dict[str, sympy.Expr]
     v: dict[str, sympy.Expr]
     latex: str
+    simplified: bool
     _text: str = field(kw_only=True)
 
     def __repr__(self) -> str:
@@ -57,6 +63,8 @@ class Formulas:
 def formulas(model: Model, parameter: str, numbers: Coefficients, timeout: float) -> Formulas:
     """The formulas of a model that is at R0 = 1. If time runs out while they are shortened, they come as they are."""
     limit = seconds(timeout)
+    if np.isnan(numbers.a):
+        raise ModelError("a does not exist, as the disease-free states form a continuum. Add births or waning.")
     if not np.isfinite(numbers.a):
         raise ModelError("a is infinite, as the equations have no second derivative where nobody is infected.")
     result = best_within(limit, _derive, model, parameter, numbers, disease_free_state(model))
@@ -70,7 +78,9 @@ def formulas(model: Model, parameter: str, numbers: Coefficients, timeout: float
 
 def _derive(model: Model, parameter: str, numbers: Coefficients, state: Array) -> Iterator[Formulas]:
     try:
-        derivation = _Derivation(model, parameter, numbers, state)
+        with suppress(NoClosedForm):
+            yield _Derivation(model, parameter, numbers, state, rough=True).result(short=False)
+        derivation = _Derivation(model, parameter, numbers, state, rough=False)
         yield derivation.result(short=False)
         yield derivation.result(short=True)
     except NoClosedForm as error:
@@ -78,18 +88,21 @@ def _derive(model: Model, parameter: str, numbers: Coefficients, state: Array) -
 
 
 class _Derivation:
-    def __init__(self, model: Model, parameter: str, numbers: Coefficients, state: Array) -> None:
-        self.model, self.numbers = model, numbers
+    """A `rough` one gives each entry of the matrices a name. So it is quick, but nothing cancels."""
+
+    def __init__(self, model: Model, parameter: str, numbers: Coefficients, state: Array, rough: bool) -> None:
+        self.model, self.numbers, self.rough = model, numbers, rough
         algebra = self.algebra = Algebra(model, state)
+        self.state = {x: self.named(value, LONG) for x, value in algebra.state.items()}
         x, free = algebra.states, sympy.Symbol(parameter)
         infected = [k for k, name in enumerate(model.states) if name in model.infected]
         healthy = [k for k in range(len(x)) if k not in infected]
         slopes = sympy.Matrix([algebra.smooth(rate) for rate in model.equations.values()]).jacobian(x)
         J = slopes.applyfunc(self.disease_free)
         A = J[infected, infected]
-        change = A.applyfunc(lambda entry: self.rational(self.written_out_derivative(entry, free)))
+        change = A.applyfunc(lambda entry: self.entry(self.written_out_derivative(entry, free)))
         hessians = [slopes[k, :].jacobian(x).applyfunc(self.disease_free) for k in infected]
-        self.critical = self.solve_threshold(A, parameter)
+        self.critical = {} if rough else self.solve_threshold(A, parameter)
 
         symbols = sympy.Tuple(J, change, *hessians).xreplace(self.critical).free_symbols
         self.field = sympy.QQ.frac_field(*sympy.ordered(symbols or {sympy.Dummy()}))
@@ -112,14 +125,21 @@ class _Derivation:
 
         # Perron vectors, populations and rates cannot be negative, whatever their formulas look like.
         rates = [value for name, value in self.critical.items() if model.parameters[name.name] > 0]
-        populations = [sympy.factor(self.rational(value).xreplace(self.critical)) for value in algebra.state.values()]
+        populations = [sympy.factor(self.rational(value).xreplace(self.critical)) for value in self.state.values()]
         self.positive = [*rates, *populations, *self.factored(right), *self.factored(left), norm]
         self.sign = self.sign_of(self.a)
 
     def disease_free(self, expression: sympy.Expr) -> sympy.Expr:
-        result = self.algebra.without_infection(expression).xreplace(self.algebra.state)
-        self.algebra.require_solved(result, "a")
-        return self.rational(result)
+        result = self.algebra.without_infection(expression).xreplace(self.state)
+        self.algebra.require_solved(self.algebra.written_out(result), "a")
+        return self.entry(result)
+
+    def entry(self, expression: sympy.Expr) -> sympy.Expr:
+        return self.rational(self.named(expression, 1) if self.rough else expression)
+
+    def named(self, expression: sympy.Expr, most: int) -> sympy.Expr:
+        """A symbol in place of an expression with more than so many operations."""
+        return self.algebra.abbreviate(expression) if sympy.count_ops(expression) > most else expression
 
     def rational(self, expression: sympy.Expr) -> sympy.Expr:
         """The expression as a fraction, with a symbol for each part that is none."""
@@ -162,7 +182,7 @@ class _Derivation:
         return DomainMatrix(rows, matrix.shape, self.field)
 
     def factored(self, column: DomainMatrix) -> list[sympy.Expr]:
-        return [sympy.factor(entry) for entry in column.to_Matrix()]
+        return list(column.to_Matrix().applyfunc(sympy.together if self.rough else sympy.factor))
 
     def null_vector(self, A: sympy.Matrix, pivot: int) -> DomainMatrix:
         """The one whose entry at the pivot is 1."""
@@ -182,7 +202,7 @@ class _Derivation:
             sign, unknown = 1, []
             for base, power in (factor.as_base_exp() for factor in sympy.Mul.make_args(product)):
                 if power.is_odd:
-                    plain = self.algebra.written_out(base).xreplace(signed)
+                    plain = (base if self.rough else self.algebra.written_out(base)).xreplace(signed)
                     fixed = known.get(base) or (1 if plain.is_positive else -1 if plain.is_negative else 0)
                     sign, unknown = sign * (fixed or 1), unknown + [base] * (not fixed)
             return sign, unknown
@@ -199,8 +219,9 @@ class _Derivation:
         hints = [*self.positive, self.b, *model.equations.values()]
 
         def neat(formula: sympy.Expr) -> sympy.Expr:
-            formula = shortened(formula, hints) if short else formula
-            return formula.replace(lambda part: part.is_Mul, algebra.with_positive_factors)
+            if not short:
+                return formula
+            return shortened(formula, hints).replace(lambda part: part.is_Mul, algebra.with_positive_factors)
 
         def plain(formula: sympy.Basic) -> sympy.Basic:
             return algebra.written_out(formula).rewrite(Switch, sympy.Piecewise)
@@ -211,7 +232,7 @@ class _Derivation:
         self.verify(plain(a), plain(b), plain(self.sign))
         text, latex = self.page(critical, w, v, a, b, condition)
         critical, w, v = ({name: plain(value) for name, value in table.items()} for table in (critical, w, v))
-        return Formulas(plain(a), plain(b), plain(condition), critical, w, v, latex, _text=text)
+        return Formulas(plain(a), plain(b), plain(condition), critical, w, v, latex, short, _text=text)
 
     def verify(self, a: sympy.Expr, b: sympy.Expr, sign: sympy.Expr) -> None:
         numbers = self.numbers
@@ -227,13 +248,14 @@ class _Derivation:
         self, critical: dict, w: dict, v: dict, a: sympy.Expr, b: sympy.Expr, condition: sympy.Basic
     ) -> tuple[str, str]:
         """The formulas as text and as LaTeX. Long parts keep the names that the model gives them."""
-        rows = [(f"{name}*", f"{_latex(sympy.Symbol(name))}^{{*}}", value) for name, value in critical.items()]
+        rows = [(f"{name}*", f"{sympy.latex(sympy.Symbol(name))}^{{*}}", value) for name, value in critical.items()]
         for letter, vector in (("w", w), ("v", v)):
-            rows += [(f"{letter}[{x}]", f"{letter}_{{{_latex(sympy.Symbol(x))}}}", vector[x]) for x in vector]
+            rows += [(f"{letter}[{x}]", f"{letter}_{{{sympy.latex(sympy.Symbol(x))}}}", vector[x]) for x in vector]
         rows += [("a", "a", a), ("b", "b", b), ("a > 0", "a > 0", condition)]
 
         own = {value: name for name, value in self.model.definitions.items()}
         taken = {*self.model.states, *self.model.parameters, *self.model.definitions}
+        own |= {value: f"{x}_0" for x, value in self.algebra.state.items() if f"{x}_0" not in taken}
         spare = (name for k in range(1, 10**6) if (name := f"Q{k}") not in taken)
         used, meanings = sympy.Tuple(*(row[2] for row in rows)).free_symbols, []
         for value, symbol in reversed(self.algebra.short.items()):
@@ -241,13 +263,13 @@ class _Derivation:
                 used |= value.free_symbols
                 meanings.insert(0, (symbol, value))
         names = {symbol: sympy.Symbol(own.get(value) or next(spare)) for symbol, value in meanings}
-        rows += [(names[symbol].name, _latex(names[symbol]), value) for symbol, value in meanings]
+        rows += [(names[symbol].name, sympy.latex(names[symbol]), value) for symbol, value in meanings]
 
         text, latex = [], []
         for name, symbol, formula in rows:
             shown = formula.xreplace(names).rewrite(Switch, sympy.Piecewise)
             text.append(f"{name} {'exactly when' if formula is condition else '='} {shown}")
-            latex.append(rf"{symbol} &{chr(92) + 'iff' if formula is condition else '='} {_latex(shown)}")
+            latex.append(rf"{symbol} &{chr(92) + 'iff' if formula is condition else '='} {sympy.latex(shown)}")
         return "\n".join(text), "\\begin{align*}\n" + " \\\\\n".join(latex) + "\n\\end{align*}"
 
 
@@ -257,7 +279,3 @@ def _inequality(expression: sympy.Expr) -> sympy.Basic:
         sympy.Add.make_args(expression), lambda term: term.could_extract_minus_sign(), binary=True
     )
     return sympy.Gt(sympy.Add(*gains), -sympy.Add(*losses))
-
-
-def _latex(formula: sympy.Basic) -> str:
-    return sympy.latex(formula)

@@ -57,5 +57,7 @@ def command(
             raise click.exceptions.Exit(INCOMPLETE) from None
         for text in [str(derived)] * formulas + [derived.latex] * latex:
             show(f"\n{text}")
+        if not derived.simplified:
+            say("The formulas are right, but time ran out before they were simplified. Allow more with --timeout.")
     if not result.complete:
         raise click.exceptions.Exit(INCOMPLETE)
