@@ -7,11 +7,13 @@ import numpy as np
 
 from ..continuation.explore import Findings, explore
 from ..continuation.problem import Problem
+from ..continuation.segment import Branch
 from ..continuation.slices import explore_plane
 from ..model.errors import ModelError
 from ..model.load import load
 from ..model.model import Model, interval, parameter_name
 from .r0_axis import parameter_ranges, within_r0
+from .reduction import reduction
 from .result import Diagram
 
 
@@ -35,12 +37,34 @@ def diagram(model: Any, ranges: Mapping[str, tuple[float, float]]) -> Diagram:
     asked = checked_ranges(model, ranges)
     by_r0 = "R0" in asked and "R0" not in model.parameters
     moved = parameter_ranges(model, asked) if by_r0 else asked
-    findings = explore(model, *next(iter(moved.items()))) if len(moved) == 1 else explore_plane(model, moved)
+    reduced = reduction(model, moved)
+    findings = _explore(reduced.model, moved)
+    if reduced.continuum:
+        findings = _with_disease_free(findings, _explore(reduced.anchored, moved))
     if by_r0 and len(moved) == 2:
-        findings = within_r0(findings, *asked["R0"])
+        findings = within_r0(findings, model, *asked["R0"])
     if findings.empty:
         _explain_nothing(findings)
-    return Diagram(findings, asked)
+    return Diagram(findings, asked, reduced)
+
+
+@np.errstate(all="ignore")  # a guess may overflow or leave the domain, and is then dropped
+def _explore(model: Model, ranges: dict[str, tuple[float, float]]) -> Findings:
+    return explore(model, *next(iter(ranges.items()))) if len(ranges) == 1 else explore_plane(model, ranges)
+
+
+def _with_disease_free(findings: Findings, anchored: Findings) -> Findings:
+    """Add the one disease-free branch that stands for a continuum. What anchors it is no part of the model elsewhere."""
+    infected = findings.problem.infected
+
+    def healthy(branch: Branch) -> bool:
+        return all(segment.system.pinned[: len(infected)][infected].all() for segment in branch)
+
+    chosen = [branch for branch in anchored.branches if healthy(branch)]
+    for segment in (segment for branch in chosen for segment in branch):
+        segment.marks = {row: kind for row, kind in segment.marks.items() if kind != "DBP"}
+    branches = chosen + [branch for branch in findings.branches if not healthy(branch)]
+    return findings._replace(branches=branches, empty=findings.empty and anchored.empty, borrowed=anchored.problem)
 
 
 def checked_ranges(model: Model, ranges: Any) -> dict[str, tuple[float, float]]:
@@ -73,8 +97,8 @@ def _explain_nothing(findings: Findings) -> None:
     scaled /= np.maximum(abs(scaled).max(axis=2, keepdims=True), 1e-300)
     if len(scaled) and (np.linalg.matrix_rank(scaled) < n).all():
         raise ModelError(
-            f"the equilibria of {model.name} are not isolated: its Jacobian is singular everywhere. If a total is "
-            "conserved, write one state as the total less the others. Leave out a state that only counts cases."
+            f"the equilibria of {model.name} are not isolated: its Jacobian is singular everywhere, and no linear total "
+            "explains that. If some other quantity is conserved, use it to eliminate a state."
         )
     cause = "" if len(scaled) else " The equations are not finite at these parameter values."
     findings.doubts.append(

@@ -1,19 +1,19 @@
 """The disease-free state: the equilibrium without infection that is stable as long as there is none."""
 
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 import sympy
 
 from ..codegen.systems import Field, field_of
-from ..continuation.problem import Problem
+from ..continuation.problem import NOTHING_FREE, Problem
 from ..continuation.seeds import survey
 from ..engine.search import track_attractor
 from ..engine.system import Array, Curve
 from ..model.errors import ModelError
 from ..model.model import Model
-
-_NOTHING_FREE = {"": (0.0, 1.0)}  # the engine wants a free parameter, so it gets one that no equation has
+from .reduction import reduction
 
 
 def disease_free_state(model: Model) -> Array:
@@ -24,9 +24,13 @@ def disease_free_state(model: Model) -> Array:
 def disease_free_states(model: Model, free: tuple[str, ...], values: Array) -> Array:
     """The state at each row of values of the `free` parameters, or NaN where there is none."""
     states = np.full((len(values), len(model.states)), np.nan)
-    if not _influences(field_of(model, ()), model.infected) & set(free):
+    if not len(values) or not _influences(field_of(model, ()), model.infected) & set(free):
         return states if (state := _state_or_none(model)) is None else np.tile(state, (len(values), 1))
-    problem = Problem.unscaled(model, _NOTHING_FREE)
+    with suppress(ModelError):
+        model = reduction(
+            model, dict(zip(free, zip(values.min(axis=0), values.max(axis=0), strict=True), strict=True))
+        ).anchored
+    problem = Problem.unscaled(model, NOTHING_FREE)
     system, values = problem.system(pinned=problem.infected), np.array(values, float, order="C")
     indices, point = np.array([list(model.parameters).index(name) for name in free]), Curve.allocate(system, 1)
     row, guess, searched = 0, _state_or_none(model), -1
@@ -62,12 +66,14 @@ def _state_or_none(model: Model) -> Array | None:
 def _search(model: Model, order: tuple[str, ...]) -> Array:
     if not model.infected:
         raise ModelError(f'{model.name} names no infected states. Add a line like infected = ["I"] at the top.')
-    problem = Problem.unscaled(model, _NOTHING_FREE)
+    problem = Problem.unscaled(model, NOTHING_FREE)
     found = survey(problem, within_face=True)
+    if not len(found) and (anchored := reduction(model).anchored) is not model:
+        problem = Problem.unscaled(anchored, NOTHING_FREE)
+        found = survey(problem, within_face=True)
     if not len(found):
         raise ModelError(
-            f"{model.name} has no isolated disease-free state that we can find. If the population is constant, "
-            "write one state as the total less the others. Otherwise give a guess under [start]."
+            f"found no isolated disease-free state of {model.name}. If it has one, give a guess under [start]."
         )
     found[:, -1] = 0
     stable = [u[:-1] for u in _distinct(found) if _attracts(problem, u)]

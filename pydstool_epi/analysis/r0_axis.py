@@ -38,12 +38,12 @@ def parameter_ranges(model: Model, asked: Ranges) -> Ranges:
     return {key if key == other else name: asked[key] if key == other else (ends[0], ends[1]) for key in asked}
 
 
-def within_r0(findings: Findings, low: float, high: float) -> Findings:
+def within_r0(findings: Findings, model: Model, low: float, high: float) -> Findings:
     """The parts of the curves on which R0 is in its range."""
     problem = findings.problem
 
     def margin(u: Array) -> Array:
-        r0 = r0_values(problem.model, problem.free, u[:, problem.n : problem.n + 2])
+        r0 = r0_values(model, problem.free, u[:, problem.n : problem.n + 2])
         return np.minimum(r0 - low, high - r0) + 1e-12 * high  # a curve may run along R0 = 1, at the range's end
 
     return findings._replace(branches=[[part] for (segment,) in findings.branches for part in _parts(segment, margin)])

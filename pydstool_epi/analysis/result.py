@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ..continuation.explore import Findings, census
-from ..continuation.kink import straddles
 from ..model.errors import ModelError, suggest
 from ..model.model import number
+from .notices import notices
+from .reduction import Reduction
 from .reproduction import critical_value
-from .split import split
 from .tables import Tables
 
 if TYPE_CHECKING:
@@ -37,9 +37,10 @@ class Diagram:
         A row per computed point, in order along each branch.
     """
 
-    def __init__(self, findings: Findings, ranges: dict[str, tuple[float, float]]) -> None:
-        self._findings, self._tables = findings, Tables(findings.problem, findings.branches)
-        self.model, self.ranges, self.parameters = findings.problem.model, ranges, findings.problem.free
+    def __init__(self, findings: Findings, ranges: dict[str, tuple[float, float]], reduction: Reduction) -> None:
+        self._findings, self._reduction = findings, reduction
+        self._tables = Tables(findings.problem, findings.branches, reduction)
+        self.model, self.ranges, self.parameters = reduction.original, ranges, findings.problem.free
         self.points, self.branches = self._tables.points_and_branches()
 
     @cached_property
@@ -62,27 +63,12 @@ class Diagram:
     @cached_property
     def notices(self) -> tuple[str, ...]:
         """What a reader of the diagram should know, a sentence or two each."""
-        notices = []
-        if self.model.infected:
-            notices.append(self._tables.r0_trouble or str(split(self.model)))
-        if (
-            not self.model.infected
-            and not np.isfinite([self.model.bounds.get(s, (np.inf,) * 2) for s in self.model.states]).all()
-        ):
-            box = ", ".join(f"{name} in [{low:.3g}, {high:.3g}]" for name, (low, high) in self.region.items())
-            notices.append(f"Branches were sought with {box}. Set another region under [bounds].")
-        problem, branches = self._findings.problem, self._findings.branches
-        for index, branch in enumerate(branches if problem.field.surfaces and len(self.parameters) == 1 else (), 1):
-            if any(straddles(problem, segment) for segment in branch):
-                notices.append(
-                    f"Branch {index} lies on a switching surface. Its stability and points are one side's only."
-                )
-        return (*notices, *(f"Incomplete: {doubt}" for doubt in self._findings.all_doubts()))
+        return tuple(notices(self._findings, self._reduction, self._tables.r0_trouble, self.region))
 
     def _census(self, values: Mapping[str, float]) -> tuple[int, int]:
         """How many equilibria there are at these parameter values, and how many of them are stable."""
         problem, name = self._findings.problem, self.parameters[0]
-        return census(self.model.with_parameters(values), name, 1e-7 * problem.cap[problem.n])
+        return census(problem.model.with_parameters(values), name, 1e-7 * problem.cap[problem.n])
 
     def _parameters_at(self, x: float, y: float) -> dict[str, float]:
         """The varied parameters at a place on the axes that were asked for."""

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,9 @@ from ..continuation.problem import Problem
 from ..continuation.segment import Arm, Branch, Segment, reason_at
 from ..engine.system import Array
 from ..model.errors import ModelError
+from .reduction import Reduction
 from .reproduction import r0_values
+from .strains import strain_numbers
 
 
 class Special(NamedTuple):
@@ -26,9 +29,9 @@ class Special(NamedTuple):
 
 
 class Tables:
-    def __init__(self, problem: Problem, branches: list[Branch]) -> None:
+    def __init__(self, problem: Problem, branches: list[Branch], reduction: Reduction) -> None:
         self.problem, self.branches, self.width = problem, branches, len(problem.floor)
-        self.r0_trouble = ""
+        self.model, self.counters, self.r0_trouble = reduction.original, reduction.counters, ""
 
     def heading(self, ours: str) -> str:
         while ours in self.problem.model.states + self.problem.free:
@@ -39,13 +42,29 @@ class Tables:
         return ((number, segment) for number, branch in enumerate(self.branches, 1) for segment in branch)
 
     def r0(self, u: Array) -> Array:
-        model = self.problem.model
+        model = self.model
         if model.infected and len(u) and not self.r0_trouble:
             try:
                 return r0_values(model, self.problem.free, u[:, self.problem.n : self.width])
             except ModelError as error:
                 self.r0_trouble = f"R0 is left out: {error}"
         return np.full(len(u), np.nan)
+
+    @cached_property
+    def _several_strains(self) -> bool:
+        if len(self.model.infected) < 2 or np.isnan(self.r0(np.r_[np.zeros(self.problem.n), self._middle][None])[0]):
+            return False
+        return len(strain_numbers(self.model, self.problem.free, self._middle[None])) > 1
+
+    @property
+    def _middle(self) -> Array:
+        return self.problem.lower[self.problem.n :] + 0.618 * self.problem.size[self.problem.n :]
+
+    def _strains(self, u: Array) -> dict[str, Array]:
+        if not self._several_strains:
+            return {}
+        values = np.r_[self._middle[None], u[:, self.problem.n :]]  # so that every table has the same strains
+        return {f"R0[{name}]": r0[1:] for name, r0 in strain_numbers(self.model, self.problem.free, values).items()}
 
     def frame(self, u: Any, before: dict[str, Any], after: dict[str, Any], r0: Array | None = None) -> pd.DataFrame:
         """A row for each u, with our own columns before and after the parameters, R0 and the states."""
@@ -56,7 +75,9 @@ class Tables:
                 **{self.heading(name): column for name, column in before.items()},
                 **dict(zip(problem.free, u.T[problem.n :], strict=True)),
                 self.heading("R0"): self.r0(u) if r0 is None else r0,
+                **self._strains(u),
                 **dict(zip(problem.model.states, u.T, strict=False)),
+                **dict.fromkeys(self.counters, np.full(len(u), np.nan)),
                 **{self.heading(name): column for name, column in after.items()},
             },
             copy=False,
@@ -119,7 +140,7 @@ class Tables:
         names = np.full(rows, "", object)
         for row in segment.marks:
             names[row] = labels.get((segment, row), "")
-        repeats = segment is not self.branches[number - 1][0] and segment.marks.get(0) != "BEB"
+        repeats = segment is not self.branches[number - 1][0] and segment.marks.get(0) not in ("BEB", "LP")
         columns = segment.curve.u[:, : self.width], np.full(rows, number), np.full(rows, segment.kind, object)
         return tuple(column[int(repeats) :] for column in (*columns, unstable(segment), names))
 

@@ -21,7 +21,7 @@ from .graph import Graph, Node, dot
 from .machine import Kernel, compile_kernel
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Field:
     """What a model's machine code depends on. Parameter values are not among it."""
 
@@ -49,7 +49,11 @@ _shared = lru_cache(maxsize=256)(Field)
 
 
 def field_of(model: Model, free: Sequence[str]) -> Field:
-    return _shared(model.states, tuple(model.parameters), tuple(model.equations.values()), tuple(free))
+    """Equal fields are one object. Comparing expressions is slow, so the equations remember their fields."""
+    known, key = vars(model.equations), f"field {tuple(model.parameters)} {tuple(free)}"
+    if key not in known:
+        known[key] = _shared(model.states, tuple(model.parameters), tuple(model.equations.values()), tuple(free))
+    return known[key]
 
 
 class Terms:

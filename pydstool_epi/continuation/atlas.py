@@ -226,7 +226,7 @@ class Atlas:
 
 
 def _arrive(system: System, curve: Curve, arm: Arm) -> tuple[Curve, Arm | Reason]:
-    if (point := start(system, arm.node.u, -arm.direction, singular=True)) is None:
+    if (point := start(system, arm.node.u * ~system.pinned, -arm.direction * ~system.pinned, singular=True)) is None:
         return curve, Reason.UNDEFINED
     point.signs[0] = curve.signs[-1]
     return Curve.join(curve, point), arm

@@ -1,13 +1,14 @@
 """The special points within a segment, which show as changes of sign in its tests."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..engine.locate import locate
 from ..engine.system import EPS, ORIENTATION, PAIR, SPECTRUM, TURN, Array, Curve
-from .segment import Arm, Segment, point_at, root_of, zero_of
+from .segment import Arm, Branch, Segment, point_at, root_of, zero_of
 
 
 class Event(NamedTuple):
@@ -122,6 +123,15 @@ def mark_equilibria(segment: Segment) -> None:
         if isinstance(end, Arm) and end.node.kind:
             segment.marks[int(row)] = end.node.kind
     insert(segment, events)
+
+
+def mark_hidden_folds(branch: Branch) -> None:
+    """A fold within rounding of a branch point shares its node: the branch turns back there, and its stability changes."""
+    for before, after in pairwise(branch):
+        if isinstance(after.first, Arm) and after.first.node.critical > 1:
+            turns = before.curve.signs[-2, TURN] * after.curve.signs[1, TURN] < 0
+            if turns and _positive(before.curve)[-2] != _positive(after.curve)[1]:
+                after.marks[0] = "LP"
 
 
 def _sign_from_determinant(curve: Curve) -> None:

@@ -9,7 +9,7 @@ from ..codegen.systems import equilibria
 from ..engine.system import Array
 from ..model.model import Model
 from .atlas import MOST_POINTS, MOST_SEGMENTS, Atlas
-from .events import level_crossings, mark_equilibria
+from .events import level_crossings, mark_equilibria, mark_hidden_folds
 from .problem import Problem
 from .scaling import scaled
 from .seeds import polish, search
@@ -24,6 +24,7 @@ class Findings(NamedTuple):
     region: Array  # the corners of the box of states that was searched
     doubts: list[str]  # why something may be missing, besides the ends of the branches
     empty: bool  # no equilibrium was found at all
+    borrowed: Problem | None = None  # which some of the branches belong to, and which keeps their machine code alive
 
     def all_doubts(self) -> list[str]:
         return self.doubts + [
@@ -58,6 +59,7 @@ def explore(model: Model, parameter: str, ends: tuple[float, float]) -> Findings
     for branch in atlas.branches:
         for segment in branch:
             mark_equilibria(segment)
+        mark_hidden_folds(branch)
     return Findings(problem, atlas.branches, region, doubts, not atlas.branches)
 
 

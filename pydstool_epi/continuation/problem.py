@@ -14,6 +14,7 @@ from ..engine.system import Array, Mask, System, Work, tabulate
 from ..model.model import Model
 
 NEGLIGIBLE = 1e-8  # a state this small, in the metric, may be exactly 0
+NOTHING_FREE = {"": (0.0, 1.0)}  # the engine wants a free parameter, so it can have one that no equation has
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

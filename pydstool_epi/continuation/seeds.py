@@ -56,7 +56,8 @@ def from_start(problem: Problem, within_face: bool = False) -> Array:
 
 def search(problem: Problem, rng: Generator, region: Array, known: Any = ()) -> Array:
     """One round of the search in a box of states, which also builds on the `known` equilibria."""
-    n, count = problem.n, 96 + 48 * problem.n
+    # Without infected states there is no structure to lean on, so it takes more guesses.
+    n, count = problem.n, max(96 + 48 * problem.n, 240) * (1 if problem.model.infected else 4)
     points = _admit(problem, rng, _guesses(problem, rng, count, region, known))
     marked = problem.infected if problem.model.infected else np.r_[problem.lower[:n] == 0, False]
     deflations, sliding = rng.integers(3, size=count), rng.random(count) < 0.4
@@ -100,9 +101,9 @@ def _guesses(problem: Problem, rng: Generator, count: int, region: Array, known:
     kinds = [
         region[0] + (region[1] - region[0]) * rng.random(shape),
         floor * (size / floor) ** rng.random(shape) * _signs(problem, rng, count),
-        size * 10 ** rng.uniform(-5, 3, (count, 1)) * rng.random(shape) * _signs(problem, rng, count),
+        size * 10 ** rng.triangular(-5, 0.7, 3, (count, 1)) * rng.random(shape) * _signs(problem, rng, count),
     ]
-    points = np.c_[np.choose(rng.choice(3, (count, 1), p=[0.4, 0.45, 0.15]), kinds), _parameters(problem, rng, count)]
+    points = np.c_[np.choose(rng.choice(3, (count, 1), p=[0.4, 0.4, 0.2]), kinds), _parameters(problem, rng, count)]
     if len(known):
         children = offspring(problem, rng, known, count)
         points = np.where(rng.random((count, 1)) < 0.35, children, points)

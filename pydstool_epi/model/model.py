@@ -76,6 +76,12 @@ class Model:
 
         return r0(self)
 
+    def strain_r0(self) -> dict[str, float]:
+        """Each strain's reproduction number, by its infected states, as in "E1+I1". R0 is the largest."""
+        from ..analysis.strains import strain_r0
+
+        return strain_r0(self)
+
     def r0_expression(self) -> sympy.Expr:
         """R0 in terms of the parameters."""
         from ..analysis.formulas import r0_expression

@@ -1,0 +1,81 @@
+"""Linear conservation laws: the vectors c with c·f = 0 at every state."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+import numpy as np
+
+from ..codegen.derivatives import term_sizes
+from ..codegen.graph import Node
+from ..codegen.systems import Terms
+from ..continuation.problem import Problem
+from ..engine.system import Array, Mask
+
+NIL = 1e-10  # a sum this small beside its terms, at states of every magnitude, is 0
+MAGNITUDES = (1, 1e3, 1e-3, 1e6, 1e-6, 1e9)
+
+
+def rates(terms: Terms) -> list[Node]:
+    return [*terms.f, *term_sizes(terms.f)]
+
+
+def laws(problem: Problem, among: Mask, preference: Array, absent: Mask | None = None) -> Mapping[int, Array]:
+    """The laws `among` some states, where those `absent` are 0. Each has a state of its own, whose coefficient is 1.
+
+    That state is its key, and is the one with the highest `preference`.
+    """
+    if not among.any():
+        return {}
+    samples, proposals = [], []
+    # One term can swamp the others, so each magnitude proposes its laws, and all of them judge.
+    for field, sizes in _samples(problem, among, absent):
+        samples.append((field, sizes))
+        proposals.append(_null_space(field, sizes, preference[among]))
+        if not proposals[-1]:
+            return {}
+
+    def holds(law: Array) -> bool:
+        return all((abs(field @ law) <= NIL * sizes @ abs(law)).all() for field, sizes in samples)
+
+    best = max(({k: law for k, law in each.items() if holds(law)} for each in proposals), key=len, default={})
+    return {int(np.flatnonzero(among)[pivot]): law @ np.eye(problem.n)[among] for pivot, law in best.items()}
+
+
+def _samples(problem: Problem, among: Mask, absent: Mask | None) -> Iterator[tuple[Array, Array]]:
+    """The field and the sizes of its terms at random states of one magnitude after another, in all pieces."""
+    n, rng, count = problem.n, np.random.default_rng(0), problem.n + 6
+    pieces = [np.full(len(problem.field.surfaces), side) for side in ((0, 1, -1) if problem.field.surfaces else (0,))]
+    for magnitude in MAGNITUDES:
+        states = magnitude * 10 ** rng.uniform(-1, 1, (count, n)) * (1 if absent is None else ~absent)
+        points = np.c_[states, rng.uniform(problem.lower[n:], problem.upper[n:], (count, len(problem.free)))]
+        table = np.concatenate([problem.tabulate(rates, points, sides=sides) for sides in pieces])
+        if len(table := table[(abs(table) < 1e100).all(axis=1)]) > among.sum() + 2:
+            yield table[:, :n][:, among], table[:, n:][:, among]
+
+
+def _null_space(field: Array, sizes: Array, preference: Array) -> dict[int, Array]:
+    units = np.sort(sizes, axis=0)[len(sizes) // 2]
+    units[units == 0] = 1
+    scaled = field / units / ((sizes / units).max(axis=1, keepdims=True) + 1e-300)
+    _, singular, right = np.linalg.svd(scaled, full_matrices=False)
+    rows = _echelon(right[singular < NIL / 10], preference)
+    return {pivot: np.array([_tidy(entry) for entry in row / units * units[pivot]]) for pivot, row in rows.items()}
+
+
+def _echelon(basis: Array, preference: Array) -> dict[int, Array]:
+    """The same space by Gauss-Jordan elimination, which separates the totals of patches or species."""
+    basis, pivots = basis.copy(), list[int]()
+    for column in np.argsort(-preference, kind="stable") if len(basis) else ():
+        if (done := len(pivots)) < len(basis) and abs(basis[done:, column]).max() > 1e-7:
+            best = done + abs(basis[done:, column]).argmax()
+            basis[[done, best]] = basis[[best, done]]
+            row = basis[done] / basis[done, column]
+            basis -= np.outer(basis[:, column], row)
+            basis[done] = row
+            pivots.append(int(column))
+    return {pivot: row * (abs(row) > 1e-9 * abs(row).max()) for pivot, row in zip(pivots, basis, strict=False)}
+
+
+def _tidy(coefficient: float) -> float:
+    simple = float(Fraction(coefficient).limit_denominator(1000))
+    return simple if abs(simple - coefficient) < 1e-9 * abs(coefficient) else coefficient

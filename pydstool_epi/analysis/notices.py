@@ -1,0 +1,37 @@
+"""What the reader of a diagram should know beside its tables."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from ..continuation.explore import Findings
+from ..continuation.kink import straddles
+from ..model.errors import ModelError
+from .reduction import Reduction
+from .split import split
+
+
+def notices(
+    findings: Findings, reduction: Reduction, r0_trouble: str, region: dict[str, tuple[float, float]]
+) -> Iterator[str]:
+    model, problem, branches = reduction.original, findings.problem, findings.branches
+    yield from reduction.notices
+    if reduction.continuum and not any(
+        s.curve.u[:, : len(problem.floor)][:, problem.infected].any() for b in branches for s in b
+    ):
+        yield "There is no endemic branch: nothing renews the susceptibles, so every outbreak ends on that continuum."
+    if model.infected:
+        yield r0_trouble or str(split(model))
+        with suppress(ModelError):
+            if len(strains := model.strain_r0()) > 1:
+                listed = ", ".join(f"R0[{name}] = {value:.6g}" for name, value in strains.items())
+                yield f"R0 is the largest of {len(strains)} strains' numbers. At the model's own values, {listed}."
+    elif not np.isfinite([model.bounds.get(state, (-np.inf, np.inf)) for state in model.states]).all():
+        box = ", ".join(f"{name} in [{low:.3g}, {high:.3g}]" for name, (low, high) in region.items())
+        yield f"Branches were sought with {box}. Set another region under [bounds]."
+    if problem.field.surfaces and len(problem.free) == 1:
+        for number, branch in enumerate(branches, 1):
+            if any(straddles(problem, segment) for segment in branch):
+                yield f"Branch {number} lies on a switching surface. Its stability and its points are one side's only."
+    yield from (f"Incomplete: {doubt}" for doubt in findings.all_doubts())

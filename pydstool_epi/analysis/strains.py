@@ -1,0 +1,29 @@
+"""Strains: groups of infected states that do not infect each other, and so have a reproduction number each."""
+
+import numpy as np
+
+from ..engine.system import Array
+from ..model.model import Model
+from .disease_free import disease_free_states
+from .reproduction import _matrices, _radius, r0
+from .split import split
+
+
+def strain_numbers(model: Model, free: tuple[str, ...], values: Array) -> dict[str, Array]:
+    """Each strain's reproduction number at each row of parameter values, by its states, as in "E1+I1"."""
+    F, V = _matrices(model, split(model), free, values, disease_free_states(model, free, values))
+    infects = (F > 0).any(axis=2)
+    reaches = infects | (V < 0).any(axis=2) | np.eye(len(F), dtype=bool)
+    for _ in range(len(F).bit_length()):
+        reaches = reaches @ reaches.astype(float) > 0
+    groups = dict.fromkeys(tuple(np.flatnonzero(row)) for row in reaches & reaches.T)
+    return {
+        "+".join(model.infected[index] for index in group): _radius(F[block], V[block])
+        for group in groups
+        if infects[block := np.ix_(group, group)].any()
+    }
+
+
+def strain_r0(model: Model) -> dict[str, float]:
+    r0(model)  # raises, and says why, if there is none
+    return {name: float(values[0]) for name, values in strain_numbers(model, (), np.empty((1, 0))).items()}
