@@ -9,13 +9,29 @@ if TYPE_CHECKING:
     from .analysis.check import check
     from .analysis.diagram import diagram
     from .analysis.result import Diagram
+    from .analysis.sweep import Sweep, sweep
     from .analysis.threshold import Threshold, threshold
+    from .batch.tables import grid, latin_hypercube
     from .model.errors import ModelError
     from .model.load import load
     from .model.model import Model
     from .plugin.contclass import ContClass
 
-__all__ = ["ContClass", "Diagram", "Model", "ModelError", "Threshold", "check", "diagram", "load", "threshold"]
+__all__ = [
+    "ContClass",
+    "Diagram",
+    "Model",
+    "ModelError",
+    "Sweep",
+    "Threshold",
+    "check",
+    "diagram",
+    "grid",
+    "latin_hypercube",
+    "load",
+    "sweep",
+    "threshold",
+]
 
 # Imported on first use, so that `--help` does not wait for sympy, numba and pandas.
 _HOMES = {
@@ -23,6 +39,10 @@ _HOMES = {
     "ContClass": "plugin.contclass",
     "Diagram": "analysis.result",
     "diagram": "analysis.diagram",
+    "Sweep": "analysis.sweep",
+    "sweep": "analysis.sweep",
+    "grid": "batch.tables",
+    "latin_hypercube": "batch.tables",
     "Threshold": "analysis.threshold",
     "threshold": "analysis.threshold",
     "Model": "model.model",

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ..model.errors import ModelError
-from . import check, convert, diagram, models, threshold
+from . import check, convert, diagram, models, sweep, threshold
 from .console import BAD_INPUT, console, say
 
 
@@ -36,4 +36,5 @@ main.add_command(convert.command)
 main.add_command(check.command)
 main.add_command(diagram.command)
 main.add_command(models.command)
+main.add_command(sweep.command)
 main.add_command(threshold.command)

@@ -1,0 +1,210 @@
+"""`sweep`: a diagram for each row of a table."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import nullcontext
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+import sympy
+
+from ..batch import executors
+from ..batch.pilot import answer_chunk, schedule
+from ..batch.plan import Chunk, Plan
+from ..batch.runner import run
+from ..batch.store import Arrays, Store, digest
+from ..batch.tables import Table, checked_table
+from ..model.errors import ModelError
+from ..model.load import load
+from ..model.model import Model
+from ..report.atomic import Folder, check_folder
+from ..report.sweep_files import FILES, SweepFiles
+from .diagram import checked_ranges
+from .reproduction import transmission
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Sweep(pd.DataFrame):
+    """The result of `sweep`: the special points of all the diagrams, with the table's index in a column `run`.
+
+    Attributes
+    ----------
+    summary : DataFrame
+        A row per run: `run`, the table's columns, `direction`, `threshold`, `fold`, `Rc`, `status` and `reason`.
+    """
+
+    _metadata: ClassVar = ["summary", "_parameter"]
+    summary: pd.DataFrame
+    _parameter: str
+
+    @property
+    def backward_share(self) -> float:
+        """The share that is backward, of the runs that have a direction. NaN if none has."""
+        backward, decided = tally(self.summary)
+        return backward / decided if decided else np.nan
+
+    def plot_summary(self) -> "Figure":
+        """Draw which runs are backward, and their Rc. Returns the matplotlib figure."""
+        from ..report.sweep_plot import plot
+
+        return plot(self.summary, self._parameter)
+
+
+def sweep(
+    model: Any,
+    ranges: Mapping[str, tuple[float, float]],
+    table: Any,
+    *,
+    out: Folder | None = None,
+    workers: int | None = None,
+    client: Any = None,
+) -> Sweep:
+    """One diagram for each row of a table of parameter values.
+
+    Parameters
+    ----------
+    model, ranges
+        As in `diagram`.
+    table
+        A DataFrame with a column for each parameter that changes, or the path of a CSV file. See also `grid` and
+        `latin_hypercube`.
+    out
+        A folder for the results. The same call with the same folder goes on where an earlier one was stopped.
+    workers
+        How many cores to use. By default, all.
+    client
+        A Dask `Client`, or the address of a scheduler, to run on a cluster.
+
+    Raises
+    ------
+    ModelError
+        If the model, a range or a column is faulty, or if `out` holds another sweep. A row that fails raises nothing:
+        see `status` and `reason` in the summary.
+    """
+    job = Job(model, ranges, table)
+    chunks = [chunk | brief_of(chunk) for chunk in job.chunks(out, workers, client)]
+    result = Sweep(job.points(chunks))
+    result.summary, result._parameter = job.summary(chunks), job.plan.varied[0]
+    return result
+
+
+class Job:
+    """A sweep whose inputs have been checked, and whose results can be taken a chunk at a time."""
+
+    def __init__(self, model: Any, ranges: Mapping[str, tuple[float, float]], table: Any) -> None:
+        model = load(model)
+        asked = checked_ranges(model, ranges)
+        varied = tuple(name if name in model.parameters else transmission(model) for name in asked)
+        if len(set(varied)) < len(varied):
+            raise ModelError(f"cannot vary both R0 and {varied[0]}, which moves R0. Choose another parameter.")
+        self.table = checked_table(model, table, varied)
+        self.plan = Plan(model, asked, varied, self.table.names)
+
+    def chunks(self, out: Folder | None, workers: int | None, client: Any) -> Iterator[Arrays]:
+        """Run the sweep. With a folder, its tables and its picture are written as the last chunk has been taken."""
+        table, count = self.table, executors.worker_count(workers, client)
+        if out is not None:
+            check_folder(out, FILES)
+        with nullcontext() if client is None else executors.connected(client) as cluster:
+            self.plan, rows, processes = schedule(self.plan, table.values)
+            layout = {"rows": rows, "columns": self.plan.columns}
+            store = None if out is None else Store(out, _inputs(self.plan, table), layout)
+            results = run(
+                partial(answer_chunk, self.plan),
+                _cut(table, store.layout["rows"] if store else rows),
+                store=store,
+                workers=workers,
+                processes=processes and count > 1,
+                client=cluster,
+                size=lambda chunk: len(chunk.values),
+                title="Sweeping",
+                unit="runs",
+            )
+            yield from self._written(results, store) if store else results
+
+    def _written(self, results: Iterable[Arrays], store: Store) -> Iterator[Arrays]:
+        first, kept = 0, []
+        with SweepFiles(store.folder) as files:
+            for chunk in results:
+                files.append(self.points([chunk]), self.summary([chunk], first))
+                first += len(chunk["status"])
+                kept.append(brief_of(chunk))
+                yield chunk
+            files.finish(self.summary(kept), self.plan.varied[0])
+
+    def points(self, chunks: list[Arrays]) -> pd.DataFrame:
+        heading, joined = self.plan.heading, partial(_joined, chunks)
+        columns = {heading("run"): self.table.runs[joined("row")]}
+        columns |= {heading(name): _text(joined(name)) for name in ("label", "kind")}
+        columns |= dict(zip(self.plan.columns, joined("numbers").T, strict=True))
+        return pd.DataFrame(columns | {heading("type"): _text(joined("type"))})
+
+    def summary(self, chunks: list[Arrays], first: int = 0) -> pd.DataFrame:
+        """That of some chunks in a row, the first of which begins at this row of the table."""
+        names, joined = self.table.names, partial(_joined, chunks)
+        rows = slice(first, first + len(critical := joined("critical")))
+        ours = {"run": self.table.runs[rows], "direction": _text(joined("direction"))}
+        ours |= dict(zip(("threshold", "fold", "Rc"), critical.T, strict=True))
+        ours |= {name: _text(joined(name)) for name in ("status", "reason")}
+        run, *results = ((_unlike(name, names), column) for name, column in ours.items())
+        return pd.DataFrame(dict([run, *zip(names, self.table.values[rows].T, strict=True), *results]))
+
+
+def brief_of(chunk: Arrays) -> Arrays:
+    """What the summary needs of a chunk. Text in a numpy array would take as much room in each row as in the longest."""
+    texts = {name: np.unique(chunk[name], return_inverse=True) for name in ("direction", "status", "reason")}
+    return {name: words.astype(object)[places] for name, (words, places) in texts.items()} | {
+        "critical": chunk["critical"]
+    }
+
+
+def tally(summary: pd.DataFrame) -> tuple[int, int]:
+    """How many runs are backward, and how many have a direction."""
+    direction = summary.iloc[:, -6]  # by place, as its name may have had to give way
+    return int((direction == "backward").sum()), int(direction.notna().sum())
+
+
+def _unlike(ours: str, names: tuple[str, ...]) -> str:
+    return _unlike(f"{ours}_", names) if ours in names else ours
+
+
+def _joined(chunks: list[Arrays], name: str) -> np.ndarray:
+    return np.concatenate(
+        [array.astype(object) if array.dtype.kind == "U" else array for array in (c[name] for c in chunks)]
+    )
+
+
+def _text(words: np.ndarray) -> Any:
+    return pd.Series(words, dtype="str").where(words != "").array
+
+
+def _cut(table: Table, rows: int) -> list[Chunk]:
+    chunks = [Chunk(first, table.values[first : first + rows], {}) for first in range(0, len(table.values), rows)]
+    for row, reason in table.faults.items():
+        chunks[row // rows].faults[row % rows] = reason
+    return chunks
+
+
+def _inputs(plan: Plan, table: Table) -> dict[str, Any]:
+    """All that decides the results. The model's name and its claims do not."""
+    model: Model = plan.model
+    return {
+        "equations": {name: digest(sympy.sstr(rate).encode()) for name, rate in model.equations.items()},
+        "states": model.states,
+        "infected": model.infected,
+        "new_infections": {name: digest(sympy.sstr(rate).encode()) for name, rate in model.new_infections.items()},
+        "parameters": {name: value for name, value in model.parameters.items() if name not in table.names},
+        "start": model.start,
+        "bounds": {name: list(map(repr, ends)) for name, ends in model.bounds.items()},  # JSON has no infinity
+        "varied": plan.varied,
+        "ranges": plan.ranges,
+        "table": {
+            "columns": table.names,
+            "rows": len(table.values),
+            "values": digest(np.nan_to_num(table.values, nan=np.inf).astype("<f8").tobytes()),
+            "runs": digest("\n".join(map(str, table.runs)).encode(errors="backslashreplace")),
+        },
+    }

@@ -1,0 +1,149 @@
+"""The compiled diagrams of many rows of parameters, from Python's side."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+
+from ..codegen.systems import Field, branch_point, field_of
+from ..continuation.normal_forms import first_lyapunov
+from ..continuation.problem import Problem
+from ..engine.search import Deflation
+from ..engine.system import Array, Curve, Mask
+from ..model.model import Model
+from .kernels.explore import explore_rows
+from .kernels.ledger import MOST_FOUND, MOST_ROWS, Ledger
+from .kernels.seeds import Guesses
+
+ROUNDS = 6  # of the search, at most
+BESIDE = 3  # a search beside the range has this many times fewer guesses
+
+
+class Found(NamedTuple):
+    """The special points of some rows. The first four have an entry per point, and the others one per row."""
+
+    row: NDArray[np.int64]
+    u: Array
+    kind: NDArray[np.int64]
+    detail: Array  # a Hopf point's frequency, or the slope at which infection sets out from a branch point
+    regular: Mask  # nothing is known of the other rows
+    floors: Array
+    endemic_ends: Mask
+
+
+class Explorer:
+    """Scratch space for one thread."""
+
+    def __init__(self, model: Model, parameter: str) -> None:
+        problem = self.problem = Problem.unscaled(model, {parameter: (0.0, 1.0)})
+        n, system = problem.n, problem.system()
+        # With two states, guesses that slide cover the whole space so densely that fewer do.
+        self.effort = 96 if n <= 2 else 96 + 48 * n
+        self.effort *= 2 if problem.field.surfaces else 1
+        guesses = _guesses(problem, ROUNDS * self.effort)
+        moore = problem.system(branch_point, constants=np.zeros(n), units=np.ones(n + 1))
+        curves = Curve.allocate(system, MOST_ROWS), Curve.allocate(system, 1)
+        self._space = system, moore, Ledger.allocate(system, problem.infected), guesses, *curves
+
+    def explore(self, parameters: Array, ranges: Array, beside: bool = False) -> Found:
+        """A diagram for each row of all the parameters, with its range. `beside` seeks only endemic branches."""
+        rows, width = len(parameters), self.problem.n + 1
+        counts, found = np.zeros(rows, np.int64), np.empty((rows, MOST_FOUND, width + 2))
+        floors, ends = np.zeros((rows, width)), np.zeros((rows, 2), bool)
+        inputs = np.array(parameters, order="C"), np.array(ranges, order="C")
+        effort = self.effort // BESIDE if beside else self.effort
+        explore_rows(*self._space, effort, beside, *inputs, counts, found, floors, ends)
+        row, place = np.nonzero(np.arange(counts.max(initial=0)) < counts[:, None])
+        points = found[row, place]
+        return Found(
+            row, points[:, :width] + 0.0, points[:, width].astype(int), points[:, -1], counts >= 0, floors, ends
+        )
+
+
+def lyapunov_coefficients(model: Model, states: Array, parameters: Array, floors: Array, frequencies: Array) -> Array:
+    """l1 at Hopf points that each have their own parameters and units."""
+    plain = Problem.unscaled(model, dict.fromkeys(model.parameters, (0.0, 1.0)))
+    problem = _Scattered(model, plain.free, plain.lower, plain.upper, plain.floor, plain.size, abs(states) + floors)
+    return first_lyapunov(problem, np.c_[states, parameters], np.zeros(len(problem.field.surfaces)), frequencies)
+
+
+@dataclass(frozen=True, eq=False)
+class _Scattered(Problem):
+    units: Array = field(default_factory=lambda: np.zeros(0))
+
+    def weights(self, u: Array) -> Array:
+        return self.units
+
+
+def face_guesses(model: Model) -> Array:
+    """States without infection, of every magnitude. Where the equations are linear there, any one will do."""
+    n, rng = len(model.states), np.random.default_rng(0)
+    healthy = ~np.isin(model.states, model.infected)
+    linear = _linear_on_face(field_of(model, ()), model.infected)
+    return (np.ones((1, n)) if linear else _magnitudes(model, rng)) * healthy
+
+
+def _magnitudes(model: Model, rng: np.random.Generator) -> Array:
+    n, count = len(model.states), 24 + 4 * len(model.states)
+    decades = rng.uniform(-6, 9, (count, 1)) + rng.uniform(-1, 1, (count, n)) * rng.uniform(0, 6, (count, 1))
+    start = [[model.start.get(name, 0.0) for name in model.states]] * (6 if model.start else 0)
+    return np.array([*start, *10**decades])
+
+
+@lru_cache(maxsize=64)
+def _linear_on_face(field: Field, infected: tuple[str, ...]) -> bool:
+    states = set(map(sympy.Symbol, field.states))
+    rates = [e.xreplace(dict.fromkeys(map(sympy.Symbol, infected), sympy.S.Zero)) for e in field.equations]
+    return not any(rate.has(sympy.nan, sympy.zoo) or rate.diff(x).has(*states) for rate in rates for x in states)
+
+
+def _guesses(problem: Problem, count: int) -> Guesses:
+    """The mixture of `continuation.seeds`, with more guesses that slide: those are the ones that find small isolas."""
+    model, n, rng = problem.model, problem.n, np.random.default_rng(1)
+    face = face_guesses(model) if model.infected else np.zeros((0, n))
+    anywhere = np.zeros((0, n)) if len(face) == 1 else _magnitudes(model, rng)
+    surveyed = len(face) + len(anywhere)
+    count += surveyed
+    shape, marked = (count, n), problem.infected if model.infected else np.r_[problem.lower[:n] == 0, False]
+    shares = _spread(rng, count, n + 1)
+    kinds = rng.choice(3, (count, 1), p=[0.45, 0.45, 0.1])
+    factor = np.choose(kinds, [shares[:, :n], 1.0, shares[:, :n] * 10 ** rng.uniform(-5, 3, (count, 1))])
+    factor[:surveyed] = np.r_[face, anywhere]
+    given = np.isin(factor, list(model.start.values()))
+    factor *= np.where((problem.lower[:n] < 0) & (rng.random(shape) < 0.5) & ~given, -1, 1)
+    factor[:surveyed] = np.clip(factor[:surveyed], problem.lower[:n], problem.upper[:n])
+
+    deflations, sliding = np.zeros((2, count), np.int64), np.zeros((2, count), bool)
+    deflations[0, len(face) :] = rng.choice(3, count - len(face), p=[0.2, 0.4, 0.4])
+    sliding[0, surveyed:] = rng.random(count - surveyed) < 0.7
+    zeroed = (rng.random(shape) < 0.25) & marked[:n] & (deflations[0] == Deflation.NONE)[:, None]
+    factor[surveyed:] *= ~zeroed[surveyed:]
+    place = np.where(rng.random(count) < 0.8, shares[:, n], -shares[:, n])
+    at_end = ~sliding[0] & (rng.random(count) < 0.5) & (np.arange(count) >= surveyed)  # a branch may barely enter
+    mothers, fathers = rng.random((2, count, 1))
+    parents = np.where(rng.random((count, n + 1)) < rng.choice([0, 0.5], (count, 1)), fathers, mothers)
+    return Guesses(
+        surveyed=surveyed,
+        on_face=len(face),
+        factor=factor,
+        depth=np.where(kinds == 1, shares[:, :n], 0),
+        place=np.where(at_end, np.round(shares[:, n]), place),
+        parents=np.where(rng.random((count, 1)) < 0.3, parents, np.nan),
+        noise=rng.normal(size=(count, n + 1)) * 10 ** rng.uniform(-2.5, 0, (count, 1)),
+        sides=rng.choice([-1.0, 1.0], (count, len(problem.field.surfaces))),
+        marked=marked,
+        deflations=deflations,
+        sliding=sliding,
+        points=np.zeros((count, n + 1)),
+        blur=np.zeros(count),
+        done=np.zeros(count, bool),
+    )
+
+
+def _spread(rng: np.random.Generator, count: int, dimensions: int) -> Array:
+    """Points of the unit cube of which any run is evenly spread: a Kronecker sequence on the roots of primes."""
+    steps = np.sqrt([float(sympy.prime(k + 1)) for k in range(dimensions)])
+    return (rng.random(dimensions) + np.arange(count)[:, None] * steps) % 1

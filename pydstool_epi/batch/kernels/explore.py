@@ -1,0 +1,150 @@
+"""All the branches of each row of a table, as in `continuation.explore` and `continuation.atlas`."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...engine.jit import routine
+from ...engine.locate import mark_on_curve
+from ...engine.system import Array, Curve, Mask, System, copy, evaluate, weigh
+from .follow import CLOSED, DOUBT, NEGLIGIBLE, follow
+from .jit import entry
+from .ledger import FOUND, KNOWN, NODES, Ledger, fill, is_endemic
+from .seeds import SHARP, Guesses, scatter, survey
+
+
+@entry
+def explore_rows(
+    system: System,
+    moore: System,
+    ledger: Ledger,
+    guesses: Guesses,
+    curve: Curve,
+    point: Curve,
+    effort: int,
+    endemic_only: bool,
+    parameters: Array,
+    ranges: Array,
+    counts: NDArray[np.int64],
+    found: Array,
+    floors: Array,
+    endemic_ends: Mask,
+) -> None:
+    """Explore a range for each row of parameters, with `effort` guesses a round.
+
+    The last four arrays get a row each: the number of special points, which is -1 in case of doubt; those points; the
+    floors of the metric; and whether an endemic branch reaches each end of the range.
+    """
+    n = system.states
+    for row in range(len(parameters)):
+        low, high = ranges[row, 0], ranges[row, 1]
+        copy(parameters[row], system.p)
+        fill(system.sides, 0.0)
+        system.lower[n], system.upper[n] = low, high
+        system.floor[n], system.cap[n] = (high - low) * (1 if low * high < 0 else 1e-3), high - low
+        ledger.counts[KNOWN] = ledger.counts[NODES] = ledger.counts[FOUND] = 0
+        counts[row] = -1
+        if not (high - low > 1e-6 * max(abs(low), abs(high)) and survey(system, ledger, guesses)):
+            continue
+        first, last = np.int64(0), guesses.surveyed
+        while last <= len(guesses.points):
+            known = ledger.counts[KNOWN]
+            if first:
+                scatter(system, ledger, guesses, first, last)
+            if not _cover(system, moore, ledger, guesses, curve, point, first, last, endemic_only):
+                break
+            if first and known == ledger.counts[KNOWN]:
+                counts[row] = ledger.counts[FOUND] if known or endemic_only else -1
+                break
+            first, last = last, last + effort
+        copy(system.floor, floors[row])
+        for k in range(counts[row]):
+            copy(ledger.found[k], found[row, k])
+        for k in range(ledger.counts[KNOWN]):
+            for end in range(2):
+                if abs(ledger.known[k, n] - ranges[row, end]) <= 1e-9 * (abs(ranges[row, end]) or high - low):
+                    endemic_ends[row, end] |= is_endemic(ledger.known[k], ledger.infected)
+
+
+@routine
+def _cover(
+    system: System,
+    moore: System,
+    ledger: Ledger,
+    guesses: Guesses,
+    curve: Curve,
+    point: Curve,
+    first: int,
+    last: int,
+    endemic_only: bool,
+) -> bool:
+    """Trace every branch through these seeds, and all that they lead to."""
+    n, seeds, done, since = system.states, guesses.points[first:last], guesses.done[first:last], 0
+    for k in range(len(seeds)):
+        done[k] = not guesses.blur[first + k] < SHARP or (endemic_only and _healthy(system, ledger, seeds[k]))
+    for k in range(len(seeds)):
+        if since < ledger.counts[KNOWN]:
+            fill(system.sides, 0.0)
+            for j in range(n):
+                system.pinned[j] = False
+            rows, since = slice(since, ledger.counts[KNOWN]), ledger.counts[KNOWN]
+            mark_on_curve(system, Curve(ledger.known[rows], ledger.tangents[rows], *curve[2:]), seeds, done)
+        if done[k] or _undefined(system, seeds[k]):
+            continue
+        for way in (-1.0, 1.0):
+            fill(system.sides, 0.0)
+            evaluate(system, seeds[k])
+            for surface in range(len(system.sides)):
+                system.sides[surface] = 1.0 if system.work.surfaces[surface] > 0 else -1.0
+            copy(seeds[k], curve.u[0])
+            fill(curve.tangent[0], 0.0)
+            curve.tangent[0, n] = way
+            outcome = follow(system, moore, ledger, curve, point, np.bool_(False))
+            if outcome == DOUBT:
+                return False
+            if outcome == CLOSED:
+                break
+        node = 0
+        while node < ledger.counts[NODES]:  # their number grows meanwhile
+            for arm in ledger.arms[node]:
+                copy(ledger.nodes[node], curve.u[0])
+                copy(arm, curve.tangent[0])
+                copy(ledger.sides[node], system.sides)
+                fill(arm, np.nan)
+                if (
+                    _admissible(system, curve.u[0], curve.tangent[0])
+                    and follow(system, moore, ledger, curve, point, np.bool_(True)) == DOUBT
+                ):
+                    return False
+            node += 1
+    return True
+
+
+@routine
+def _healthy(system: System, ledger: Ledger, u: Array) -> bool:
+    healthy = True
+    for j in range(system.states):
+        healthy &= not ledger.infected[j] or abs(u[j]) <= NEGLIGIBLE * system.floor[j]
+    return healthy
+
+
+@routine
+def _undefined(system: System, u: Array) -> bool:
+    """Whether u is next to a place with no field, as extinction is for S*I/(S + I)."""
+    rounded, total = system.work.guess, 0.0
+    for j in range(len(u)):
+        rounded[j] = 0.0 if j < system.states and abs(u[j]) <= NEGLIGIBLE * system.floor[j] else u[j]
+    evaluate(system, rounded)
+    for rate in system.work.residual:
+        total += rate
+    return not np.isfinite(total)
+
+
+@routine
+def _admissible(system: System, u: Array, direction: Array) -> bool:
+    """Whether an arm is still to be taken, and stays within the bounds."""
+    weigh(system, u)
+    for j in range(system.states):
+        moves = not abs(direction[j]) <= 1e-7 * system.work.weights[j]
+        if moves and not system.lower[j] <= u[j] + 1e-4 * direction[j] <= system.upper[j]:
+            return False
+    return True

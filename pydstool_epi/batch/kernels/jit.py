@@ -1,0 +1,44 @@
+"""How the sweep's kernels are compiled. They hold the engine's code too, so their cache lies within the engine's."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import numba
+
+from ...engine.jit import _OPTIONS, Function, cache_folder
+
+
+def _cache_folder() -> str:
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+    return (engine := cache_folder()) and str(Path(engine, f"sweep-{digest.hexdigest()[:16]}"))
+
+
+_CACHE = _cache_folder()
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it."""
+    users_own = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _CACHE  # read once, as the function is decorated
+    try:
+        return numba.njit(cache=bool(_CACHE), **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = users_own
+
+
+@cache
+def flattened(compiled: Any, inline: bool = False) -> Callable:
+    """A copy of an engine's function with all its callees inlined.
+
+    With few states, passing a `System` costs more than the arithmetic. Inlining is slow to compile, so this is only
+    for what takes most of a sweep's time.
+    """
+    source = compiled.py_func
+    callees = {name: source.__globals__.get(name) for name in source.__code__.co_names}
+    inlined = {name: flattened(callee, True) for name, callee in callees.items() if hasattr(callee, "py_func")}
+    copy = FunctionType(source.__code__, source.__globals__ | inlined, argdefs=source.__defaults__)
+    return numba.njit(forceinline=inline, no_cpython_wrapper=True, **_OPTIONS)(copy)

@@ -1,0 +1,123 @@
+"""Tables of parameter values: how they are made, and how they are checked against a model."""
+
+import logging
+import math
+import os
+from collections.abc import Collection, Iterable, Mapping
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..engine.system import Array
+from ..model.errors import ModelError, suggest
+from ..model.model import Model, declared_name, interval, number, parameter_name
+from .table_file import read_table
+
+MOST_RUNS = 10_000_000  # of a grid or a sample
+
+
+class Table(NamedTuple):
+    runs: pd.Index
+    names: tuple[str, ...]
+    values: Array
+    faults: dict[int, str]  # why a row cannot be run, by its position
+
+
+def grid(values: Mapping[str, Iterable[float]]) -> pd.DataFrame:
+    """A table for `sweep` with every combination of these values, as in ``{"omega": [0, 5], "phi": [8, 16]}``."""
+    if not hasattr(values, "items") or not values or any(np.ndim(each) != 1 for each in values.values()):
+        raise ModelError("give each parameter with a list of its values, as in {'omega': [0, 5, 10]}.")
+    check_runs(math.prod(np.size(np.asarray(each)) for each in values.values()))
+    axes = [[number(value, f"the grid of {name}") for value in each] for name, each in values.items()]
+    return pd.DataFrame(dict(zip(values, map(np.ravel, np.meshgrid(*axes, indexing="ij")), strict=True)))
+
+
+def latin_hypercube(
+    ranges: Mapping[str, tuple[float, float]], runs: int, *, log: Collection[str] = (), seed: int = 0
+) -> pd.DataFrame:
+    """A table for `sweep` in which each of `runs` equal parts of each range holds one row.
+
+    The parts of the parameters in `log` are equal on a logarithmic scale. The same seed gives the same table.
+    """
+    if not hasattr(ranges, "items") or not ranges:
+        raise ModelError("give each parameter with its range, as in {'omega': (0, 40)}.")
+    if isinstance(seed, bool) or not isinstance(seed, Integral) or int(seed) < 0:
+        raise ModelError(f"seed: {seed!r} is not a whole number from 0 up. Give one, such as 1.")
+    log = [log] if isinstance(log, str) else log
+    for name in set(log) - set(ranges):
+        raise ModelError(f"log: {name!r} has no range. {suggest(name, ranges)}")
+    check_runs(runs)
+    rng = np.random.default_rng(seed)
+    shares = {name: (rng.permutation(runs) + rng.random(runs)) / runs for name in ranges}
+    return pd.DataFrame({name: spaced(name, ends, shares[name], name in log) for name, ends in ranges.items()})
+
+
+def spaced(name: str, ends: Any, shares: Array, log: bool) -> Array:
+    """The values at these shares of a range."""
+    low, high = interval(ends, f"the range of {name}")
+    if log and low <= 0:
+        raise ModelError(f"the range of {name}: a logarithmic scale cannot reach {low:g}. Start above 0.")
+    return np.where(shares == 1, high, low * (high / low) ** shares if log else low + (high - low) * shares)
+
+
+def check_runs(runs: object) -> None:
+    if isinstance(runs, bool) or not isinstance(runs, Integral) or not 1 <= int(runs) <= MOST_RUNS:
+        raise ModelError(f"cannot make a table of {runs!r} runs. Ask for a whole number from 1 to {MOST_RUNS:,}.")
+
+
+def as_frame(model: Model, table: Any) -> pd.DataFrame:
+    if isinstance(table, str | os.PathLike):
+        return read_table(os.path.expanduser(table), model)
+    if isinstance(table, pd.DataFrame | pd.Series | Mapping | list):
+        try:
+            return pd.DataFrame(table)
+        except (ValueError, TypeError) as error:
+            raise ModelError(
+                f"the table cannot be made into a DataFrame: {error}. Give a column per parameter."
+            ) from None
+    raise ModelError(f"the table must be a DataFrame or the path of a CSV file, and not {type(table).__name__}.")
+
+
+def checked_table(model: Model, table: Any, varied: Collection[str]) -> Table:
+    """A faulty column raises. A faulty cell only fails its row."""
+    frame = as_frame(model, table)
+    if frame.empty:
+        raise ModelError("the table has no values. Give a column for each parameter, and a row for each run.")
+    names = tuple(column_name(model, heading) for heading in frame.columns)
+    for k, name in enumerate(names):
+        if name in names[:k]:
+            raise ModelError(f"the table has two columns for {name}. Keep one.")
+        if name in varied:
+            raise ModelError(f"the table's column {name} has no effect, as each diagram varies {name}. Leave it out.")
+    if not frame.index.is_unique:
+        logging.getLogger(__name__).warning("The table's index repeats, so some runs share a name.")
+    faults: dict[int, str] = {}
+    values = np.column_stack([_numbers(frame.iloc[:, k], name, faults) for k, name in enumerate(names)])
+    return Table(frame.index.to_flat_index(), names, values, faults)
+
+
+def column_name(model: Model, heading: object) -> str:
+    """A heading may be in another case, where that leaves no doubt."""
+    name = declared_name(model, str(heading).strip())
+    alike = [other for other in (*model.parameters, *model.states, *model.definitions) if other.lower() == name.lower()]
+    try:
+        return parameter_name(model, alike[0] if len(alike) == 1 else name, "sweep")
+    except ModelError as error:
+        raise ModelError(f"the table's columns: {error} Leave out a column that is no parameter (--ignore).") from None
+
+
+def _numbers(column: pd.Series, name: str, faults: dict[int, str]) -> Array:
+    numeric = column.dtype.kind in "iuf"
+    values = np.array(column.to_numpy(float, na_value=np.nan)) if numeric else np.full(len(column), np.nan)
+    rows = np.flatnonzero(~np.isfinite(values))
+    for row, cell in zip(rows.tolist(), column.iloc[rows].tolist(), strict=True):
+        try:
+            if pd.isna(cell) is True or (isinstance(cell, str) and not cell.strip()):
+                raise ModelError(f"{name} has no value. Fill in the cell.")
+            values[row] = number(cell, f"the value of {name}")
+        except ModelError as error:
+            values[row] = np.nan
+            faults.setdefault(row, str(error))
+    return values

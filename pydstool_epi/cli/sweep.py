@@ -1,0 +1,153 @@
+"""`pydstool-epi sweep`."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..model.errors import ModelError, suggest
+from .console import INCOMPLETE, say, show
+from .options import _assignments, model_options, read_model, read_ranges, vary_option
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..model.model import Model
+
+MOST_SHOWN, MOST_REASONS = 30, 5  # runs that are printed although a folder has them, and reasons
+
+
+@click.command("sweep")
+@vary_option
+@model_options
+@click.option("--table", metavar="FILE", help="A CSV file with a column per parameter and a row per run.")
+@click.option("--ignore", multiple=True, metavar="A,B", help="Columns of that file to leave out.")
+@click.option("--grid", multiple=True, metavar="NAME=LO:HI:N[:log]", help="An axis of a grid of runs. May repeat.")
+@click.option("--runs", type=int, metavar="N", help="Draw a Latin hypercube of this many runs.")
+@click.option("--sample", multiple=True, metavar="NAME=LO:HI[:log]", help="Its ranges.  [default: the model's]")
+@click.option("--seed", type=int, help="Its seed.  [default: 0]")
+@click.option("--out", metavar="DIR", help="Write the results into this folder, or go on with the sweep in it.")
+@click.option("--workers", type=int, metavar="N", help="How many cores to use.  [default: all]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+def command(
+    source: str,
+    vary: tuple[str, ...],
+    settings: tuple[str, ...],
+    infected: tuple[str, ...],
+    out: str | None,
+    workers: int | None,
+    scheduler: str | None,
+    **rows: Any,
+) -> None:
+    """Make a diagram for each row of a table of parameters.
+
+    The rows come from --table, from --grid, or from --runs. Prints each run's direction, threshold, fold and Rc, and
+    the share that is backward. With --out, a sweep that was stopped goes on when the command is given again.
+
+    \b
+    Example:
+      pydstool-epi sweep sivs_immigration --vary beta=0.2:0.5 --grid omega=0:300:31 --grid phi=1:30:30 --out out
+    """
+    ranges = read_ranges(vary)
+    model = read_model(source, settings, infected, ranges)
+
+    from ..analysis.sweep import Job, brief_of, tally
+    from ..model.model import declared_name
+    from ..report.text import NO_POINTS, table_text
+
+    given = {declared_name(model, setting.partition("=")[0].strip()) for setting in settings}
+    varied = {model.transmission if name == "R0" else declared_name(model, name) for name in ranges}
+    job = Job(model, ranges, _table(model, given | varied, **rows))
+    for name in given & set(job.table.names):
+        raise ModelError(f"--set {name} has no effect, as the table gives {name}. Leave one of them out.")
+    printed = out is None or len(job.table.values) <= MOST_SHOWN
+    chunks = [(chunk if printed else {}) | brief_of(chunk) for chunk in job.chunks(out, workers, scheduler)]
+    summary = job.summary(chunks)
+    backward, decided = tally(summary)
+    if printed:  # without a threshold, the points are all that there is to show
+        table = summary.iloc[:, :-1] if decided else job.points(chunks).drop(columns=job.plan.heading("kind"))
+        show(table_text(table) if len(table) else NO_POINTS)
+    if decided:
+        show(f"{backward} of {decided} runs are backward ({backward / decided:.1%}).")
+    troubled = _explain(summary)
+    if out is not None:
+        say(f"Wrote the results of {len(summary)} runs into {out}.")
+    if troubled:
+        raise click.exceptions.Exit(INCOMPLETE)
+
+
+def _explain(summary: "pd.DataFrame") -> bool:
+    """Say why runs failed, or have no direction. Returns whether any failed or is incomplete."""
+    runs = summary.iloc[:, [0, -2, -1]].set_axis(["run", "status", "reason"], axis=1).dropna(subset="reason")
+    groups = runs.sort_values("status", ascending=False, kind="stable").groupby(["status", "reason"], sort=False).run
+    for (status, reason), names in (group for _, group in zip(range(MOST_REASONS), groups, strict=False)):
+        others = f" and {len(names) - 1} more" if len(names) > 1 else ""
+        say(f"Run {names.iloc[0]}{others}{'' if status == 'done' else f' ({status})'}: {reason}")
+    if groups.ngroups > MOST_REASONS:
+        say("With --out, summary.csv has every run's reason.")
+    failed, incomplete = (int((runs.status == status).sum()) for status in ("failed", "incomplete"))
+    if failed or incomplete:
+        say(f"Incomplete: of {len(summary)} runs, {failed} failed and {incomplete} may lack a branch.")
+    return bool(failed or incomplete)
+
+
+def _table(
+    model: "Model",
+    fixed: set,
+    table: str | None,
+    ignore: tuple[str, ...],
+    grid: tuple[str, ...],
+    runs: int | None,
+    sample: tuple[str, ...],
+    seed: int | None,
+) -> "pd.DataFrame":
+    from ..analysis.ranges import _is_wide
+    from ..batch import tables
+
+    if runs is None and (sample or seed is not None):
+        raise ModelError("--sample and --seed describe a Latin hypercube. Give its size with --runs N.")
+    if (table is not None) + bool(grid) + (runs is not None) != 1:
+        raise ModelError("give the rows in one way: --table FILE, --grid NAME=LO:HI:N, or --runs N for a sample.")
+    if table is not None:
+        frame = tables.as_frame(model, table)
+        dropped = [name.strip() for listed in ignore for name in listed.split(",")]
+        for name in set(dropped) - set(frame.columns):
+            raise ModelError(f"--ignore {name}: the table has no such column. {suggest(name, frame.columns)}")
+        return frame.drop(columns=dropped)
+    if ignore:
+        raise ModelError("--ignore applies to the columns of a file. Add --table FILE.")
+    if runs is None:
+        axes = _axes("--grid", grid, 3, "NAME=LO:HI:N, as in --grid omega=0:40:21")
+        return tables.grid({name: _steps(name, *parts, log=log) for name, (parts, log) in axes.items()})
+    ranges: dict[str, Any] = _axes("--sample", sample, 2, "NAME=LO:HI, as in --sample omega=0:40")
+    ranges = ranges or {
+        name: (ends, ends[0] > 0 and _is_wide(*ends)) for name, ends in model.ranges.items() if name not in fixed
+    }
+    if not ranges:
+        raise ModelError(f"{model.name} has no [ranges] to draw from. Give some, as in --sample omega=0:40.")
+    logarithmic = [name for name, (_, log) in ranges.items() if log]
+    return tables.latin_hypercube(
+        {name: ends for name, (ends, _) in ranges.items()}, runs, log=logarithmic, seed=seed or 0
+    )
+
+
+def _axes(option: str, texts: Iterable[str], count: int, form: str) -> dict[str, tuple[list[str], bool]]:
+    """Each name with the parts of its range, and whether that is logarithmic."""
+    axes = {}
+    for name, text in _assignments(option, texts, form).items():
+        parts = [part.strip() for part in text.removesuffix(":log").split(":")]
+        if len(parts) != count or not all(parts):
+            raise ModelError(f"{option} {name}={text}: write {form}. Add :log for a logarithmic scale.")
+        axes[name] = parts, text.endswith(":log")
+    return axes
+
+
+def _steps(name: str, *parts: str, log: bool) -> list[float]:
+    import numpy as np
+
+    from ..batch.tables import check_runs, spaced
+
+    if not parts[2].isdecimal() or len(parts[2]) > 18 or int(parts[2]) < 2:
+        raise ModelError(f"--grid {name}: {parts[2]!r} is not a number of values. Give 2 or more, or use --set.")
+    check_runs(count := int(parts[2]))
+    return [float(f"{value:.15g}") for value in spaced(name, parts[:2], np.linspace(0, 1, count), log)]  # 0.3, as typed
