@@ -37,6 +37,8 @@ class Atlas:
                 seeds, since = np.r_[polish(self.problem, np.concatenate(self._leads), sliding=True), seeds], 0
                 self._leads.clear()
             seeds, since = seeds[~self.known.holds(seeds, since)], self.known.rows
+            if any(Reason.INFINITY in (branch[0].first, branch[-1].last) for branch in self.branches):
+                seeds = seeds[(abs(seeds) < self.problem.plain.reach).all(axis=1)]  # the rest is that branch's far part
             if not len(seeds):
                 break
             seed, seeds = seeds[0], seeds[1:]
