@@ -6,8 +6,12 @@ from typing import TYPE_CHECKING, Any
 from .plugin.hook import install as _install_hook
 
 if TYPE_CHECKING:
+    from .analysis.basins import Basins, basins
     from .analysis.check import check
     from .analysis.diagram import diagram
+    from .analysis.equilibria import equilibria
+    from .analysis.morse import morse_graph
+    from .analysis.morse_result import MorseGraph
     from .analysis.result import Diagram
     from .analysis.sweep import Sweep, sweep
     from .analysis.threshold import Threshold, threshold
@@ -16,25 +20,37 @@ if TYPE_CHECKING:
     from .model.load import load
     from .model.model import Model
     from .plugin.contclass import ContClass
+    from .report.markup import format_table
 
 __all__ = [
+    "Basins",
     "ContClass",
     "Diagram",
     "Model",
     "ModelError",
+    "MorseGraph",
     "Sweep",
     "Threshold",
+    "basins",
     "check",
     "diagram",
+    "equilibria",
     "grid",
     "latin_hypercube",
+    "format_table",
     "load",
+    "morse_graph",
     "sweep",
     "threshold",
 ]
 
 # Imported on first use, so that `--help` does not wait for sympy, numba and pandas.
 _HOMES = {
+    "Basins": "analysis.basins",
+    "basins": "analysis.basins",
+    "equilibria": "analysis.equilibria",
+    "morse_graph": "analysis.morse",
+    "MorseGraph": "analysis.morse_result",
     "check": "analysis.check",
     "ContClass": "plugin.contclass",
     "Diagram": "analysis.result",
@@ -48,6 +64,7 @@ _HOMES = {
     "Model": "model.model",
     "ModelError": "model.errors",
     "load": "model.load",
+    "format_table": "report.markup",
 }
 
 _install_hook()  # from here on, `import PyDSTool` works
