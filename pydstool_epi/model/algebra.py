@@ -23,10 +23,11 @@ class Size(NamedTuple):
     parts: int  # as if each shared subexpression were written out
     depth: int
     bits: int  # of the longest numerator or denominator
+    degree: int  # the largest product of nested exponents
     constant: bool
 
 
-_SYMBOL = Size(1, 1, 1, False)
+_SYMBOL = Size(1, 1, 1, 1, False)
 
 
 class Algebra:
@@ -34,6 +35,7 @@ class Algebra:
 
     def __init__(self) -> None:
         self.sizes: dict[sympy.Basic, Size] = {}
+        self.sums: dict[tuple[Expr, ...], Expr] = {}  # K - N may stand in every patch, with N a sum over all
 
     def checked(self, value: sympy.Basic) -> sympy.Basic:
         self.size(value)
@@ -48,12 +50,13 @@ class Algebra:
 
     def _measure(self, value: sympy.Basic) -> Size:
         if value.is_Rational:
-            size = Size(1, 1, max(abs(value.p), value.q).bit_length(), True)
+            size = Size(1, 1, max(abs(value.p), value.q).bit_length(), 1, True)
         elif value.args:
-            parts, depths, bits, constant = zip(*map(self.size, value.args), strict=True)
-            size = Size(1 + sum(parts), 1 + max(depths), max(bits), all(constant))
+            parts, depths, bits, degrees, constant = zip(*map(self.size, value.args), strict=True)
+            raised = abs(value.exp.p) // value.exp.q if value.is_Pow and value.exp.is_Rational else 1
+            size = Size(1 + sum(parts), 1 + max(depths), max(bits), max(degrees) * max(raised, 1), all(constant))
         else:
-            size = Size(1, 1, 1, True)
+            size = Size(1, 1, 1, 1, True)
         if size.parts > limits.FORMULA_PARTS:
             raise Refusal(f"written out, this passes the limit of {limits.FORMULA_PARTS:,} parts. Nest less deeply.")
         if size.depth > limits.DEPTH:
@@ -62,7 +65,7 @@ class Algebra:
             raise Refusal("a number here has too many digits. Make it a parameter.")
         if size.constant and isinstance(value, Expr) and not (value.is_real and math.isfinite(value)):
             raise Refusal(_NOT_REAL)
-        if value.is_Pow and value.exp.is_Rational and abs(value.exp.p) > limits.EXPONENT * value.exp.q:
+        if size.degree > limits.EXPONENT:
             raise Refusal(_EXPONENT)
         return size
 
@@ -70,6 +73,11 @@ class Algebra:
     # `product` put the arguments in sympy's order themselves, which gives the same tree.
 
     def sum(self, terms: Sequence[Expr]) -> Expr:
+        if (known := self.sums.get(key := tuple(terms))) is None:
+            known = self.sums[key] = self._sum(terms)
+        return known
+
+    def _sum(self, terms: Sequence[Expr]) -> Expr:
         flat = [part for term in terms for part in (term.args if term.is_Add else (term,))]
         numbers, rest = [term for term in flat if term.is_Rational], [term for term in flat if not term.is_Rational]
         if len(numbers) > 1:
@@ -103,9 +111,11 @@ class Algebra:
     def power(self, base: Expr, exponent: Expr) -> Expr:
         if (base.func is sympy.exp and self.size(base).constant) or base is S.Exp1:
             return self.exp(self.product((base.as_base_exp()[1], exponent)))
-        if not exponent.is_Rational:
-            return self.checked(base**exponent)
         size = self.size(base)
+        if not exponent.is_Rational:  # sympy would look for a simpler form by multiplying the parts out
+            other = self.size(exponent)
+            heavy = max(size.degree, other.degree) > 8 or max(size.bits, other.bits) > 50
+            return self.checked(Pow(base, exponent, evaluate=size.constant or not heavy))
         if exponent is S.NegativeOne and (base.is_Symbol or base.is_Add) and not size.constant:
             return self.checked(Pow(base, exponent, evaluate=False))
         if not size.constant and abs(exponent) > limits.EXPONENT:
@@ -118,6 +128,24 @@ class Algebra:
                 number, rest = -number, -rest
             return self.product((_rounded_power(number, exponent), self.checked(rest**exponent)))
         return self.checked(base**exponent)
+
+    def trigonometric(self, name: str, value: Expr) -> Expr:
+        """A circular or hyperbolic function, or an inverse of one."""
+        size, function = self.size(value), getattr(sympy, name)
+        if size.constant:  # exact for sin(pi) and acos(-1). sympy's reasoning about the others can fail.
+            if size.bits < 10 and size.depth < 3 and not (exact := function(value)).has(sympy.Function):
+                return exact
+            try:
+                return Rational(repr(getattr(math, name)(float(value))))
+            except (ValueError, OverflowError):
+                raise Refusal(_NOT_REAL) from None
+        if name.endswith("h") and size.degree > 8:  # sympy would multiply the argument out, to see if it is real
+            up, down = self.exp(value), self.exp(-value)
+            return {"sinh": (up - down) / 2, "cosh": (up + down) / 2, "tanh": 1 - 2 / (up**2 + 1)}[name]
+        return function(value)
+
+    def comparison(self, left: Expr, sign: str, right: Expr) -> sympy.Basic:
+        return sympy.Rel(left, right, sign, evaluate=self.size(left).constant and self.size(right).constant)
 
     def exp(self, value: Expr) -> Expr:
         """sympy turns exp(c*log(b)) into b^c, so a long c needs the same care as in `power`."""

@@ -14,6 +14,10 @@ class ModelError(ValueError):
     """A faulty model or request. The message names the place and the fix."""
 
 
+class Unsupported(ModelError):
+    """A formula that is well written, but has no place in an autonomous ODE."""
+
+
 def suggest(word: object, choices: Iterable[str], otherwise: str = "Choose from") -> str:
     """A sentence that offers the choice nearest to a misspelt word, or else lists the choices."""
     choices, text = list(choices), str(word)[:300]

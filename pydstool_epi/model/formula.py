@@ -40,22 +40,21 @@ class Budget:
     def spend(self, formula: Formula, place: str) -> Formula:
         self.parts += 1 + len(formula.text) // 2000  # long texts are slow to copy
         if self.parts - self.before > limits.FORMULA_PARTS or len(formula.text) > 4 * limits.FORMULA_PARTS:
-            raise TooLarge(place, "formula", limits.FORMULA_PARTS)
+            raise too_large(place, "formula", limits.FORMULA_PARTS)
         if self.parts > limits.TRANSLATED_PARTS:
-            raise TooLarge(place, "model", limits.TRANSLATED_PARTS)
+            raise too_large(place, "model", limits.TRANSLATED_PARTS)
         return formula
 
     def keep(self, formula: Formula, place: str) -> str:
         """The text of a finished formula."""
         self.characters += len(formula.text)
         if self.characters > 4 * limits.TRANSLATED_PARTS:
-            raise TooLarge(place, "model", limits.TRANSLATED_PARTS)
+            raise too_large(place, "model", limits.TRANSLATED_PARTS)
         return numeric(formula).text
 
 
-class TooLarge(ModelError):
-    def __init__(self, place: str, what: str, limit: int) -> None:
-        super().__init__(f"{place}: written out, the {what} passes the limit of {limit:,} parts. Nest less deeply.")
+def too_large(place: str, what: str, limit: int) -> ModelError:
+    return ModelError(f"{place}: written out, the {what} passes the limit of {limit:,} parts. Nest less deeply.")
 
 
 def constant(value: float) -> Formula:

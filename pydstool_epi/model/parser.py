@@ -24,8 +24,8 @@ from .tokens import Cursor, Token, names_in
 
 KEYWORDS = ("and", "or", "not")
 
-_COMPARISONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge}
-_SMOOTH = ("exp", "log", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
+_COMPARISONS = ("<", "<=", ">", ">=")
+_TRIGONOMETRIC = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
 # How people write what we refuse. These hold only for names that the model does not declare.
 _TIME = ("t", "time")
 _DELAY = re.compile("delay|lag|lagvalue|past", re.I)
@@ -40,7 +40,7 @@ def _pairwise(pick: Callable[..., sympy.Expr], *values: sympy.Expr) -> sympy.Exp
 
 # name -> (number of arguments, or None for two or more; the function)
 FUNCTIONS: dict[str, tuple[int | None, Callable[..., sympy.Expr]]] = {
-    **{name: (1, getattr(sympy, name)) for name in _SMOOTH},
+    **{name: (1, getattr(sympy, name)) for name in ("exp", "log", "sqrt", *_TRIGONOMETRIC)},
     "ln": (1, sympy.log),
     "log10": (1, lambda x: sympy.log(x) / sympy.log(10)),
     "pow": (2, sympy.Pow),
@@ -107,6 +107,8 @@ class _Parser(Cursor):
             return self.algebra.checked(operation(*arguments))
         except Refusal as refusal:
             self.fail(token, str(refusal))
+        except (ArithmeticError, AttributeError, TypeError, ValueError):  # sympy's, on a number that it cannot judge
+            self.fail(token, "this cannot be worked out as a real number. Write its constants as plain numbers.")
 
     def whole(self, condition: bool) -> sympy.Basic:
         first = self.next
@@ -145,7 +147,7 @@ class _Parser(Cursor):
         token, left, links = self.next, self.sum(), []
         while sign := self.take(*_COMPARISONS):
             right = self.typed(self.sum(), token)
-            links.append(_COMPARISONS[sign](self.typed(left, token), right))
+            links.append(self.built(token, self.algebra.comparison, self.typed(left, token), sign, right))
             left = right
         return self.built(token, sympy.And, *links) if links else left
 
@@ -243,6 +245,8 @@ class _Parser(Cursor):
         count, function = FUNCTIONS[name]
         if len(arguments) != (count or max(len(arguments), 2)):
             self.fail(token, f"{name} takes {count or '2 or more'} argument(s). It was given {len(arguments)}.")
+        if name in _TRIGONOMETRIC:
+            return self.built(token, self.algebra.trigonometric, name, *arguments)
         if name == "sqrt":
             arguments.append(sympy.S.Half)
         guarded: dict[str, Callable] = {"pow": self.algebra.power, "sqrt": self.algebra.power, "exp": self.algebra.exp}

@@ -97,7 +97,7 @@ class Mathematics:
 
     def translate(self, node: Any, place: str, bound: Mapping[str, Formula], term: Any = None) -> Formula:
         """`bound` holds local parameters and a function's arguments. `term` is the part to show in a refusal."""
-        if node is None:
+        if node is None or node.isUnknown():
             raise ModelError(f"{place}: the formula is missing. Add its <math>.")
         self.depth += 1
         try:

@@ -18,6 +18,7 @@ _MARKS = {
 }
 # Equations are often pasted from a paper. These signs have one meaning, and each keeps its column.
 _TYPESET = str.maketrans("−–—‐‑×·⋅∗∙•÷∕⁄′’", "-----******///''")
+_INVISIBLE = re.compile(r"[\xad\u200b-\u200f\u2060\ufeff]|\x1b\[[0-9;]*m")
 _GREEK_VARIANTS = "ϐϑϕϖϰϱϵ"  # papers use these beside the plain letters, for other quantities
 
 
@@ -36,8 +37,8 @@ def read_text(path: str | os.PathLike[str], what: str = "model file") -> str:
     text = re.sub(r"\r\n?", "\n", _decode(data, os.fspath(path)))
     if "\0" in text:
         raise ModelError(f"this is not a text file. Unpack it, or save the {what} as plain text.")
-    # A web page brings no-break spaces and invisible marks, and DOS an end mark.
-    return re.sub(r"[^\S\n\t ]", " ", re.sub("[\xad\u200b-\u200f\u2060\ufeff]", "", text)).removesuffix("\x1a")
+    # A web page brings no-break spaces and invisible marks, a terminal its colours, and DOS an end mark.
+    return re.sub(r"[^\S\n\t ]", " ", _INVISIBLE.sub("", text)).removesuffix("\x1a")
 
 
 def _decode(data: bytes, name: str) -> str:

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple, NoReturn
 
 from . import limits
-from .errors import ModelError, brief
+from .errors import ModelError, Unsupported, brief
 from .text import plain_signs
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -85,4 +85,5 @@ class Cursor:
                     end = sign.column - 1
                     break
                 start = sign.column
-        self.fail(token, sentence.format(token.text, brief(self.text[start:end])))
+        term = brief(self.text[start:end])
+        raise Unsupported(f"{self.place}, column {token.column}: {sentence.format(token.text, term)}")

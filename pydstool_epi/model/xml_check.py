@@ -23,7 +23,7 @@ def check_xml(text: str) -> None:
 
     def end(name: str) -> None:
         children, depth = stack.pop()
-        depth += children if name.endswith("apply") else 0  # libsbml nests the terms of a sum in pairs
+        depth += children if name.endswith(("apply", "piecewise")) else 0  # their terms are nested in pairs
         if depth > limits.XML_TERMS:
             refuse(f"a formula passes the limit of {limits.XML_TERMS:,} terms. Split it with assignment rules.")
         stack[-1] = [stack[-1][0] + 1, max(stack[-1][1], depth)]

@@ -1,7 +1,6 @@
 """XPPAUT's `.ode` files, read by XPP's own rules."""
 
-from .errors import ModelError, listing, suggest
-from .formula import TooLarge
+from .errors import ModelError, Unsupported, listing, suggest
 from .tables import Reading, without_events
 from .tokens import NUMBER
 from .xpp_formulas import Translator
@@ -43,9 +42,7 @@ def _definitions(translator: Translator, entries: list[Entry]) -> dict[str, str]
     for entry in entries:
         try:
             texts[translator.name(entry)] = translator.text(entry)
-        except TooLarge:
-            raise
-        except ModelError as error:
+        except Unsupported as error:
             if entry.kind != "fixed":
                 raise
             translator.unreadable[key_of(entry.name)] = error
@@ -63,9 +60,7 @@ def _outputs(translator: Translator) -> dict[str, str]:
                 texts[translator.name(entry)] = translator.text(entry)
             elif key_of(entry.text.strip()) != key:
                 translator.found.left_out[f"aux {entry.name}"] = entry.place
-        except TooLarge:
-            raise
-        except ModelError:
+        except Unsupported:
             translator.found.left_out[f"aux {entry.name}"] = entry.place
         taken.add(key)
     return texts
@@ -81,10 +76,8 @@ def _start(translator: Translator, notices: list[str]) -> dict[str, float]:
         translator.depth = 0
         try:
             start[translator.name(state)] = translator.value(entry)
-        except ModelError as error:
-            if "is noise" not in str(error):
-                raise
-            translator.found.left_out.setdefault("random initial values", entry.place)
+        except Unsupported:
+            translator.found.left_out.setdefault("initial values that are random or depend on time", entry.place)
         else:
             if not NUMBER.fullmatch(entry.text.strip().lstrip("+-")) and " with j" not in entry.place:
                 formulas.append(f"{state.name} = {start[translator.name(state)]:g}")

@@ -14,7 +14,7 @@ import sympy
 
 from . import formula as f
 from . import limits
-from .errors import DELAY, NOISE, TIME, ModelError, suggest
+from .errors import DELAY, NOISE, TIME, ModelError, Unsupported, suggest
 from .formula import Formula
 from .model import number
 from .parser import KEYWORDS, Scope
@@ -64,7 +64,7 @@ class Translator:
 
     def __init__(self, found: Declarations) -> None:
         self.found, self.budget = found, f.Budget()
-        self.unreadable: dict[str, ModelError] = {}  # quantities that fail only the formulas that use them
+        self.unreadable: dict[str, Unsupported] = {}  # quantities that fail only the formulas that use them
         self.surprises: dict[str, None] = {}  # the lines where a comparison binds more tightly than it seems to
         self.values: dict[str, float] = {}
         self.depth = 0
@@ -207,8 +207,6 @@ class _Parser(Cursor):
         self.unknown(token, "name", [entry.name for entry in self.file.found.names.values()])
 
     def unknown(self, token: Token, role: str, choices: list[str]) -> NoReturn:
-        if self.owner.kind in ("aux", "fixed", "start") and len(choices) > 1000:  # may fail by the thousand, unheard
-            self.fail(token, f"unknown {role} {token.text!r}. Declare it.")
         self.fail(token, f"unknown {role} {token.text!r}. {suggest(token.text, choices, 'Declare it, or use one of')}")
 
     def quantity(self, token: Token, entry: Entry) -> Formula:
@@ -274,14 +272,14 @@ class _Parser(Cursor):
     def series(self, token: Token) -> Formula:
         first, last = (int(self.known(token, end)) for end in self.arguments(token, 2))
         if last - first > limits.FORMULA_PARTS:
-            raise f.TooLarge(self.place, "formula", limits.FORMULA_PARTS)
+            raise f.too_large(self.place, "formula", limits.FORMULA_PARTS)
         start, outer, terms, length = self.position, self.bound, [], 0
         for index in range(first, max(first, last) + 1):  # an empty sum is read once, to find its end
             self.move(start)
             self.bound = {**outer, "i'": f.constant(index)}
             terms.append(self.clause("of"))
             if (length := length + len(terms[-1].text)) > 4 * limits.FORMULA_PARTS:
-                raise f.TooLarge(self.place, "formula", limits.FORMULA_PARTS)
+                raise f.too_large(self.place, "formula", limits.FORMULA_PARTS)
         self.bound = outer
         return f.total(terms) if first <= last else f.ZERO
 

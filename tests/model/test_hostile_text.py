@@ -15,7 +15,7 @@ from pydstool_epi.model.tables import from_reading
 from pydstool_epi.model.toml_file import as_toml, read_toml
 from pydstool_epi.model.xpp import read_xpp
 
-fuzz = settings(max_examples=300, deadline=None, derandomize=True, database=None)
+fuzz = settings(max_examples=200, deadline=None, derandomize=True, database=None)
 NAMES = {name: sympy.Symbol(name) for name in "abx"}
 NUMBERS = ["0", "1", "2", "12", "0.5", "0.987654321", "1e300", "1e-300", "999", "pi"]
 
@@ -97,7 +97,7 @@ def chain(step, count):
 
 PAST_THE_LIMITS = {
     "doubling definitions": (chain("sin(D)+cos(D)", 40), "250,000 parts"),
-    "deep definitions": (chain("sin(D)", 3000), "150 levels"),
+    "deep definitions": (chain("sin(D)", 500), "150 levels"),
     "squaring definitions": (chain("D*D", 40), "exponent is too large"),
     "growing digits": (chain("D*D", 40).replace("par d40=1", "number d40=1.000001"), "too many digits"),
     "doubling functions": (

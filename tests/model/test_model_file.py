@@ -83,6 +83,7 @@ SPELLINGS = {
     "bare Greek key": TEXT.replace('"β" =', "β ="),
     "fraction": TEXT.replace("0.25", '"1/4"'),
     "UTF-16 without a mark": TEXT.encode("utf-16-be"),
+    "colour codes": TEXT.replace("gamma", "\x1b[1;32mgamma\x1b[0m"),
     "UTF-32": TEXT.encode("utf-32"),
     "decimal comma": TEXT.replace("0.25", "0,25  # per day"),
     "quoted decimal comma": TEXT.replace("0.25", '"0,25"'),

@@ -136,7 +136,7 @@ def test_a_name_that_we_reserve(read):
         ("set fast {a=5}\n@ dt=.1", "set (line 3), @ options (line 4)"),
         ("y'=if(x+a>1)then(1)else(0)", "line 3: XPP compares before it adds"),
         ("x(0)=a-1", "does not work out: x = 1"),
-        ("x(0)=ran(1)", "random initial values (line 3)"),
+        ("x(0)=ran(1)", "random or depend on time (line 3)"),
         ("# the rate \\beta\ny'=1", "joins to the comment above it by its \\ (line 4)"),
         ("S'=-a*S*J\nL'=a*S*J-L\nJ'=L-J\nR'=J", "--infected L,J"),
         ("I'=a*(1-I)*I-I", "--infected I"),
