@@ -15,6 +15,7 @@ from ..engine.system import Array
 from ..model.errors import ModelError
 from ..model.model import Model
 from .disease_free import disease_free_state
+from .reduction import Reduction, reduction
 from .reproduction import TRACES, next_generation
 
 SIMPLE = 1e-11  # the least gap between the two largest eigenvalues of the next-generation matrix
@@ -28,12 +29,15 @@ class Coefficients(NamedTuple):
     v: Array
     unit: str  # the infected state whose entry of w is 1
     lean: float  # a beside the terms that cancel in it: from -1 to 1, whatever the units
+    reduced: Reduction  # what they were computed for
 
 
 def coefficients(model: Model, parameter: str) -> Coefficients:
     """The coefficients of a model that is at R0 = 1."""
     value = model.parameters[parameter]
-    problem = Problem.unscaled(model, {parameter: (value - (abs(value) or 1), value + (abs(value) or 1))})
+    ranges = {parameter: (value - (abs(value) or 1) / 2, value + (abs(value) or 1) / 2)}
+    reduced = reduction(model, ranges)
+    problem = Problem.unscaled(reduced.anchored, ranges)
     infected, healthy = [model.states.index(name) for name in model.infected], ~problem.infected[:-1]
     u, (w, v) = np.r_[disease_free_state(model), value], np.zeros((2, problem.n))
     w[infected], v[infected] = _null_vectors(model, parameter)
@@ -57,11 +61,14 @@ def coefficients(model: Model, parameter: str) -> Coefficients:
     if not np.isfinite([a, size, b]).all():  # a power such as I^1.5 has only a limit, which may be infinite
         (a, size), (b, _) = form(traced, np.r_[w, 0]), form(traced, drift)
         if abs(a) > 1.001 * abs(form(u + np.sqrt(TRACES[1]) * (traced != u) * np.r_[w, 0], np.r_[w, 0])[0]):
-            return Coefficients(float(a * np.inf), float(b), w + 0.0, v, unit, float(np.sign(a)))
-    if not np.isfinite([a, size, b]).all():
+            a, size = a * np.inf, 1
+    if np.isnan(a) or not np.isfinite([size, b]).all():
         raise ModelError(f"{model.name} has no second derivative at the disease-free state, so a and b do not exist.")
-    lean = a / size if abs(a) > ROUNDING * size else 0.0
-    return Coefficients(float(a if lean else 0), float(b), w + 0.0, v, unit, float(lean))
+    lean = np.clip(a / size, -1, 1) if abs(a) > ROUNDING * size else 0.0
+    w[np.isin(model.states, reduced.counters)] = 0
+    if reduced.continuum:  # the centre manifold has further directions
+        a = lean = w[healthy] = np.nan
+    return Coefficients(float(a if lean else 0), float(b), w + 0.0, v, unit, float(lean), reduced)
 
 
 def _second_derivative(terms: Terms) -> list[Node]:

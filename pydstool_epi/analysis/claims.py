@@ -1,5 +1,6 @@
 """One draw: what the model's claims say at its parameter values, what the numerics say, and whether they agree."""
 
+import math
 import operator
 from collections.abc import Callable, Mapping
 from enum import Enum, auto
@@ -15,7 +16,7 @@ from ..model.switch import Switch
 from .centre_manifold import Coefficients, coefficients
 from .disease_free import disease_free_state
 from .reproduction import critical_value, r0, transmission
-from .subthreshold import Reach, reach
+from .subthreshold import Reach, reach, sets_out_backward
 
 AGREE, DIFFER = 1e-9, 1e-7  # relative errors; between them, a draw is too close to call
 TIE = 1e-10  # the two sides of an inequality are as good as equal
@@ -73,9 +74,13 @@ class Draw:
         """The direction of the branch that was followed."""
         if 0 < abs(self.local.lean) < FLAT:
             raise Undecided("a is too near 0")
-        if self.reach.backward is None:
+        if math.isnan(self.local.a):
+            raise Undecided("the disease-free states form a continuum, so a does not exist")
+        whole = self.local.a > 0 and not self.model.claims.keys().isdisjoint({"fold", "Rc"})  # it is needed anyway
+        backward = None if whole else sets_out_backward(self.critical, transmission(self.model))
+        if backward is None and (backward := self.reach.backward) is None:
             raise Undecided("the branch from the threshold shows no direction")
-        return self.reach.backward
+        return backward
 
     def verdict(self, claim: str) -> Verdict:
         if claim not in self._verdicts:

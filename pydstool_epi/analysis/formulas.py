@@ -38,7 +38,7 @@ class NoClosedForm(ModelError):
 
 def disease_free_expressions(model: Model) -> dict[str, sympy.Expr]:
     """The disease-free state in terms of the parameters. Of several roots, it is the one at their present values."""
-    algebra = Algebra(model, disease_free_state(model))
+    algebra = Algebra(reduction(model).written_out(), disease_free_state(model))
     state = {
         name: algebra.finished(algebra.state[sympy.Symbol(name)], "the disease-free state") for name in model.states
     }

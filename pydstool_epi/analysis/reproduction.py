@@ -190,7 +190,7 @@ def _survey(model: Model, parameter: str, level: float, values: Array) -> tuple[
 
 
 @np.errstate(all="ignore")
-def _around_secant(values: Array, gaps: Array, brackets: Array) -> Array:
+def _around_secant(values: Array, gaps: Array, brackets: np.ndarray) -> Array:
     """Points ever closer to where the chord of each interval crosses 0. Where R0 is smooth, they save most rounds."""
     low, high = values[brackets], values[brackets + 1]
     shares = gaps[brackets] / (gaps[brackets] - gaps[brackets + 1]) + OFFSETS[:, None]

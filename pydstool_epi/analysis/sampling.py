@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from tempfile import TemporaryDirectory
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import hypothesis
 from hypothesis import configuration
@@ -34,7 +34,7 @@ def examples(strategy: hypothesis.strategies.SearchStrategy[Example], count: int
 @contextmanager
 def _temporary_home() -> Iterator[None]:
     """Even without a database, hypothesis writes a cache into the working folder."""
-    home = configuration.storage_directory(intent_to_write=False)
+    home: Any = configuration.storage_directory(intent_to_write=False)
     with TemporaryDirectory() as folder:
         configuration.set_hypothesis_home_dir(folder)
         try:

@@ -22,7 +22,7 @@ def _regrouped(polynomial: sympy.Expr, units: tuple[sympy.Expr, ...]) -> sympy.E
     """Write it in terms of those units that leave it with fewer terms."""
     if not 2 < len(polynomial.args) <= MOST_TERMS or not polynomial.is_Add:
         return polynomial
-    best, meanings, forms = sympy.Poly(polynomial), {}, [_collected(polynomial)]
+    best, meanings, forms = sympy.Poly(polynomial), dict[sympy.Expr, sympy.Expr](), [_collected(polynomial)]
     while True:
         options = []
         for unit in units:

@@ -3,14 +3,20 @@
 No range is given, so diagrams are laid side by side until no endemic branch runs on towards R0 < 1.
 """
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from ..continuation.atlas import Atlas
+from ..continuation.events import mark_equilibria
+from ..continuation.explore import Findings
+from ..continuation.scaling import scaled
 from ..engine.system import Array
 from ..model.errors import ModelError
 from ..model.model import Model
 from .diagram import diagram
+from .reduction import reduction
 from .reproduction import r0_values
 from .result import Diagram
 
@@ -59,6 +65,21 @@ def reach(model: Model, parameter: str, rising: bool, present: float) -> Reach:
     return Reach(fold, _sets_out_backward(first, value), (min(ends), max(ends)), open_ends, doubts)
 
 
+def sets_out_backward(model: Model, parameter: str) -> bool | None:
+    """`Reach.backward` alone, which is quicker: it needs only the branches that grow from disease-free states."""
+    value = model.parameters[parameter]
+    ranges = {parameter: (value - 0.02 * (abs(value) or 1), value + 0.02 * (abs(value) or 1))}
+    reduced = reduction(model, ranges)
+    with np.errstate(all="ignore"):
+        problem, found = scaled(reduced.model, ranges)
+        atlas = Atlas(problem)
+        atlas.cover(found[~found[:, problem.infected].any(axis=1)])
+        for segment in chain(*atlas.branches):
+            mark_equilibria(segment)
+    findings = Findings(problem, atlas.branches, np.array([problem.lower, problem.upper]), [], False)
+    return _sets_out_backward(Diagram(findings, ranges, reduced), value)
+
+
 def _edges(value: float, present: float, rising: bool) -> tuple[list[float], list[float]]:
     """The ends of the diagrams below the critical value, and of those above it. Only a negative parameter passes 0."""
     powers = FAR ** np.arange(MOST_DIAGRAMS + 1)
@@ -70,12 +91,13 @@ def _edges(value: float, present: float, rising: bool) -> tuple[list[float], lis
 
 
 def _column(d: Diagram, name: str, table: str = "branches") -> np.ndarray:
-    return getattr(d, table)[name].to_numpy()
+    rows = getattr(d, table)
+    return rows[name].to_numpy() if name in rows else np.full(len(rows), np.nan)  # a counter has no column
 
 
 def _endemic(d: Diagram, table: str = "branches") -> np.ndarray:
     states = {name: _column(d, name, table) for name in d.model.states}
-    return np.max([states[name] for name in d.model.infected], axis=0) > NOISE * np.max([*states.values()], axis=0)
+    return np.max([states[name] for name in d.model.infected], axis=0) > NOISE * np.nanmax([*states.values()], axis=0)
 
 
 def _endemic_at(d: Diagram, edge: float) -> bool:

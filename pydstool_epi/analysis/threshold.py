@@ -1,5 +1,6 @@
 """`threshold`: where R0 = 1, and what the endemic branch does there."""
 
+import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,6 @@ from ..model.load import load
 from ..model.model import Model, parameter_name
 from .centre_manifold import Coefficients, coefficients
 from .disease_free import disease_free_state
-from .reduction import reduction
 from .reproduction import critical_value, transmission
 from .split import split
 from .subthreshold import Reach, reach
@@ -75,7 +75,7 @@ class Threshold:
         """
         from .threshold_formulas import formulas
 
-        return formulas(reduction(self.model).written_out(), self.parameter, self._coefficients, timeout)
+        return formulas(self._coefficients.reduced.written_out(), self.parameter, self._coefficients, timeout)
 
     def __repr__(self) -> str:
         return "\n".join([self._summary(), *self.notices])
@@ -112,10 +112,7 @@ def threshold(model: Any, parameter: str | None = None) -> Threshold:
     parameter = parameter_name(model, transmission(model) if parameter is None else parameter, "vary")
     value = critical_value(model, parameter)
     critical = model.with_parameters({parameter: value})
-    reduced = reduction(model, {parameter: (min(value, 1.01 * value), max(value, 1.01 * value))})
-    local = coefficients(reduced.anchored.with_parameters({parameter: value}), parameter)
-    if reduced.continuum:  # no endemic branch leaves the threshold, so it has no slope
-        local = local._replace(a=float("nan"), lean=float("nan"))
+    local = coefficients(critical, parameter)
     found = reach(critical, parameter, local.b > 0, model.parameters[parameter])
     doubts, fold = _doubts(local, found), found.fold
 
@@ -135,14 +132,16 @@ def threshold(model: Any, parameter: str | None = None) -> Threshold:
         rc=fold.r0 if fold else None,
         fold_state=series(fold.state, "fold_state") if fold else None,
         complete=not doubts,
-        notices=(*reduced.notices, str(split(model)), *_remarks(parameter, local, found), *doubts),
+        notices=(*local.reduced.notices, str(split(model)), *_remarks(parameter, local, found), *doubts),
         _coefficients=local,
     )
 
 
 def _remarks(parameter: str, local: Coefficients, found: Reach) -> list[str]:
     remarks = [f"Endemic states persist with R0 < 1 as far as {parameter} = {end:.6g}." for end in found.open_ends]
-    if local.a == 0:
+    if math.isnan(local.a):
+        remarks.append("The zero eigenvalue is not simple, so a does not exist and says nothing of the direction.")
+    elif local.a == 0:
         side = {True: " The branch leaves towards R0 < 1.", False: " The branch leaves towards R0 > 1.", None: ""}
         remarks.append(f"a is 0, so terms of higher order decide the direction.{side[found.backward]}")
     elif local.a < 0 and found.fold:

@@ -115,7 +115,7 @@ class _Derivation:
         if healthy:
             response = self.exact(J[healthy, healthy]).lu_solve(-self.exact(J[healthy, infected]) * right)
             for k, entry in zip(healthy, response.to_Matrix(), strict=True):
-                w[k] = entry
+                w[k] = 0 if model.states[k] in numbers.reduced.counters else entry
         whole, row = self.exact(w), left.transpose()
         curvature = DomainMatrix.vstack(*(whole.transpose() * self.exact(each) * whole for each in hessians))
         a, b, norm = (self.factored(row * m)[0] for m in (curvature, self.exact(change) * right, right))
@@ -199,7 +199,7 @@ class _Derivation:
         known: dict[sympy.Expr, int] = {}
 
         def reduced(product: sympy.Expr) -> tuple[int, list[sympy.Expr]]:
-            sign, unknown = 1, []
+            sign, unknown = 1, list[sympy.Expr]()
             for base, power in (factor.as_base_exp() for factor in sympy.Mul.make_args(product)):
                 if power.is_odd:
                     plain = (base if self.rough else self.algebra.written_out(base)).xreplace(signed)
@@ -257,7 +257,7 @@ class _Derivation:
         taken = {*self.model.states, *self.model.parameters, *self.model.definitions}
         own |= {value: f"{x}_0" for x, value in self.algebra.state.items() if f"{x}_0" not in taken}
         spare = (name for k in range(1, 10**6) if (name := f"Q{k}") not in taken)
-        used, meanings = sympy.Tuple(*(row[2] for row in rows)).free_symbols, []
+        used, meanings = sympy.Tuple(*(row[2] for row in rows)).free_symbols, list[tuple]()
         for value, symbol in reversed(self.algebra.short.items()):
             if symbol in used:
                 used |= value.free_symbols

@@ -129,8 +129,7 @@ def test_compound_conditions():
 
 
 def test_the_branch_must_agree_with_the_sign_of_a(monkeypatch):
-    reach = claims.reach
-    monkeypatch.setattr(claims, "reach", lambda *arguments: reach(*arguments)._replace(backward=True))
+    monkeypatch.setattr(claims, "sets_out_backward", lambda *arguments: True)
     found = row(SIS, 1, backward="h > 0")
     assert not found.holds and "The numerics are at fault" in found.note
 

@@ -1,7 +1,7 @@
 """`threshold` against the reference cases, and against models that can be solved by hand."""
 
 import json
-from math import inf, sqrt
+from math import inf, isnan, sqrt
 from pathlib import Path
 
 import pytest
@@ -97,6 +97,24 @@ def test_the_strain_that_invades_carries_the_unit():
     equations = {"I1": "(1 - I1 - I2)*I1 - 2*I1", "I2": "b*(1 - I1 - I2)*I2 - I2"}
     t = epi.threshold({"infected": ["I1", "I2"], "equations": equations, "parameters": {"b": 3}}, "b")
     assert (list(t.w), list(t.v), t.a, t.b) == ([0, 1], [0, 1], close(-2), close(1))
+
+
+def test_a_conserved_total_and_a_counter_change_nothing():
+    force, treated = "beta*S*I/(S + I + R)", "I + I/(1 + h*I)"
+    rates = {"I": f"{force} - ({treated})", "R": f"{treated} - 3*R"}
+    layout = {"infected": ["I"], "transmission": "beta", "parameters": {"beta": 1, "h": 2}}
+    whole = layout | {"equations": {"S": f"3*R - {force}", **rates, "C": force}, "start": {"S": 99, "I": 1}}
+    t = epi.threshold(whole)
+    plain = epi.threshold(layout | {"equations": rates, "definitions": {"S": "100 - I - R"}})
+    assert (t.value, t.a, t.b, t.fold) == close((plain.value, plain.a, plain.b, plain.fold))
+    assert dict(t.w) == close({"S": -5 / 3, "I": 1, "R": 2 / 3, "C": 0})
+    assert str(t.formulas().condition) == "30*h > 1"
+
+
+def test_an_outbreak_has_a_threshold_but_no_a():
+    equations = {"S": "-beta*S*I", "I": "beta*S*I - I", "R": "I"}
+    t = epi.threshold({"infected": ["I"], "equations": equations, "parameters": {"beta": 1}, "start": {"S": 4}}, "beta")
+    assert (t.value, t.b) == close((0.25, 4)) and isnan(t.a) and t.fold is None and "not simple" in t.notices[-1]
 
 
 def test_a_double_zero_eigenvalue_is_refused():
