@@ -89,7 +89,7 @@ def _summarise(explorer: Explorer, r0: R0Rows, found: Found, ranges: Array, answ
         there &= abs(each.u[:, -1] / value[each.row] - 1) < 1e-9
         slope[each.row[there]] = each.detail[there]
         np.add.at(crossings, each.row[there], 1)
-    good &= (crossings == 1) & (abs(slope) > 1e-6)
+    good &= (crossings == 1) & (abs(slope) > 1e-8)
 
     diagrams = [found, second]
     for k in range(MOST_DIAGRAMS + 1):

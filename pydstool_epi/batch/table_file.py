@@ -14,7 +14,7 @@ from ..model.text import plain_number, plain_signs, read_text
 
 SEPARATORS = ";\t,| "
 MOST_TITLE_LINES = 50
-INDEX_NAMES = ("", "run", "index", "unnamed: 0")  # of a first column that names the runs
+INDEX_NAMES = ("run", "index", "unnamed: 0")
 
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # the mark may be of decimals or of thousands
 _DECIMAL = re.compile(r"[-+]?(?:\d*([.,])\d+(?:[eE][-+]?\d+)?%?|[\d' ]+(?:\.[\d.]+(,)|,[\d,]+(\.)| \d+([.,]))\d+)")
@@ -23,14 +23,27 @@ _DECIMAL = re.compile(r"[-+]?(?:\d*([.,])\d+(?:[eE][-+]?\d+)?%?|[\d' ]+(?:\.[\d.
 def read_table(path: str | os.PathLike[str], model: Model) -> pd.DataFrame:
     """The cells, with a float for each that is a plain number. The model's names show which line is the header."""
     try:
-        lines = [
-            (count, line)
-            for count, line in enumerate(read_text(path, "table").split("\n"), 1)
-            if line.strip(SEPARATORS + '"') and not line.lstrip().startswith("#")
-        ]
-        return _table(lines, model, os.fspath(path))
+        return _table(list(_lines(read_text(path, "table"), model)), model, os.fspath(path))
     except (ModelError, csv.Error) as error:
         raise ModelError(f"{os.fspath(path)}: {error}") from None
+
+
+def _lines(text: str, model: Model) -> Iterator[tuple[int, str]]:
+    """The lines that hold something, with their numbers. A cell in quotes may go on over several."""
+    lines = enumerate(text.split("\n"), 1)
+    for count, line in lines:
+        if comment := re.match(r"\s*(#+|```)(?![A-Z/0]+[!?]|N/A)(.*)", line):  # but #N/A is a spreadsheet's value
+            words = re.findall(r"[^;,|\s]+", comment[2])
+            line = comment[2] if all(word in model.parameters for word in words) else ""  # numpy's header
+        if line.count('"') % 2 and re.search(r'(^|[;,|\t])"', line):
+            for _, more in lines:
+                line += f" {more}"
+                if more.count('"') % 2:
+                    break
+            else:
+                raise ModelError(f"line {count}: a quotation mark is never closed. Close it, or delete it.")
+        if line.strip(SEPARATORS + '"'):
+            yield count, line
 
 
 def _table(lines: list[tuple[int, str]], model: Model, name: str) -> pd.DataFrame:
@@ -42,23 +55,31 @@ def _table(lines: list[tuple[int, str]], model: Model, name: str) -> pd.DataFram
     header = _cells(lines[top][1], separator)
     body = [(count, line) for count, line in lines[top + 1 :] if line != lines[top][1]]  # joined files repeat it
     marks = _decimal_marks(cell for _, line in body for cell in _cells(line, separator))
-    indexed = header[0].lower() in INDEX_NAMES and declared_name(model, header[0]) not in model.parameters
-    names, columns = [], [[] for _ in header]  # type: list[str], list[list]
+    index, names, columns = _index_column(header, model), [], [list[float | str]() for _ in header]
+    kept = [k for k, heading in enumerate(header) if heading and k != index]
     for count, line in body:
         cells = _cells(line, separator)
-        if stray := [c for k, c in enumerate(cells) if c and (k >= len(header) or (k and not header[k]))]:
+        if stray := [cell for k, cell in enumerate(cells) if cell and k != index and k not in kept]:
             hint = " With decimal commas, separate the columns by semicolons." if separator == "," else ""
             raise ModelError(f"line {count}: {brief(stray[0])!r} is in a column that has no name. Name each one.{hint}")
-        names.append(cells[0])
-        for k in range(indexed, len(header)):
-            columns[k].append(_value(cells[k], marks, count, header[k]) if k < len(cells) else "")
-    kept = [k for k in range(indexed, len(header)) if header[k]]
-    table = pd.DataFrame({k: pd.Series(columns[k], dtype=None if columns[k] else float) for k in kept})
+        cells += [""] * (len(header) - len(cells))
+        names.append("" if index is None else cells[index])
+        for k in kept:
+            columns[k].append(_value(cells[k], marks, count, header[k]))
+    if names[1:] and names[-1].lower().rstrip(":") in ("total", "sum"):
+        raise ModelError(f"line {body[-1][0]}: {names[-1]!r} seems to be no run. Delete the line, or rename it.")
+    table = pd.DataFrame({k: pd.Series(columns[k], dtype=None if names else float) for k in kept})
     table.columns = [header[k] for k in kept]
-    if indexed and any(names):
+    if any(names):
         whole = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) for name in names)
         table.index = list(map(int, names)) if whole else names
     return table
+
+
+def _index_column(header: list[str], model: Model) -> int | None:
+    """The column that names the runs. pandas and R save it first, with no heading."""
+    named = (k for k, heading in enumerate(header) if heading.lower() in INDEX_NAMES)
+    return next((k for k in named if declared_name(model, header[k]) not in model.parameters), None if header[0] else 0)
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -101,6 +122,8 @@ def _decimal_marks(cells: Iterator[str]) -> set[str]:
 
 def _value(cell: str, marks: set[str], line: int, name: str) -> float | str:
     text = plain_signs(cell).removeprefix("'")  # a spreadsheet's mark of text
+    if re.fullmatch(r"\([\d.,]+\)", text):
+        raise ModelError(f"line {line}, {name}: {cell} is ambiguous. Write {text[1:-1]} or -{text[1:-1]}.")
     if either := _EITHER.fullmatch(text):
         if either[1] == "," and len(marks) == 1:
             text = text.replace(",", "." if "," in marks else "")
@@ -112,7 +135,7 @@ def _value(cell: str, marks: set[str], line: int, name: str) -> float | str:
     try:
         return float(text)
     except ValueError:
-        digits = re.sub(r"^([-+]?),", r"\g<1>0,", text.removesuffix("%").strip())
+        digits = re.sub(r"^([-+]?),", r"\g<1>0,", text.removesuffix("%").strip().replace("．", "."))
     try:
         digits = digits.replace(",", ".") if marks == {","} and "." not in digits else plain_number(digits, name)
         return float(f"{digits}e-2" if text.endswith("%") else digits)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine.system import Array
-from ..model.errors import ModelError, suggest
+from ..model.errors import ModelError, brief, suggest
 from ..model.model import Model, declared_name, interval, number, parameter_name
 from .table_file import read_table
 
@@ -114,10 +114,9 @@ def _numbers(column: pd.Series, name: str, faults: dict[int, str]) -> Array:
     rows = np.flatnonzero(~np.isfinite(values))
     for row, cell in zip(rows.tolist(), column.iloc[rows].tolist(), strict=True):
         try:
-            if pd.isna(cell) is True or (isinstance(cell, str) and not cell.strip()):
-                raise ModelError(f"{name} has no value. Fill in the cell.")
-            values[row] = number(cell, f"the value of {name}")
-        except ModelError as error:
-            values[row] = np.nan
-            faults.setdefault(row, str(error))
+            values[row] = number(cell, name)
+        except ModelError:
+            empty, values[row] = pd.isna(cell) is True or not str(cell).strip(), np.nan
+            fault = "has no value" if empty else f"is {brief(str(cell))!r}, which is not plainly a finite number"
+            faults.setdefault(row, f"{name} {fault}. Put a number in the cell.")
     return values

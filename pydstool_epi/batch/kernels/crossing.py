@@ -5,12 +5,20 @@ import numpy as np
 from ...engine.jit import routine
 from ...engine.search import solve_on_plane
 from ...engine.system import EPS, Array, System, copy, evaluate, weigh
+from .jit import inlined
 from .ledger import Ledger, fill
 
 
-@routine
+@inlined
 def find_crossing(system: System, moore: System, ledger: Ledger, u: Array, arms: Array) -> bool:
     """Move u to where two branches truly cross, and fill in the four directions in which they leave."""
+    _set_up(system, moore, ledger, u)
+    return solve_on_plane(moore, ledger.vectors[0], ledger.vectors[1]) and _branch(system, moore, ledger, u, arms)
+
+
+@routine
+def _set_up(system: System, moore: System, ledger: Ledger, u: Array) -> None:
+    """Fill the ledger's vectors with a guess for Moore's system, its hyperplane, and the sizes of the equations."""
     n, work, matrix, basis = system.states, system.work, ledger.matrix, ledger.basis
     unknowns, normal, rows, weights = ledger.vectors[0], ledger.vectors[1], ledger.vectors[2], work.weights
     weigh(system, u)
@@ -35,10 +43,13 @@ def find_crossing(system: System, moore: System, ledger: Ledger, u: Array, arms:
     for i in range(n):
         unknowns[n + 2 + i], moore.floor[n + 2 + i] = basis[i, 0] / rows[i], 1 / rows[i]
         moore.p[constants + i] = normal[n + 2 + i] = basis[i, 0] * rows[i]
-    if not solve_on_plane(moore, unknowns, normal):
-        return False
-    copy(unknowns[: n + 1], u)
 
+
+@routine
+def _branch(system: System, moore: System, ledger: Ledger, u: Array, arms: Array) -> bool:
+    n, work, matrix, basis = system.states, system.work, ledger.matrix, ledger.basis
+    unknowns, rows, weights = ledger.vectors[0], ledger.vectors[2], work.weights
+    copy(unknowns[: n + 1], u)
     jacobian, rounding = moore.work.jacobian, 0.0
     for i in range(n + 1):
         for j in range(n + 1):

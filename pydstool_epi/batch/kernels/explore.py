@@ -7,7 +7,7 @@ from ...engine.jit import routine
 from ...engine.locate import mark_on_curve
 from ...engine.system import Array, Curve, Mask, System, copy, evaluate, weigh
 from .follow import CLOSED, DOUBT, NEGLIGIBLE, follow
-from .jit import entry
+from .jit import entry, inlined
 from .ledger import FOUND, KNOWN, NODES, Ledger, fill, is_endemic
 from .seeds import SHARP, Guesses, scatter, survey
 
@@ -65,7 +65,7 @@ def explore_rows(
                     endemic_ends[row, end] |= is_endemic(ledger.known[k], ledger.infected)
 
 
-@routine
+@inlined
 def _cover(
     system: System,
     moore: System,
@@ -78,45 +78,60 @@ def _cover(
     endemic_only: bool,
 ) -> bool:
     """Trace every branch through these seeds, and all that they lead to."""
-    n, seeds, done, since = system.states, guesses.points[first:last], guesses.done[first:last], 0
+    seeds, done, since = guesses.points[first:last], guesses.done[first:last], np.int64(0)
     for k in range(len(seeds)):
         done[k] = not guesses.blur[first + k] < SHARP or (endemic_only and _healthy(system, ledger, seeds[k]))
-    for k in range(len(seeds)):
-        if since < ledger.counts[KNOWN]:
-            fill(system.sides, 0.0)
-            for j in range(n):
-                system.pinned[j] = False
+    seed, turning = -1, False  # a seed is left first one way, and then the other
+    while True:
+        singular = not turning and _take_arm(system, ledger, curve)
+        if not (singular or turning):
+            _release(system)
             rows, since = slice(since, ledger.counts[KNOWN]), ledger.counts[KNOWN]
             mark_on_curve(system, Curve(ledger.known[rows], ledger.tangents[rows], *curve[2:]), seeds, done)
-        if done[k] or _undefined(system, seeds[k]):
-            continue
-        for way in (-1.0, 1.0):
-            fill(system.sides, 0.0)
-            evaluate(system, seeds[k])
-            for surface in range(len(system.sides)):
-                system.sides[surface] = 1.0 if system.work.surfaces[surface] > 0 else -1.0
-            copy(seeds[k], curve.u[0])
-            fill(curve.tangent[0], 0.0)
-            curve.tangent[0, n] = way
-            outcome = follow(system, moore, ledger, curve, point, np.bool_(False))
-            if outcome == DOUBT:
-                return False
-            if outcome == CLOSED:
-                break
-        node = 0
-        while node < ledger.counts[NODES]:  # their number grows meanwhile
-            for arm in ledger.arms[node]:
+            seed += 1
+            while seed < len(seeds) and (done[seed] or _undefined(system, seeds[seed])):
+                seed += 1
+            if seed == len(seeds):
+                return True
+        if not singular:
+            _take_seed(system, curve, seeds[seed], 1.0 if turning else -1.0)
+        outcome = follow(system, moore, ledger, curve, point, singular)
+        if outcome == DOUBT:
+            return False
+        turning = not (singular or turning or outcome == CLOSED)
+
+
+@routine
+def _release(system: System) -> None:
+    """Pin nothing, and take whichever piece a state is in."""
+    fill(system.sides, 0.0)
+    for j in range(system.states):
+        system.pinned[j] = False
+
+
+@routine
+def _take_seed(system: System, curve: Curve, seed: Array, way: float) -> None:
+    fill(system.sides, 0.0)
+    evaluate(system, seed)
+    for surface in range(len(system.sides)):
+        system.sides[surface] = 1.0 if system.work.surfaces[surface] > 0 else -1.0
+    copy(seed, curve.u[0])
+    fill(curve.tangent[0], 0.0)
+    curve.tangent[0, system.states] = way
+
+
+@routine
+def _take_arm(system: System, ledger: Ledger, curve: Curve) -> bool:
+    """Start the curve on the next arm of a branch point that is still to be taken, if there is one."""
+    for node in range(ledger.counts[NODES]):
+        for arm in ledger.arms[node]:
+            copy(arm, curve.tangent[0])
+            fill(arm, np.nan)
+            if _admissible(system, ledger.nodes[node], curve.tangent[0]):
                 copy(ledger.nodes[node], curve.u[0])
-                copy(arm, curve.tangent[0])
                 copy(ledger.sides[node], system.sides)
-                fill(arm, np.nan)
-                if (
-                    _admissible(system, curve.u[0], curve.tangent[0])
-                    and follow(system, moore, ledger, curve, point, np.bool_(True)) == DOUBT
-                ):
-                    return False
-            node += 1
-    return True
+                return True
+    return False
 
 
 @routine

@@ -8,17 +8,19 @@ from ...engine.monitor import begin
 from ...engine.stepper import Stop, trace
 from ...engine.system import ORIENTATION, PAIR, SPECTRUM, TURN, Array, Curve, System, copy, evaluate, weigh
 from .crossing import find_crossing
+from .jit import inlined
 from .ledger import BP, FOUND, HOPF, KINK, KINK_FOLD, LP, MOST_NODES, NODES, Ledger, gap, note, remember
 
 DOUBT, ENDED, CLOSED, AGAIN = range(4)
 NEGLIGIBLE = 1e-8  # a state this small, in the metric, may be exactly 0
 
 
-@routine
+@inlined
 def follow(system: System, moore: System, ledger: Ledger, curve: Curve, point: Curve, singular: bool) -> int:
     """Trace from the first row, whose `u` and `tangent` are given, to the end of the curve or to a branch point."""
     n, row, step = system.states, np.int64(0), 1e-4 if singular else 1e-2
-    if not _begin(system, ledger, curve, singular):
+    _pin_face(system, curve.u[0], curve.tangent[0], ledger.vectors[0])
+    if not (begin(system, curve, row, singular) and _clear_start(curve, singular)):
         return DOUBT
     for _ in range(64):
         last, stop = trace(system, curve, row, step)
@@ -33,7 +35,7 @@ def follow(system: System, moore: System, ledger: Ledger, curve: Curve, point: C
         elif stop != Stop.RANGE.value and stop != Stop.LIMIT.value:
             return DOUBT
         regular = last - 1 if stop == Stop.SINGULAR.value or stop == Stop.LIMIT.value else last
-        if outcome == DOUBT or outcome == AGAIN or not _note_events(system, ledger, curve, point, regular):
+        if outcome in (DOUBT, AGAIN) or not _note_events(system, ledger, curve, point, regular):
             return DOUBT
         surface = _cut_at_limit(system, curve, point, regular) if stop == Stop.LIMIT.value else 0
         if surface < 0 or not remember(ledger, curve, last):
@@ -48,7 +50,7 @@ def follow(system: System, moore: System, ledger: Ledger, curve: Curve, point: C
 
 
 @routine
-def pin_face(system: System, u: Array, direction: Array, nearby: Array) -> None:
+def _pin_face(system: System, u: Array, direction: Array, nearby: Array) -> None:
     """Pin the states that are 0 at u, do not move in this direction, and that the flow keeps at 0 together."""
     n, pinned, weights, leaving = system.states, system.pinned, system.work.weights, False
     weigh(system, u)
@@ -69,28 +71,23 @@ def pin_face(system: System, u: Array, direction: Array, nearby: Array) -> None:
 
 
 @routine
-def _begin(system: System, ledger: Ledger, curve: Curve, singular: bool) -> bool:
-    """Fill in the first row. Every test needs a clear sign there, except those that vanish at a branch point."""
-    n, tests, signs = system.states, curve.tests[0], curve.signs[0]
-    pin_face(system, curve.u[0], curve.tangent[0], ledger.vectors[0])
-    if not begin(system, curve, np.int64(0), singular):
-        return False
+def _clear_start(curve: Curve, singular: bool) -> bool:
+    """Whether every test has a sign in the first row. Those that vanish at a branch point lose theirs."""
+    n, tests, signs = curve.frequencies.shape[1], curve.tests[0], curve.signs[0]
     critical, least = -1, np.inf
     for j in range(n):
         size = np.hypot(tests[SPECTRUM + j], curve.frequencies[0, j])
         if singular and size < least:
             critical, least = SPECTRUM + j, size
     for k in range(len(signs)):
-        if k == critical or (singular and k == TURN and abs(tests[k]) < 1e-9):  # the side branch of a pitchfork
+        if k == critical or (singular and k == TURN and abs(tests[k]) < 1e-10):  # the side branch of a pitchfork
             signs[k] = 0
-        elif singular and k == TURN and abs(tests[k]) < 1e-5:
-            return False
         elif signs[k] == 0 and not (SPECTRUM + n <= k < SPECTRUM + 2 * n or (singular and k == ORIENTATION)):
             return False
-    return True
+    return not (singular and 1e-10 <= abs(tests[TURN]) < 1e-8)
 
 
-@routine
+@inlined
 def _note_events(system: System, ledger: Ledger, curve: Curve, point: Curve, last: int) -> bool:
     """Locate the folds and the Hopf points up to a row."""
     n, signs = system.states, curve.signs
@@ -119,7 +116,7 @@ def _note_events(system: System, ledger: Ledger, curve: Curve, point: Curve, las
     return True
 
 
-@routine
+@inlined
 def _zero(system: System, curve: Curve, point: Curve, row: int, test: int) -> bool:
     """Fill `point` with the zero of a test in the step after `row`."""
     if not curve.tests[row, test] * curve.tests[row + 1, test] < 0:
@@ -138,10 +135,10 @@ def _frequency(point: Curve) -> float:
     return 0.0
 
 
-@routine
+@inlined
 def _arrive(system: System, moore: System, ledger: Ledger, curve: Curve, row: int) -> int:
     """End the curve at the branch point in the step after `row`. AGAIN asks for a shorter step."""
-    n, floor, cap, weights = system.states, system.floor, system.cap, system.work.weights
+    n, floor, cap = system.states, system.floor, system.cap
     a, b, node = curve.u[row], curve.u[row + 1], ledger.counts[NODES]
     share, crossings = 0.5, 0
     for k in range(SPECTRUM, SPECTRUM + n):
@@ -156,6 +153,14 @@ def _arrive(system: System, moore: System, ledger: Ledger, curve: Curve, row: in
         return AGAIN
     if not gap(a, u, floor, cap) + gap(b, u, floor, cap) <= 1.4 * length + 1e-9:
         return AGAIN
+    return _join(system, ledger, curve, row, share)
+
+
+@routine
+def _join(system: System, ledger: Ledger, curve: Curve, row: int, share: float) -> int:
+    """Take the arm that points back along the curve, of the branch point just found. A new one is noted."""
+    n, floor, cap, weights, node = system.states, system.floor, system.cap, system.work.weights, ledger.counts[NODES]
+    u, arms = ledger.nodes[node], ledger.arms[node]
     weigh(system, u)
     evaluate(system, u)
     for j in range(n):
@@ -169,7 +174,7 @@ def _arrive(system: System, moore: System, ledger: Ledger, curve: Curve, row: in
         if gap(ledger.nodes[other], u, floor, cap) < 3e-8:
             node = other
 
-    best, nearest, second = 0, np.inf, np.inf  # the arm that points back along the curve
+    best, nearest, second = 0, np.inf, np.inf
     for arm in range(4):
         angle = 0.0
         for j in range(n + 1):
@@ -187,7 +192,7 @@ def _arrive(system: System, moore: System, ledger: Ledger, curve: Curve, row: in
         copy(system.sides, ledger.sides[node])
         ledger.counts[NODES] += 1
     for j in range(n + 1):
-        b[j], curve.tangent[row + 1, j] = u[j], -ledger.arms[node, best, j]
+        curve.u[row + 1, j], curve.tangent[row + 1, j] = u[j], -ledger.arms[node, best, j]
         ledger.arms[node, best, j] = np.nan
     return ENDED
 
@@ -205,7 +210,7 @@ def _invasion_slope(ledger: Ledger, arms: Array, weights: Array) -> float:
     return slope
 
 
-@routine
+@inlined
 def _cut_at_limit(system: System, curve: Curve, point: Curve, row: int) -> int:
     """The test of the one bound or surface that the step after `row` passes, or -1. A surface cuts the step short."""
     n, cause = system.states, -1
@@ -224,33 +229,20 @@ def _cut_at_limit(system: System, curve: Curve, point: Curve, row: int) -> int:
     return cause
 
 
-@routine
+@inlined
 def _cross_kink(system: System, ledger: Ledger, curve: Curve, point: Curve, surface: int) -> int:
     """Note the kink at `point`, and start the curve afresh in the other piece. AGAIN means that it goes on."""
-    n, work, u, near = system.states, system.work, point.u[0], ledger.matrix
+    n, work, u = system.states, system.work, point.u[0]
     for k in range(ledger.counts[FOUND]):
         if ledger.found[k, n + 1] >= KINK_FOLD and gap(u, ledger.found[k], system.floor, system.cap) < 1e-7:
             return ENDED  # it has come round, by the stretch behind the seed too
-    weigh(system, u)
-    evaluate(system, u)
-    for i in range(n):
-        copy(work.jacobian[i], near[i])
-    system.sides[surface] *= -1
-    evaluate(system, u)
-    kinked = False
-    for i in range(n):
-        size, change = work.sizes[i], 0.0
-        for j in range(n + 1):
-            size += abs(near[i, j]) * work.weights[j]
-            change += abs(work.jacobian[i, j] - near[i, j]) * work.weights[j]
-        if not abs(work.residual[i]) <= 1e-12 * size:  # the field jumps
-            return DOUBT
-        kinked |= change > 1e-9 * size
+    if not _switch(system, u, surface, ledger.matrix):
+        return DOUBT
     copy(u, curve.u[0])
     for sign in (1.0, -1.0):  # one of the two ways leads into the new piece
         for j in range(n + 1):
             curve.tangent[0, j] = sign * point.tangent[0, j]
-        if not (kinked and begin(system, curve, np.int64(0), np.bool_(False))):
+        if not begin(system, curve, np.int64(0), np.bool_(False)):
             return DOUBT
         for j in range(n + 1):
             work.guess[j] = u[j] + 1e-6 * curve.tangent[0, j]
@@ -262,3 +254,24 @@ def _cross_kink(system: System, ledger: Ledger, curve: Curve, point: Curve, surf
             kind = KINK_FOLD if curve.tangent[0, n] * point.tangent[0, n] < 0 else KINK
             return AGAIN if note(system, ledger, u, kind, np.nan) else DOUBT
     return DOUBT
+
+
+@routine
+def _switch(system: System, u: Array, surface: int, near: Array) -> bool:
+    """Change to the other piece. Returns whether u is a true kink: the field is continuous, and its slope is not."""
+    n, work, kinked = system.states, system.work, False
+    weigh(system, u)
+    evaluate(system, u)
+    for i in range(n):
+        copy(work.jacobian[i], near[i])
+    system.sides[surface] *= -1
+    evaluate(system, u)
+    for i in range(n):
+        size, change = work.sizes[i], 0.0
+        for j in range(n + 1):
+            size += abs(near[i, j]) * work.weights[j]
+            change += abs(work.jacobian[i, j] - near[i, j]) * work.weights[j]
+        if not abs(work.residual[i]) <= 1e-12 * size:
+            return False
+        kinked |= change > 1e-9 * size
+    return kinked

@@ -30,6 +30,11 @@ def entry(function: Function) -> Function:
         numba.config.CACHE_DIR = users_own
 
 
+def inlined(function: Function) -> Function:
+    """Compile a function as part of its caller. A routine would optimise all that it calls of the engine once more."""
+    return numba.njit(inline="always", **_OPTIONS)(function)
+
+
 @cache
 def flattened(compiled: Any, inline: bool = False) -> Callable:
     """A copy of an engine's function with all its callees inlined.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...engine import search
 from ...engine.jit import routine
 from ...engine.system import Array, Curve, Mask, System, copy, evaluate
-from .jit import entry, flattened
+from .jit import entry, flattened, inlined
 from .ledger import KNOWN, Ledger, fill
 
 SHARP = 1e-8  # a seed that rounding moves further than this is too near a singular point
@@ -39,7 +39,7 @@ class Guesses(NamedTuple):
     done: Mask
 
 
-@routine
+@inlined
 def _settle(system: System, guesses: Guesses, first: int, last: int, pinned: bool) -> None:
     for j in range(system.states):
         system.pinned[j] = pinned and guesses.marked[j]
@@ -55,16 +55,26 @@ def _settle(system: System, guesses: Guesses, first: int, last: int, pinned: boo
     )
 
 
-@routine
+@inlined
 def survey(system: System, ledger: Ledger, guesses: Guesses) -> bool:
     """Find a few equilibria, take the units from them, and leave them as the first seeds."""
-    n, points, typical, seen = system.states, guesses.points, ledger.vectors[1], ledger.vectors[2]
+    n, points = system.states, guesses.points
     fill(system.floor[:n], 1e-30)
     for k in range(guesses.surveyed):
         copy(guesses.factor[k], points[k])
         points[k, n] = _parameter(system.lower[n], system.upper[n], system.floor[n], guesses.place[k])
     _settle(system, guesses, np.int64(0), guesses.on_face, np.bool_(True))
     _settle(system, guesses, guesses.on_face, guesses.surveyed, np.bool_(False))
+    found = _take_typical(guesses, ledger.vectors[1], ledger.vectors[2])
+    _take_units(system, ledger, ledger.vectors[1])
+    _settle(system, guesses, np.int64(0), guesses.surveyed, np.bool_(False))
+    return found
+
+
+@routine
+def _take_typical(guesses: Guesses, typical: Array, seen: Array) -> bool:
+    """The geometric mean of each state over the equilibria of the survey. Returns whether there are any."""
+    n, points = guesses.factor.shape[1], guesses.points
     fill(typical, 0.0)
     fill(seen, 0.0)
     found = False
@@ -79,8 +89,6 @@ def survey(system: System, ledger: Ledger, guesses: Guesses) -> bool:
                     seen[j] += 1
     for j in range(n):
         typical[j] = np.exp(typical[j] / seen[j]) if seen[j] else 0.0
-    _take_units(system, ledger, typical)
-    _settle(system, guesses, np.int64(0), guesses.surveyed, np.bool_(False))
     return found
 
 
@@ -110,6 +118,8 @@ def _take_units(system: System, ledger: Ledger, typical: Array) -> None:
                 scales[j] = min(max(scales[j] or typical[j], 1e-4 * typical[j]), 10 * typical[j])
             elif attempt == n:
                 scales[j] = scales[j] or 1.0
+            base[j] = typical[j]
+        for j in range(n):
             base[j] = typical[j] or scales[j]
     for j in range(n):
         system.floor[j] = min(scales[j], system.upper[j] - system.lower[j]) * (3e-2 if system.lower[j] < 0 else 1e-3)
@@ -117,9 +127,22 @@ def _take_units(system: System, ledger: Ledger, typical: Array) -> None:
         system.reach[j] = 1e9 * ledger.size[j]
 
 
-@routine
+@inlined
 def scatter(system: System, ledger: Ledger, guesses: Guesses, first: int, last: int) -> None:
     """One round of the search, in a box that reaches well beyond the known branches."""
+    _place(system, ledger, guesses, first, last)
+    count = last - first
+    if guesses.on_face:  # with the infected states given, the others have one likely value
+        _settle(system, guesses, first, first + count // 2, np.bool_(True))
+    for k in range(first, last if len(system.sides) else first, 2):  # Newton's method rarely lands in a narrow piece
+        copy(guesses.sides[k], system.sides)
+        _settle(system, guesses, k, k + 1, np.bool_(False))
+    fill(system.sides, 0.0)
+    _settle(system, guesses, first, last, np.bool_(False))
+
+
+@routine
+def _place(system: System, ledger: Ledger, guesses: Guesses, first: int, last: int) -> None:
     n, lower, upper, known = system.states, system.lower, system.upper, ledger.counts[KNOWN]
     for k in range(first, last):
         u = guesses.points[k]
@@ -136,14 +159,6 @@ def scatter(system: System, ledger: Ledger, guesses: Guesses, first: int, last: 
             if not lower[j] <= u[j] <= upper[j]:
                 beyond, width = max(lower[j] - u[j], u[j] - upper[j]), upper[j] - lower[j]
                 u[j] = lower[j] + beyond % width if u[j] < lower[j] else upper[j] - beyond % width
-    count = last - first
-    if guesses.on_face:  # with the infected states given, the others have one likely value
-        _settle(system, guesses, first, first + count // 2, np.bool_(True))
-    for k in range(first, last if len(system.sides) else first, 2):  # Newton's method rarely lands in a narrow piece
-        copy(guesses.sides[k], system.sides)
-        _settle(system, guesses, k, k + 1, np.bool_(False))
-    fill(system.sides, 0.0)
-    _settle(system, guesses, first, last, np.bool_(False))
 
 
 @routine
