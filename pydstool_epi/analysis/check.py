@@ -109,9 +109,9 @@ def _draws(model: Model, steer: bool, count: int, seed: int) -> Iterator[Draw]:
     yield from new([Draw(model)])
     if not model.ranges or count == 1:
         return
-    plain = map(Draw, examples(strategies.models(model), count + 10, seed))
+    steered = int(NEAR_CLAIM * count) if steer else 0
+    plain = map(Draw, examples(strategies.models(model), count - steered + 10, seed))
     if steer:
-        steered = int(NEAR_CLAIM * count)
         yield from new(map(Draw, examples(strategies.near_boundary(model), steered, seed + 1)))
         yield from new(islice(plain, count - len(seen) - int(NEAR_TURN * count)))
         yield from new(beside_turn(list(seen.values()), model.ranges, count - len(seen)))

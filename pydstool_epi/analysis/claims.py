@@ -76,8 +76,9 @@ class Draw:
             raise Undecided("a is too near 0")
         if math.isnan(self.local.a):
             raise Undecided("the disease-free states form a continuum, so a does not exist")
+        name = transmission(self.model)
         whole = self.local.a > 0 and not self.model.claims.keys().isdisjoint({"fold", "Rc"})  # it is needed anyway
-        backward = None if whole else sets_out_backward(self.critical, transmission(self.model))
+        backward = None if whole else sets_out_backward(self.local.reduced.model, name, self.local.b > 0)
         if backward is None and (backward := self.reach.backward) is None:
             raise Undecided("the branch from the threshold shows no direction")
         return backward

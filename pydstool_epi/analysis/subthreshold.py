@@ -9,14 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..continuation.atlas import Atlas
-from ..continuation.events import mark_equilibria
-from ..continuation.explore import Findings
 from ..continuation.scaling import scaled
 from ..engine.system import Array
 from ..model.errors import ModelError
 from ..model.model import Model
 from .diagram import diagram
-from .reduction import reduction
 from .reproduction import r0_values
 from .result import Diagram
 
@@ -65,19 +62,21 @@ def reach(model: Model, parameter: str, rising: bool, present: float) -> Reach:
     return Reach(fold, _sets_out_backward(first, value), (min(ends), max(ends)), open_ends, doubts)
 
 
-def sets_out_backward(model: Model, parameter: str) -> bool | None:
-    """`Reach.backward` alone, which is quicker: it needs only the branches that grow from disease-free states."""
+@np.errstate(all="ignore")
+def sets_out_backward(model: Model, parameter: str, rising: bool) -> bool | None:
+    """`Reach.backward` alone, which is quicker: it needs no search, and no tables. The model is a reduced one."""
     value = model.parameters[parameter]
-    ranges = {parameter: (value - 0.02 * (abs(value) or 1), value + 0.02 * (abs(value) or 1))}
-    reduced = reduction(model, ranges)
-    with np.errstate(all="ignore"):
-        problem, found = scaled(reduced.model, ranges)
-        atlas = Atlas(problem)
-        atlas.cover(found[~found[:, problem.infected].any(axis=1)])
-        for segment in chain(*atlas.branches):
-            mark_equilibria(segment)
-    findings = Findings(problem, atlas.branches, np.array([problem.lower, problem.upper]), [], False)
-    return _sets_out_backward(Diagram(findings, ranges, reduced), value)
+    unit = abs(value) or 1
+    problem, found = scaled(model, {parameter: (value - 0.02 * unit, value + 0.02 * unit)})
+    atlas = Atlas(problem)
+    atlas.cover(found[~found[:, problem.infected].any(axis=1)])
+    for segment in chain(*atlas.branches):
+        for u in (segment.curve.u, segment.curve.u[::-1]):
+            endemic, offsets = u[:, problem.infected].any(axis=1), (u[:, -1] - value) / unit
+            if not endemic[0] and endemic[1] and abs(offsets[0]) < 10 * LEVEL:
+                clear = offsets[abs(offsets) > 100 * LEVEL]
+                return bool((clear[0] < 0) == rising) if len(clear) else None
+    return None
 
 
 def _edges(value: float, present: float, rising: bool) -> tuple[list[float], list[float]]:
