@@ -72,7 +72,7 @@ def sets_out_backward(model: Model, parameter: str, rising: bool) -> bool | None
     atlas.cover(found[~found[:, problem.infected].any(axis=1)])
     for segment in chain(*atlas.branches):
         for u in (segment.curve.u, segment.curve.u[::-1]):
-            endemic, offsets = u[:, problem.infected].any(axis=1), (u[:, -1] - value) / unit
+            endemic, offsets = u[:, problem.infected].sum(axis=1) != 0, (u[:, -1] - value) / unit
             if not endemic[0] and endemic[1] and abs(offsets[0]) < 10 * LEVEL:
                 clear = offsets[abs(offsets) > 100 * LEVEL]
                 return bool((clear[0] < 0) == rising) if len(clear) else None
