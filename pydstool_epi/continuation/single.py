@@ -95,8 +95,8 @@ class Single:
         if solve_on_plane(problem.plain, nearest, _null_vector(problem, guess)[1] / problem.weights(guess) ** 2):
             if problem.distance(guess, nearest) < 1e-12:
                 return nearest
-            if not (problem.distance(guess, candidates) < 0.3).any():
-                candidates = np.r_[candidates, nearest[None]]
+            if not (np.linalg.norm(candidates - guess, axis=1) < 10 * np.linalg.norm(nearest - guess)).any():
+                return nearest
         elif not len(candidates):
             box, reach = self._admissible, 10 * problem.size[:n]
             region = np.clip([-reach, reach], box.lower[:n], box.upper[:n])

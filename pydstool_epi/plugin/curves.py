@@ -15,7 +15,7 @@ from ..model.errors import ModelError
 from .aliases import with_aliases
 from .frames import to_frame
 from .labels import Labels, add_spectra, angles, forward_sign, labels_of
-from .options import NoStart, axes_of, direction_of, domain_of, first_guess, positive, settings
+from .options import NoStart, axes_of, direction_of, domain_of, first_guess, isolated, positive, settings
 from .reading import Reading
 from .walk import Track, Walk
 
@@ -40,7 +40,8 @@ class Curve(stock.Continuation):
 
         present = reading.model.with_parameters(reading.table(model.query("pars")))
         axes = axes_of(self, reading, present, given.get("freepars"))
-        self._axes, self._guess = first_guess(reading, axes, model, given.get("initpoint"))
+        axes, self._guess = first_guess(reading, axes, model, given.get("initpoint"))
+        self._axes, self._traced = isolated(axes, self._guess)
         self.varslist, self.freepars, self.auxpars = (
             [reading.shown.get(name, name) for name in names] for names in (axes.states, axes.freepars, axes.auxpars)
         )
@@ -95,7 +96,7 @@ class Curve(stock.Continuation):
 
     def _single(self, u: Array) -> Single:
         domain = self._axes.unknowns(domain_of(self))[:, self.varsdim :]
-        return Single(self._axes.model, self.kind, self._axes.free, u, domain)
+        return Single(self._traced, self.kind, self._axes.free, u, domain)
 
     def _extend(self, sign: int) -> None:
         axes, fresh = self._axes, self.sol is None

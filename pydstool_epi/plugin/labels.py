@@ -1,5 +1,6 @@
 """The labels that PyCont's scripts and plots expect on the points of a curve."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -48,8 +49,10 @@ def add_spectra(own: list[dict[str, Any]], axes: Axes, problem: Problem, u: Arra
     """Give each point its eigenvalues, its eigenvectors and its stability."""
     jacobians = _derivatives(axes, problem, u)[:, :, : problem.n]
     values, vectors = np.linalg.eig(np.nan_to_num(jacobians))
-    rounding = 1e-13 * abs(values).max(axis=1, keepdims=True)
-    stabilities = np.select([(values.real < -rounding).all(axis=1), (values.real > rounding).all(axis=1)], [*"SU"], "N")
+    # The eigenvalue 0 of a conserved total does not count.
+    rates = values if problem.model.equations == axes.model.equations else np.linalg.eigvals(problem.jacobians(u))
+    rounding = 1e-13 * abs(rates).max(axis=1, keepdims=True)
+    stabilities = np.select([(rates.real < -rounding).all(axis=1), (rates.real > rounding).all(axis=1)], [*"SU"], "N")
     for label, evals, evecs, stab in zip(own, values.astype(complex), vectors, stabilities.tolist(), strict=True):
         label["data"].evals, label["data"].evecs, label["stab"] = evals, evecs, stab
 
@@ -62,7 +65,11 @@ def forward_sign(tangent: Array) -> float:
 def _derivatives(axes: Axes, problem: Problem, u: Array) -> Array:
     """The derivative of the field in the states and the free parameters at each row, in PyDSTool's order."""
     n, order = problem.n, [axes.model.states.index(state) for state in axes.states]
-    table = problem.tabulate(equilibria, u)[:, 2 * n : 2 * n + n * u.shape[1]].reshape(len(u), n, -1)
+    table = (
+        replace(problem, model=axes.model)
+        .tabulate(equilibria, u)[:, 2 * n : 2 * n + n * u.shape[1]]
+        .reshape(len(u), n, -1)
+    )
     return table[:, order][:, :, [*order, *range(n, u.shape[1])]]
 
 
@@ -73,7 +80,11 @@ def _details(kind: str, axes: Axes, problem: Problem, u: Array, tangent: Array, 
     sides = problem.sides_at(u)
     jacobian = np.nan_to_num(problem.jacobians(u[None], sides)[0])
     values = np.linalg.eigvals(jacobian).astype(complex)
-    details: dict[str, Any] = {"eigs": values}
+    details: dict[str, Any] = {
+        "eigs": np.linalg.eigvals(np.nan_to_num(_derivatives(axes, problem, u[None])[0, :, : problem.n])).astype(
+            complex
+        )
+    }
     if kind == "LP":
         left, _, right = np.linalg.svd(jacobian)
         p, q = left[:, -1], right[-1:]

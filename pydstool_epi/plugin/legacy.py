@@ -4,7 +4,7 @@ import functools
 import sysconfig
 import token
 from collections.abc import Callable
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any, NoReturn
 
 import numpy
@@ -38,6 +38,20 @@ def legacy_module(name: str) -> ModuleType | None:
 def old_array(*args: Any, copy: Any = True, **kwargs: Any) -> Any:
     # A false `copy` used to mean "only if needed", and now means "never".
     return numpy.array(*args, copy=True if copy else None, **kwargs)
+
+
+class _Singles(numpy.ndarray):
+    """Single precision that is read as double. numpy 1 promoted such a scalar when it met a Python float."""
+
+    def __getitem__(self, index: Any) -> Any:
+        value = super().__getitem__(index)
+        return value if isinstance(value, numpy.ndarray) else numpy.float64(value)
+
+
+def with_old_promotion(function: FunctionType) -> FunctionType:
+    """A copy of a function that keeps a table in single precision, but counts on arithmetic in double."""
+    names = {**function.__globals__, "zeros": lambda *args: numpy.zeros(*args).view(_Singles)}
+    return FunctionType(function.__code__, names)
 
 
 @functools.cache

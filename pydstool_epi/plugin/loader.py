@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy
 
-from .legacy import Proxy, legacy_module, old_array
+from .legacy import Proxy, legacy_module, old_array, with_old_promotion
 from .spelling import keep_spelling
 from .vode import ode
 
@@ -24,6 +24,8 @@ class Loader(SourceFileLoader):
         namespace = vars(module)
         namespace["__builtins__"] = {**vars(builtins), "__import__": _import, "exec": _exec, "repr": _repr}
         super().exec_module(module)
+        if module.__name__ == "PyDSTool.common":
+            namespace["_scalar_diff"] = with_old_promotion(module._scalar_diff)
         if module.__name__ == "PyDSTool.Generator.ODEsystem":
             namespace.setdefault("numpy", numpy)  # the code that it writes for arctan says numpy.arctan
         if module.__name__ == "PyDSTool.Generator.baseclasses":

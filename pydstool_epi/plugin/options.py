@@ -9,10 +9,12 @@ from PyDSTool.errors import PyDSTool_ExistError
 from PyDSTool.PyCont.Continuation import all_args_list, cont_args_list
 
 from ..analysis.disease_free import disease_free_state
+from ..analysis.reduction import reduction
 from ..analysis.reproduction import critical_value, r0, transmission_range
+from ..continuation.problem import Problem
 from ..engine.system import Array
 from ..model.errors import ModelError, suggest
-from ..model.model import Model, interval, number, parameter_name
+from ..model.model import Frozen, Model, interval, number, parameter_name
 from .axes import Axes
 from .generator import first_state, origin
 from .reading import Reading
@@ -31,7 +33,7 @@ class NoStart(ModelError, PyDSTool_ExistError):
         fix = (
             f"Start from a special point of an EP-C curve, as in initpoint='EQ1:{curve.kind}1'."
             if curve.kind
-            else "Give a better initpoint. If a total is conserved, write one state as the total less the others."
+            else "Give a better initpoint."
         )
         super().__init__(f"curve {curve.name}: no {_SOUGHT[curve.kind]} was found near {place}. {fix}")
 
@@ -73,6 +75,21 @@ def first_guess(reading: Reading, axes: Axes, wrapper: Any, initpoint: Any) -> t
         ics = dict(zip(model.states, disease_free_state(model), strict=True))
     values = ics | model.parameters | given
     return replace(axes, model=model), np.nan_to_num([float(values[name]) for name in model.states + axes.free])
+
+
+def isolated(axes: Axes, guess: Array) -> tuple[Axes, Model]:
+    """The model to trace: with its conserved totals held at those of the guess, and its counters at 0."""
+    model, n = axes.model, len(axes.states)
+    ranges = {name: (value, value + 0.1 * (abs(value) or 1)) for name, value in zip(axes.free, guess[n:], strict=True)}
+    anywhere = (abs(guess) + 0.01 * (abs(guess[:n]).max() or 1)) * np.random.default_rng(0).uniform(1, 2, len(guess))
+    (jacobian,) = np.nan_to_num(Problem.unscaled(model, ranges).jacobians(anywhere[None]) * anywhere[:n], posinf=0)
+    if np.linalg.matrix_rank(jacobian / (abs(jacobian).max(axis=1, keepdims=True) + 1e-300), tol=1e-10) == n:
+        return axes, model
+    model = replace(model, start=Frozen(zip(model.states, guess.tolist(), strict=False)))
+    reduced = reduction(model, ranges)
+    for notice in reduced.notices:
+        log.warning(notice.replace("[start]", "initpoint"))
+    return replace(axes, model=model), reduced.model
 
 
 def direction_of(reading: Reading, axes: Axes, initdirec: Any) -> Array | None:

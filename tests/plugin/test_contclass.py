@@ -172,6 +172,15 @@ def test_fold_and_branch_point_curves_meet_where_the_bifurcation_turns_backward(
         assert sol["b"] == pytest.approx(4 * sol["c"] / (1 + sol["c"]) ** 2, abs=1e-9)
 
 
+def test_a_conserved_total_keeps_its_first_value():
+    PC = cont({"S": "-b*S*I + I", "I": "b*S*I - I"}, {"b": 0.1}, {"S": 4, "I": 0})
+    assert at(follow(PC, "DFE", "b", MaxNumPoints=30), "BP1", "b", "S") == exactly(0.25, 4)
+    end = follow(PC, "EE", "b", initpoint="DFE:BP1", MaxNumPoints=30, SaveEigen=True).sol[-1]
+    assert [end["S"], end["I"]] == exactly(1 / end["b"], 4 - 1 / end["b"])
+    assert sorted(end.labels["EP"]["data"].evals.real) == exactly(-end["b"] * end["I"], 0)
+    assert end.labels["EP"]["stab"] == "S"
+
+
 def test_r0_as_a_free_parameter():
     model = epi.load("sivs_immigration")
     PC, options = epi.ContClass(model), {"pdomain": {"R0": [0.8, 1.2]}, "StopAtPoints": "B", "MaxStepSize": 1}

@@ -107,6 +107,46 @@ def test_vode_reads_the_jacobian_the_right_way_round():
     assert len(calls) < 1000
 
 
+@pytest.mark.parametrize("exact_jacobian", [True, False])
+def test_a_stiff_orbit_is_right(exact_jacobian):
+    """Robertson's reactions. The value at t = 400 is from Radau's method, at a tolerance of 1e-12."""
+    equations = {"x": "1e4*y*z - 0.04*x", "y": "0.04*x - 1e4*y*z - 3e7*y*y", "z": "3e7*y*y"}
+    rows = "[[-0.04, 1e4*z, 1e4*y], [0.04, -1e4*z - 6e7*y, -1e4*y], [0, 6e7*y, 0]]"
+    system = dst.args(name="robertson", varspecs=equations, ics={"x": 1, "y": 0, "z": 0}, tdata=[0, 400])
+    system.fnspecs = {"Jacobian": (["t", "x", "y", "z"], rows)} if exact_jacobian else {}
+    system.algparams = {"stiff": True, "rtol": 1e-4, "atol": 1e-12, "init_step": 0.4}
+    end = dst.Vode_ODEsystem(system).compute("orbit")(400)
+    assert end["x"] == pytest.approx(0.4505187, rel=1e-3)
+    assert sum(end.toarray()) == pytest.approx(1, abs=1e-10)
+
+
+def test_an_event_stops_a_stiff_orbit():
+    system = dst.args(name="decay", varspecs={"x": "-x"}, ics={"x": 1}, tdata=[0, 2], algparams={"stiff": True})
+    system.events = [dst.makeZeroCrossEvent("x - 0.5", -1, {"name": "half", "term": True, "eventtol": 1e-9}, ["x"])]
+    assert dst.Vode_ODEsystem(system).compute("orbit").getEventTimes("half") == pytest.approx([np.log(2)], abs=1e-6)
+
+
+def test_the_phase_plane_tools():
+    from PyDSTool.Toolbox import phaseplane
+
+    system = dst.args(name="plane", varspecs={"x": "y - x", "y": "1 - x*y"}, ics={"x": 2, "y": 2})
+    system.xdomain = {"x": [0.2, 3], "y": [0.2, 3]}
+    system.fnspecs = {"Jacobian": (["t", "x", "y"], "[[-1, 1], [-y, -x]]")}
+    generator = dst.Vode_ODEsystem(system)
+    (rest,) = phaseplane.find_fixedpoints(generator, n=3, eps=1e-8)
+    assert rest == pytest.approx({"x": 1, "y": 1})
+    assert phaseplane.fixedpoint_2D(generator, dst.Point(rest), eps=1e-6).stability == "s"
+    first, second = phaseplane.find_nullclines(generator, "x", "y", n=3, max_step=0.3, fps=[rest])
+    assert min(len(first), len(second)) > 4
+    assert first[:, 0] == pytest.approx(first[:, 1], abs=1e-4)
+    assert second.prod(axis=1) == pytest.approx(1, abs=1e-4)
+
+
+def test_numerical_derivatives_keep_their_accuracy():
+    slopes = dst.diff(lambda x: np.array([x[0] * x[1] + 2, x[1] ** 2]), np.array([1.0, 3.0]))
+    assert slopes.tolist() == [[3, 1], [0, 6]]
+
+
 @pytest.mark.parametrize("integrator", ["Dopri_ODEsystem", "Radau_ODEsystem"])
 def test_c_integrators_say_what_to_use(integrator, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)  # PyDSTool writes its C source here
