@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .model.errors import ModelError
     from .model.load import load
     from .model.model import Model
+    from .model.network import network
     from .plugin.contclass import ContClass
     from .report.markup import format_table
 
@@ -40,6 +41,7 @@ __all__ = [
     "latin_hypercube",
     "load",
     "morse_graph",
+    "network",
     "sweep",
     "threshold",
 ]
@@ -65,6 +67,7 @@ _HOMES = {
     "ModelError": "model.errors",
     "load": "model.load",
     "format_table": "report.markup",
+    "network": "model.network",
 }
 
 _install_hook()  # from here on, `import PyDSTool` works

@@ -9,6 +9,7 @@ from ..codegen.derivatives import term_sizes
 from ..codegen.graph import Node
 from ..codegen.systems import Terms
 from ..continuation.problem import Problem
+from ..continuation.sparse import least_vector
 from ..engine.system import Array, Mask
 
 NIL = 1e-10  # a sum this small beside its terms, at states of every magnitude, is 0
@@ -24,7 +25,7 @@ def laws(problem: Problem, among: Mask, preference: Array, absent: Mask | None =
 
     That state is its key, and is the one with the highest `preference`.
     """
-    if not among.any():
+    if not among.any() or (problem.sparse and _regular(problem, among, absent)):
         return {}
     samples, proposals = [], []
     # One term can swamp the others, so each magnitude proposes its laws, and all of them judge.
@@ -39,6 +40,15 @@ def laws(problem: Problem, among: Mask, preference: Array, absent: Mask | None =
 
     best = max(({k: law for k, law in each.items() if holds(law)} for each in proposals), key=len, default={})
     return {int(np.flatnonzero(among)[pivot]): law @ np.eye(problem.n)[among] for pivot, law in best.items()}
+
+
+def _regular(problem: Problem, among: Mask, absent: Mask | None) -> bool:
+    """Whether the Jacobian is regular somewhere, which rules out a law at far less cost."""
+    n, rng, (rows, columns) = problem.n, np.random.default_rng(0), problem.pattern
+    u = np.r_[rng.uniform(1, 2, n) * (1 if absent is None else ~absent), problem.lower[n:] + 0.618 * problem.size[n:]]
+    entries = np.where(np.r_[among, False][rows] & np.r_[among, False][columns], problem.nonzeros(u), 0)
+    entries[:n][~among] = 1
+    return least_vector(problem.pattern, entries, np.ones(n))[1] > 1e-11
 
 
 def _samples(problem: Problem, among: Mask, absent: Mask | None) -> Iterator[tuple[Array, Array]]:

@@ -1,12 +1,13 @@
 """`diagram`: from a model and its ranges to all of its branches and special points."""
 
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ..continuation.explore import Findings, explore
-from ..continuation.problem import Problem
+from ..continuation.problem import LARGE, Problem
 from ..continuation.segment import Branch
 from ..continuation.slices import explore_plane
 from ..model.errors import ModelError
@@ -17,7 +18,7 @@ from .reduction import reduction
 from .result import Diagram
 
 
-def diagram(model: Any, ranges: Mapping[str, tuple[float, float]]) -> Diagram:
+def diagram(model: Any, ranges: Mapping[str, tuple[float, float]], *, max_branches: int | None = None) -> Diagram:
     """The bifurcation diagram of a model.
 
     Parameters
@@ -27,6 +28,8 @@ def diagram(model: Any, ranges: Mapping[str, tuple[float, float]]) -> Diagram:
     ranges
         One parameter with the two ends of its range, as in ``{"beta": (0.2, 0.5)}``, for the branches of equilibria.
         Two give the curves of bifurcations. One of the names may be ``"R0"``, which moves the model's `transmission`.
+    max_branches
+        Where to stop listing branches of equilibria. By default 200, and fewer for models of more than 16 states.
 
     Raises
     ------
@@ -35,12 +38,16 @@ def diagram(model: Any, ranges: Mapping[str, tuple[float, float]]) -> Diagram:
     """
     model = load(model)
     asked = checked_ranges(model, ranges)
+    if max_branches is not None and not (isinstance(max_branches, Integral) and max_branches > 0):
+        raise ModelError(f"max_branches: {max_branches!r} is not a count. Give a whole number, such as 500.")
+    if len(asked) == 2 and len(model.states) > LARGE:
+        raise ModelError(f"two ranges take models of up to {LARGE} states. Sweep the second parameter instead.")
     by_r0 = "R0" in asked and "R0" not in model.parameters
     moved = parameter_ranges(model, asked) if by_r0 else asked
     reduced = reduction(model, moved)
-    findings = _explore(reduced.model, moved)
+    findings = _explore(reduced.model, moved, max_branches)
     if reduced.continuum:
-        findings = _with_disease_free(findings, _explore(reduced.anchored, moved))
+        findings = _with_disease_free(findings, _explore(reduced.anchored, moved, max_branches))
     if by_r0 and len(moved) == 2:
         findings = within_r0(findings, model, *asked["R0"])
     if findings.empty:
@@ -49,8 +56,10 @@ def diagram(model: Any, ranges: Mapping[str, tuple[float, float]]) -> Diagram:
 
 
 @np.errstate(all="ignore")  # a guess may overflow or leave the domain, and is then dropped
-def _explore(model: Model, ranges: dict[str, tuple[float, float]]) -> Findings:
-    return explore(model, *next(iter(ranges.items()))) if len(ranges) == 1 else explore_plane(model, ranges)
+def _explore(model: Model, ranges: dict[str, tuple[float, float]], max_branches: int | None) -> Findings:
+    return (
+        explore(model, *next(iter(ranges.items())), max_branches) if len(ranges) == 1 else explore_plane(model, ranges)
+    )
 
 
 def _with_disease_free(findings: Findings, anchored: Findings) -> Findings:

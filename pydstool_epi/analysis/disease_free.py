@@ -9,6 +9,7 @@ import sympy
 from ..codegen.systems import Field, field_of
 from ..continuation.problem import NOTHING_FREE, Problem
 from ..continuation.seeds import survey
+from ..continuation.sparse import Counter
 from ..engine.search import track_attractor
 from ..engine.system import Array, Curve
 from ..model.errors import ModelError
@@ -30,7 +31,7 @@ def disease_free_states(model: Model, free: tuple[str, ...], values: Array) -> A
         model = reduction(
             model, dict(zip(free, zip(values.min(axis=0), values.max(axis=0), strict=True), strict=True))
         ).anchored
-    problem = Problem.unscaled(model, NOTHING_FREE)
+    problem = Problem.unscaled(model, NOTHING_FREE, sparse=True)
     system, values = problem.system(pinned=problem.infected), np.array(values, float, order="C")
     indices, point = np.array([list(model.parameters).index(name) for name in free]), Curve.allocate(system, 1)
     row, guess, searched = 0, _state_or_none(model), -1
@@ -66,10 +67,10 @@ def _state_or_none(model: Model) -> Array | None:
 def _search(model: Model, order: tuple[str, ...]) -> Array:
     if not model.infected:
         raise ModelError(f'{model.name} names no infected states. Add a line like infected = ["I"] at the top.')
-    problem = Problem.unscaled(model, NOTHING_FREE)
+    problem = Problem.unscaled(model, NOTHING_FREE, sparse=True)
     found = survey(problem, within_face=True)
     if not len(found) and (anchored := reduction(model).anchored) is not model:
-        problem = Problem.unscaled(anchored, NOTHING_FREE)
+        problem = Problem.unscaled(anchored, NOTHING_FREE, sparse=True)
         found = survey(problem, within_face=True)
     if not len(found):
         raise ModelError(
@@ -101,13 +102,18 @@ def _distinct(points: Array) -> Array:
 
 
 def _attracts(problem: Problem, u: Array) -> bool:
+    if problem.sparse:  # the infected get stand-ins that are stable and uncoupled
+        (rows, columns), entries = problem.pattern, problem.nonzeros(u)
+        entries[problem.infected[rows] | problem.infected[columns]] = 0
+        entries[: problem.n][problem.infected[:-1]] = -abs(entries).max()
+        return Counter(problem.pattern)(entries)[0] == 0
     healthy = np.flatnonzero(~problem.infected[:-1])
     block = problem.linearise(u)[2][np.ix_(healthy, healthy)]
     return bool(np.isfinite(block).all() and (np.linalg.eigvals(block).real < 0).all())
 
 
 def _check_invariant(problem: Problem, u: Array) -> None:
-    for name, rate in zip(problem.model.states, problem.linearise(u)[0], strict=True):
+    for name, rate in zip(problem.model.states, problem.rates(u[None])[0][0], strict=True):
         if name in problem.model.infected and rate != 0:
             raise ModelError(
                 f"[equations] {name}: this is {rate:g}, and not 0, when nobody is infected. So there is no "

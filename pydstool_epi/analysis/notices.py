@@ -24,7 +24,7 @@ def notices(
     if model.infected:
         yield r0_trouble or str(split(model))
         with suppress(ModelError):
-            if len(strains := model.strain_r0()) > 1:
+            if not problem.sparse and len(strains := model.strain_r0()) > 1:
                 listed = ", ".join(f"R0[{name}] = {value:.6g}" for name, value in strains.items())
                 yield f"R0 is the largest of {len(strains)} strains' numbers. At the model's own values, {listed}."
     elif not np.isfinite([model.bounds.get(state, (-np.inf, np.inf)) for state in model.states]).all():

@@ -46,7 +46,7 @@ class Reduction(NamedTuple):
 
 def reduction(model: Model, ranges: Mapping[str, tuple[float, float]] | None = None) -> Reduction:
     """The reduction that holds for all values in these ranges. Most models need none, and come back as they are."""
-    problem = Problem.unscaled(model, ranges or NOTHING_FREE)
+    problem = Problem.unscaled(model, ranges or NOTHING_FREE, sparse=not ranges or len(ranges) == 1)
     zeros = frozenset(name for name, value in model.parameters.items() if value == 0 and name not in problem.free)
     counters = _counters(field_of(model, ()), zeros)
     if len(counters) == problem.n:
@@ -82,7 +82,12 @@ def reduction(model: Model, ranges: Mapping[str, tuple[float, float]] | None = N
         notices.append(f"Conserved, with the totals of [start]: {totals}.")
 
     neutral = (
-        laws(Problem.unscaled(reduced, ranges or NOTHING_FREE), ~infected, preference, infected)
+        laws(
+            Problem.unscaled(reduced, ranges or NOTHING_FREE, sparse=not ranges or len(ranges) == 1),
+            ~infected,
+            preference,
+            infected,
+        )
         if infected.any()
         else {}
     )

@@ -8,10 +8,12 @@ import sympy
 from ..codegen.derivatives import jacobian, term_sizes
 from ..codegen.graph import Node
 from ..codegen.systems import Terms, field_of, kernel
+from ..continuation.problem import LARGE
 from ..engine.system import Array, Mask, tabulate
 from ..model.errors import ModelError
 from ..model.model import Model, interval, number, parameter_name
 from .disease_free import disease_free_state, disease_free_states
+from .sparse_r0 import sparse_radii
 from .split import ASK, Split, split
 
 # Traces of infection at which F and V are taken. At 0 itself, min(I, I0) or abs(I) might take the wrong piece.
@@ -26,6 +28,8 @@ OFFSETS = np.r_[0, np.outer([-1, 1], np.logspace(-15, -2, 14)).ravel()]
 
 def r0(model: Model) -> float:
     """R0 at the model's parameter values. A `ModelError` says why if there is none."""
+    if len(model.infected) > LARGE and np.isfinite(large := _r0_or_nan(model, (), np.empty((1, 0)))[0]):
+        return float(large)
     F, V = next_generation(model)
     (value,) = _radius(F[..., None], V[..., None])
     if np.isnan(value):
@@ -92,6 +96,8 @@ def transmission_range(model: Model, low: float, high: float) -> tuple[str, floa
 
 
 def _r0_or_nan(model: Model, free: tuple[str, ...], values: Array) -> Array:
+    if len(model.infected) > LARGE:
+        return sparse_radii(model, split(model), free, values, disease_free_states(model, free, values))
     return _radius(*_matrices(model, split(model), free, values, disease_free_states(model, free, values)))
 
 

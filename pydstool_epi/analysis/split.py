@@ -5,7 +5,7 @@ first, so their spelling does not matter either.
 """
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import product
@@ -58,17 +58,26 @@ def _split(
 ) -> Split:
     carriers = [sympy.Symbol(name) for name in infected]
     states = [sympy.Symbol(name) for name in equations]
-    rates = {state: _without_offsets(_apart(equations[state.name], states), carriers) for state in states}
+    rates = {state: equations[state.name] for state in (carriers if given else states)}
+    # Each helper gets only the states that its expression has, or a large model would take quadratic time.
+    every, carrying = set(states), set(carriers)
+    rates = {state: _apart(rate, _among(rate, every)) for state, rate in rates.items()}
+    rates = {state: _without_offsets(rate, _among(rate, carrying)) for state, rate in rates.items()}
     if given:
-        gains = [_without_offsets(given.get(name, sympy.S.Zero), carriers) for name in infected]
+        gains = [given.get(name, sympy.S.Zero) for name in infected]
+        gains = [_without_offsets(gain, _among(gain, carrying)) for gain in gains]
     else:
         found = _Inference(rates, carriers).new_infections()
         gains = [_part(rates[state], found[state]) for state in carriers]
-    if not any(gain.has(*carriers) for gain in gains):
+    if not any(_among(gain, carrying) for gain in gains):
         fault = "[new_infections] has no term" if given else "found no term of new infections"
         raise ModelError(f"R0: {fault} that is proportional to an infected state ({', '.join(infected)}). {ASK}")
     losses = [sympy.Add(*_multiply_out(gain - rates[state])) for gain, state in zip(gains, carriers, strict=True)]
     return Split(infected, tuple(gains), tuple(losses), bool(given), definitions)
+
+
+def _among(expression: sympy.Expr, symbols: set[sympy.Symbol]) -> list[sympy.Symbol]:
+    return sorted(expression.free_symbols & symbols, key=str)
 
 
 def _apart(rate: sympy.Expr, states: list[sympy.Symbol]) -> sympy.Expr:
@@ -119,13 +128,15 @@ class _Term:
     variables: _Factors  # the factors that hold a state
 
     @classmethod
-    def of(cls, term: sympy.Expr, states: Iterable[sympy.Symbol]) -> "_Term":
+    def of(cls, term: sympy.Expr, states: Container[sympy.Symbol]) -> "_Term":
         number, shape = term.as_coeff_Mul()
         factors: set[tuple[sympy.Expr, int]] = set()
         for factor in sympy.Mul.make_args(shape):
             base, power = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
             factors.update((base, k) for k in range(min(power, 0), max(power, 0) + 1) if k and base != 1)
-        variables = frozenset(factor for factor in factors if not factor[0].free_symbols.isdisjoint(states))
+        variables = frozenset(
+            factor for factor in factors if any(symbol in states for symbol in factor[0].free_symbols)
+        )
         return cls(number, shape, frozenset(factors - variables), variables)
 
     @cached_property

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..continuation.events import hopf_frequency, level_crossings, unstable
+from ..continuation.events import hopf_frequency, level_crossings, multiplicity, unstable
 from ..continuation.kink import folds_back
 from ..continuation.normal_forms import first_lyapunov
-from ..continuation.problem import Problem
+from ..continuation.problem import LARGE, Problem
 from ..continuation.segment import Arm, Branch, Segment, reason_at
 from ..engine.system import Array
 from ..model.errors import ModelError
@@ -52,7 +52,9 @@ class Tables:
 
     @cached_property
     def _several_strains(self) -> bool:
-        if len(self.model.infected) < 2 or np.isnan(self.r0(np.r_[np.zeros(self.problem.n), self._middle][None])[0]):
+        if not 2 <= len(self.model.infected) <= LARGE or np.isnan(
+            self.r0(np.r_[np.zeros(self.problem.n), self._middle][None])[0]
+        ):
             return False
         return len(strain_numbers(self.model, self.problem.free, self._middle[None])) > 1
 
@@ -109,8 +111,10 @@ class Tables:
             return [], {}
         problem, u, kinds = self.problem, np.array([p.u for p in marked]), np.array([p.kind for p in marked])
         tolerance = 1e-9 if len(problem.free) == 1 else 1e-6  # each of two curves locates a point that they share
+        near = abs(u[:, None, -1] - u[:, -1]) <= tolerance * problem.cap[-1]
+        alike = [np.flatnonzero(row & (kinds == kind)) for row, kind in zip(near, kinds, strict=True)]
         first = [
-            int(((problem.distance(v, u) < tolerance) & (kinds == k)).argmax()) for v, k in zip(u, kinds, strict=True)
+            int(rows[(problem.distance(v, u[rows]) < tolerance).argmax()]) for v, rows in zip(u, alike, strict=True)
         ]
         # Mirror images differ in their parameters by rounding only, which must not decide their order.
         keys = np.c_[np.round(u[:, problem.n :] / problem.cap[problem.n :], 10), -u[:, : problem.n]].tolist()
@@ -132,7 +136,14 @@ class Tables:
             if kind == "BEB" and isinstance(arm := segment.last if row else segment.first, Arm):
                 types[k] = "non-smooth fold" if folds_back(self.problem, arm) else "persistence"
         branch = np.array([point.branch for point in points], int)
-        return {"branch": branch, "frequency": frequency, "l1": l1, "type": pd.array(types, "str")}
+        zeros = [multiplicity(point.segment, point.row) if point.kind == "BP" else np.nan for point in points]
+        return {
+            "branch": branch,
+            "frequency": frequency,
+            "l1": l1,
+            "multiplicity": np.array(zeros, float),
+            "type": pd.array(types, "str"),
+        }
 
     def _rows(self, number: int, segment: Segment, labels: dict[tuple[Segment, int], str]) -> tuple[np.ndarray, ...]:
         """A segment's share of `branches`. A kink keeps a row for each side, as their stability may differ."""

@@ -1,6 +1,6 @@
 """Exact derivatives and rounding-error sizes, by the chain rule on the graph."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from operator import add
 
@@ -58,6 +58,13 @@ def jacobian(outputs: Sequence[Node], inputs: Sequence[Node]) -> list[list[Node]
     graph = outputs[0].graph
     rows = _chain(outputs, {node: {column: graph.one} for column, node in enumerate(inputs)})
     return [[row.get(column, graph.zero) for column in range(len(inputs))] for row in rows]
+
+
+def entries(outputs: Sequence[Node], inputs: Sequence[Node], rows: Iterable[int], columns: Iterable[int]) -> list[Node]:
+    """Some entries of that matrix, at a cost that follows their number."""
+    graph = outputs[0].graph
+    slopes = _chain(outputs, {node: {column: graph.one} for column, node in enumerate(inputs)})
+    return [slopes[row].get(column, graph.zero) for row, column in zip(rows, columns, strict=True)]
 
 
 def along(outputs: Sequence[Node], inputs: Sequence[Node], direction: Sequence[Node]) -> list[Node]:

@@ -30,7 +30,8 @@ def compile_kernel(outputs: Sequence[Node]) -> Kernel:
         binding.initialize_native_target()
         binding.initialize_native_asmprinter()
         # The graph has no common subexpressions left, so LLVM has only to select instructions.
-        machine = binding.Target.from_default_triple().create_target_machine(opt=1, jit=True)
+        # Its scheduler is not linear in time, so a long kernel does without.
+        machine = binding.Target.from_default_triple().create_target_machine(opt=int(len(source) < 300_000), jit=True)
         context = binding.create_context()
         engine = binding.create_mcjit_compiler(binding.parse_assembly(source, context), machine)
         engine.finalize_object()

@@ -16,7 +16,7 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from ..model.model import Model
 from ..model.switch import Switch
-from .derivatives import along, jacobian, term_sizes
+from .derivatives import along, entries, jacobian, term_sizes
 from .graph import Graph, Node, dot
 from .machine import Kernel, compile_kernel
 
@@ -34,6 +34,15 @@ class Field:
     def surfaces(self) -> tuple[sympy.Expr, ...]:
         found = {switch.args[0] for equation in self.equations for switch in equation.atoms(Switch)}
         return tuple(sorted(found, key=sympy.default_sort_key))
+
+    @cached_property
+    def pattern(self) -> tuple[list[int], list[int]]:
+        """The rows and the columns where the derivative may differ from 0. The diagonal comes first."""
+        index = {name: k for k, name in enumerate(self.states + self.free)}
+        uses = (sorted(index[s.name] for s in equation.free_symbols if s.name in index) for equation in self.equations)
+        pairs = [(row, column) for row, columns in enumerate(uses) for column in columns if row != column]
+        diagonal = list(range(len(self.states)))
+        return diagonal + [row for row, _ in pairs], diagonal + [column for _, column in pairs]
 
     @cached_property
     def angles(self) -> dict[str, tuple[sympy.Expr, ...]]:
@@ -60,7 +69,7 @@ class Terms:
     """A field on a new graph: the states `x`, the free `parameters` and the right-hand side `f`."""
 
     def __init__(self, field: Field) -> None:
-        graph = self.graph = Graph()
+        self.field, self.graph = field, (graph := Graph())
         self.x, self.parameters = graph.read("u", len(field.states)), graph.read("u", len(field.free))
         symbols = dict(zip(field.parameters, graph.read("p", len(field.parameters)), strict=True))
         symbols.update(zip(field.states + field.free, self.x + self.parameters, strict=True))
@@ -87,6 +96,12 @@ def kernel(field: Field, outputs: Callable[..., list[Node]], *options: object) -
 
 def equilibria(terms: Terms) -> list[Node]:
     return terms.system(terms.f)
+
+
+def sparse_equilibria(terms: Terms) -> list[Node]:
+    """The same system, with only those entries of its Jacobian that are in the field's `pattern`."""
+    derivative = entries(terms.f, terms.x + terms.parameters, *terms.field.pattern)
+    return [*terms.f, *term_sizes(terms.f), *derivative, *terms.surfaces, *term_sizes(terms.surfaces)]
 
 
 def branch_point(terms: Terms) -> list[Node]:

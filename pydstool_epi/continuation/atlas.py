@@ -5,41 +5,45 @@ import numpy as np
 from ..engine.stepper import Stop
 from ..engine.system import ORIENTATION, SPECTRUM, TURN, Array, Curve, System
 from .crossing import Crossing, around, simple_crossing
+from .events import mark_equilibria, mark_hidden_folds
 from .kink import cross_kink
 from .known import Known
 from .problem import Problem
 from .seeds import polish
 from .segment import FIRST_STEP, Arm, Branch, Node, Reason, Segment, cut_at_limit, extend, reason_for, start, zero_of
 
-MOST_SEGMENTS, MOST_POINTS = 5000, 200_000
+MOST_BRANCHES, MOST_POINTS = 200, 200_000
 
 
 class Atlas:
     """Branches are chains of segments, which meet at nodes."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.known = problem, Known(problem.plain)
+    def __init__(self, problem: Problem, most_branches: int = MOST_BRANCHES) -> None:
+        self.problem, self.known, self.most_branches = problem, Known(problem.plain), most_branches
+        self.cut_short = False  # whether a limit left something unfollowed
         self.branches: list[Branch] = []
         self.nodes: list[Node] = []
-        self._segments = 0
         self._leads: list[Array] = []  # guesses that tracing has turned up
         self._barren = np.zeros((0, problem.n + 1))  # seeds that led nowhere
 
-    @property
-    def full(self) -> bool:
-        return self._segments >= MOST_SEGMENTS or self.known.rows >= MOST_POINTS
+    def _full(self) -> bool:
+        """Asked only when there is more to follow."""
+        self.cut_short |= len(self.branches) >= self.most_branches or self.known.rows >= max(
+            MOST_POINTS, 1000 * self.most_branches
+        )
+        return self.cut_short
 
     def cover(self, seeds: Array) -> bool:
         """Trace every branch through these equilibria, and all that they lead to. Returns whether any was new."""
         before, since = len(self.branches), 0
-        while not self.full:
+        while True:
             if self._leads:
                 seeds, since = np.r_[polish(self.problem, np.concatenate(self._leads), sliding=True), seeds], 0
                 self._leads.clear()
             seeds, since = seeds[~self.known.holds(seeds, since)], self.known.rows
             if any(Reason.INFINITY in (branch[0].first, branch[-1].last) for branch in self.branches):
                 seeds = seeds[(abs(seeds) < self.problem.plain.reach).all(axis=1)]  # the rest is that branch's far part
-            if not len(seeds):
+            if not len(seeds) or self._full():
                 break
             seed, seeds = seeds[0], seeds[1:]
             if not ((self.problem.distance(seed, self._barren) < 1e-6).any() or self.problem.undefined_at(seed)):
@@ -47,10 +51,17 @@ class Atlas:
                 self._branch_out()
         return len(self.branches) > before
 
+    def finish(self) -> None:
+        """Mark the special points."""
+        for branch in self.branches:
+            for segment in branch:
+                mark_equilibria(segment)
+            mark_hidden_folds(branch)
+
     def _branch_out(self) -> None:
         for node in self.nodes:  # the list grows meanwhile
             for arm in node.arms:
-                if not (arm.taken or self.full):
+                if not (arm.taken or self._full()):
                     self._grow(self._along(arm))
 
     def _grow(self, segment: Segment | None) -> None:
@@ -59,7 +70,7 @@ class Atlas:
             return
         branch = [segment]
         for _ in range(2):
-            while isinstance(arm := branch[-1].last, Arm) and not (arm.opposite.taken or self.full):
+            while isinstance(arm := branch[-1].last, Arm) and not arm.opposite.taken:
                 if (onward := self._along(arm.opposite)) is None:
                     break
                 branch.append(onward)
@@ -111,7 +122,6 @@ class Atlas:
         if len(u) > 8 and self.known.holds(u[[len(u) // 3, len(u) // 2, -len(u) // 3]]).all():
             return None
         self.known.add(segment.curve)
-        self._segments += 1
         return segment
 
     def _follow(self, system: System, curve: Curve, step: float) -> tuple[Curve, Arm | Reason]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..codegen.systems import branch_point, equilibria
+from ..codegen.systems import branch_point
 from ..engine.search import solve_on_plane
 from ..engine.system import EPS, Array
 from .problem import Problem
@@ -44,10 +44,9 @@ def simple_crossing(problem: Problem, guess: Array, sides: Array) -> Crossing | 
 
 def row_sizes(problem: Problem, u: Array, sides: Array) -> Array:
     """How much each equation's terms change over a unit of the metric. Its derivative may cancel to 0 at u."""
-    n, u = problem.n, u[..., : len(problem.floor)]
+    u = u[..., : len(problem.floor)]
     both = np.array([u, u + 0.01 * problem.weights(u)])
-    table = problem.tabulate(equilibria, both.reshape(-1, u.shape[-1]), sides=sides)
-    sizes, nearby = table[:, n : 2 * n].reshape(*both.shape[:-1], n)
+    sizes, nearby = problem.rates(both.reshape(-1, u.shape[-1]), sides)[1].reshape(*both.shape[:-1], problem.n)
     rows = np.fmax(sizes, np.where(np.isfinite(nearby), 100 * abs(nearby - sizes), 0))
     return np.where(rows > 0, rows, 1.0)
 

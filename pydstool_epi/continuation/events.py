@@ -39,6 +39,14 @@ def unstable(segment: Segment) -> np.ndarray:
     return counts
 
 
+def multiplicity(segment: Segment, row: int) -> int:
+    """How many eigenvalues are 0 at a branch point."""
+    if not 0 < row < len(segment.curve.u) - 1:
+        return end.node.critical if isinstance(end := segment.last if row else segment.first, Arm) else 1
+    before, _, after = _positive(segment.curve.rows(row - 1, row + 2))
+    return max(abs(int(after - before)), 1)
+
+
 def _positive(curve: Curve) -> np.ndarray:
     return (curve.signs[:, SPECTRUM : SPECTRUM + curve.frequencies.shape[1]] > 0).sum(axis=1)
 

@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-from ..codegen.systems import equilibria
 from ..engine.system import Array
 from ..model.model import Model
-from .atlas import MOST_POINTS, MOST_SEGMENTS, Atlas
-from .events import level_crossings, mark_equilibria, mark_hidden_folds
+from .atlas import MOST_BRANCHES, Atlas
+from .events import level_crossings
+from .network import NetworkAtlas
 from .problem import Problem
 from .scaling import scaled
 from .seeds import polish, search
 from .segment import Branch, Reason, reason_at
+from .sparse import interruptible
 
 MOST_ROUNDS = 30
 
@@ -35,32 +36,39 @@ class Findings(NamedTuple):
         ]
 
 
-def explore(model: Model, parameter: str, ends: tuple[float, float]) -> Findings:
+def explore(model: Model, parameter: str, ends: tuple[float, float], most_branches: int | None = None) -> Findings:
     """The branches of equilibria, with their special points marked."""
-    problem, found = scaled(model, {parameter: ends})
-    atlas, rng = Atlas(problem), np.random.default_rng(1)
-    # The disease-free branches come first, as the others are easiest to follow away from them.
-    healthy = ~found[:, problem.infected].any(axis=1) & bool(model.infected)
-    healthy &= ~problem.tabulate(equilibria, found)[:, : problem.n][:, problem.infected[:-1]].any(axis=1)
-    atlas.cover(np.concatenate([found[healthy], polish(problem, found[~healthy])]))
-    region, doubts = _region(atlas), []
+    with interruptible():
+        problem, found = scaled(model, {parameter: ends}, sparse=True)
+        atlas = (NetworkAtlas if problem.sparse else Atlas)(problem, most_branches or _most_branches(problem))
+        # The disease-free branches come first, as the others are easiest to follow away from them.
+        healthy = ~found[:, problem.infected].any(axis=1) & bool(model.infected)
+        healthy &= ~problem.rates(found)[0][:, problem.infected[:-1]].any(axis=1)
+        atlas.cover(np.concatenate([found[healthy], polish(problem, found[~healthy])]))
+        region = _region(atlas)
+        doubts = _search(atlas, region)
+        atlas.finish()
+    if atlas.cut_short:
+        doubts.append(
+            f"There are more branches than the {len(atlas.branches)} listed. The limit is max_branches = {atlas.most_branches}."
+        )
+    return Findings(problem, atlas.branches, region, doubts, not atlas.branches)
+
+
+def _most_branches(problem: Problem) -> int:
+    """A network of bistable patches has exponentially many, and each costs more in a larger model."""
+    return 8 if problem.sparse else MOST_BRANCHES if problem.n <= 16 else 40
+
+
+def _search(atlas: Atlas, region: Array) -> list[str]:
+    """Search in rounds, until one finds nothing new."""
+    rng = np.random.default_rng(1)
     with tqdm(desc="Searching for branches", unit=" rounds", delay=2, leave=False, disable=None) as progress:
         for _ in range(MOST_ROUNDS):
-            seeds = search(problem, rng, region, atlas.known.points())
-            if not atlas.cover(seeds):
-                break
+            if atlas.cut_short or not atlas.cover(search(atlas.problem, rng, region, atlas.known.points())):
+                return []
             progress.update()
-        else:
-            doubts.append(f"The search was still finding branches after {MOST_ROUNDS} rounds. Narrow it with [bounds].")
-    if atlas.full:
-        doubts.append(
-            f"The search stopped at {MOST_SEGMENTS} pieces or {MOST_POINTS} points. Narrow it with [bounds] or the range."
-        )
-    for branch in atlas.branches:
-        for segment in branch:
-            mark_equilibria(segment)
-        mark_hidden_folds(branch)
-    return Findings(problem, atlas.branches, region, doubts, not atlas.branches)
+    return [f"The search still found branches after {MOST_ROUNDS} rounds. Narrow it with [bounds]."]
 
 
 def census(model: Model, parameter: str, width: float) -> tuple[int, int]:

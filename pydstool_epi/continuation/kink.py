@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..codegen.systems import equilibria, switch_gradients
+from ..codegen.systems import switch_gradients
 from ..engine.system import SPECTRUM, Array
 from .problem import Problem
 from .segment import Arm, Node, Reason, Segment
@@ -15,7 +15,7 @@ def other_piece(problem: Problem, u: Array, sides: Array, surface: int) -> tuple
     weights = problem.weights(u)
     gradients = problem.tabulate(switch_gradients, u[None], sides=sides).reshape(count, -1) * weights
     normal = -sides[surface] * gradients[surface] / np.linalg.norm(gradients[surface])
-    values = problem.tabulate(equilibria, u[None], sides=sides)[0, -2 * count : -count]
+    values = problem.tabulate(problem.equilibria, u[None], sides=sides)[0, -2 * count : -count]
     slopes = gradients @ normal
     together = abs(values) < 1e-9 * abs(slopes)
     together[surface] = True

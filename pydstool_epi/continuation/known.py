@@ -11,7 +11,7 @@ class Known:
 
     def __init__(self, system: System) -> None:
         self.system, self.rows = system, 0
-        self._curve = Curve.allocate(system, 2048)
+        self._curve = Curve.allocate(system, 512)
 
     def add(self, curve: Curve) -> None:
         first, last = self.rows, self.rows + len(curve.u)

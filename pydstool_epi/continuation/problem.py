@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import sympy
 
-from ..codegen.machine import Kernel
-from ..codegen.systems import Field, equilibria, field_of, kernel
+from ..codegen.systems import Field, equilibria, field_of, kernel, sparse_equilibria
 from ..engine.system import Array, Mask, System, Work, tabulate
 from ..model.model import Model
+from .sparse import Solver
 
 NEGLIGIBLE = 1e-8  # a state this small, in the metric, may be exactly 0
+LARGE = 64  # with more states than this, dense linear algebra is too slow
 NOTHING_FREE = {"": (0.0, 1.0)}  # the engine wants a free parameter, so it can have one that no equation has
 
 
@@ -27,12 +28,13 @@ class Problem:
     upper: Array
     floor: Array  # below this, a change counts as absolute and not as relative
     size: Array  # as large as the equilibria seem to be
+    sparse: bool = False
     _faces: dict[bytes, Mask] = dataclasses.field(default_factory=dict, init=False)
-    _code: set[Kernel] = dataclasses.field(default_factory=set, init=False)  # a System holds only the address
+    _code: set[object] = dataclasses.field(default_factory=set, init=False)  # a System holds only the address
 
     @classmethod
-    def unscaled(cls, model: Model, ranges: Mapping[str, tuple[float, float]]) -> "Problem":
-        """The problem before anything is known of its units: every change is relative."""
+    def unscaled(cls, model: Model, ranges: Mapping[str, tuple[float, float]], sparse: bool = False) -> "Problem":
+        """The problem before anything is known of its units. It may be `sparse` if it is large."""
         angles = field_of(model, tuple(ranges)).angles
         given = {state: _two_turns(model, state, arguments) for state, arguments in angles.items()} | model.bounds
         bounds = [given.get(state, (-np.inf, np.inf)) for state in model.states]
@@ -42,7 +44,8 @@ class Problem:
             lower[:n] = np.maximum(lower[:n], 0)
         width = upper[n:] - lower[n:]
         floor = np.where(lower[n:] * upper[n:] < 0, width, 1e-3 * width)
-        return cls(model, tuple(ranges), lower, upper, np.r_[np.full(n, 1e-30), floor], np.r_[np.ones(n), width])
+        floor, size = np.concatenate([np.full(n, 1e-30), floor]), np.concatenate([np.ones(n), width])
+        return cls(model, tuple(ranges), lower, upper, floor, size, sparse and n > LARGE)
 
     @cached_property
     def field(self) -> Field:
@@ -61,7 +64,16 @@ class Problem:
 
     @cached_property
     def infected(self) -> Mask:
-        return np.array([name in self.model.infected for name in self.model.states + self.free])
+        infected = set(self.model.infected)
+        return np.array([name in infected for name in self.model.states + self.free])
+
+    @property
+    def equilibria(self) -> Callable[..., list]:
+        return sparse_equilibria if self.sparse else equilibria
+
+    @cached_property
+    def pattern(self) -> np.ndarray:
+        return np.array(self.field.pattern)
 
     @cached_property
     def plain(self) -> System:
@@ -82,7 +94,7 @@ class Problem:
 
     def system(
         self,
-        outputs: Callable[..., list] = equilibria,
+        outputs: Callable[..., list] | None = None,
         *options: object,
         pinned: Mask | None = None,
         sides: Array | None = None,
@@ -91,14 +103,17 @@ class Problem:
         critical: int = 0,
     ) -> System:
         """A defining system. `constants` and the `units` of its further unknowns follow the model's own."""
-        code = kernel(self.field, outputs, *options)
+        code, sparse = kernel(self.field, outputs or self.equilibria, *options), self.sparse and outputs is None
         self._code.add(code)
         p = self.constants(sides, np.concatenate([constants, np.zeros(code.unknowns)]))
-        work = Work.allocate(p[-code.unknowns :], self.n, code.outputs)
+        work = Work.allocate(p[-code.unknowns :], self.n, code.outputs, self.pattern.shape[1] if sparse else 0)
         first, endless = len(self.model.parameters), np.full(len(units), np.inf)
         held = np.zeros(code.unknowns, bool)
         if pinned is not None:
             held[: len(pinned)] = pinned
+        if sparse:
+            self._code.add(solver := Solver(work, held, self.pattern))
+            work = work._replace(delegate=solver.address)
         return System(
             address=code.address,
             states=self.n,
@@ -124,13 +139,29 @@ class Problem:
 
     def linearise(self, u: Array, sides: Array | None = None) -> tuple[Array, Array, Array]:
         """The field at u, the sizes of its terms, and its derivative in the states and the free parameters."""
-        n, (out,) = self.n, self.tabulate(equilibria, u[None], sides=sides)
-        return out[:n], out[n : 2 * n], out[2 * n : 2 * n + n * len(self.floor)].reshape(n, -1)
+        n, table = self.n, self.tabulate(self.equilibria, u[None], sides=sides)
+        return table[0, :n], table[0, n : 2 * n], self._derivatives(table)[0]
+
+    def rates(self, points: Array, sides: Array | None = None) -> tuple[Array, Array]:
+        """The field and the sizes of its terms, at each row."""
+        table = self.tabulate(self.equilibria, points, sides=sides)
+        return table[:, : self.n], table[:, self.n : 2 * self.n]
 
     def jacobians(self, points: Array, sides: Array | None = None) -> Array:
         """The derivative of the field in the states, at each row."""
-        n, table = self.n, self.tabulate(equilibria, points, sides=sides)
-        return table[:, 2 * n : 2 * n + n * len(self.floor)].reshape(-1, n, len(self.floor))[:, :, :n]
+        return self._derivatives(self.tabulate(self.equilibria, points, sides=sides))[:, :, : self.n]
+
+    def nonzeros(self, u: Array, sides: Array | None = None) -> Array:
+        """The entries of a sparse problem's derivative that are in its `pattern`."""
+        return self.tabulate(self.equilibria, u[None], sides=sides)[0, 2 * self.n :][: self.pattern.shape[1]]
+
+    def _derivatives(self, table: Array) -> Array:
+        n, width = self.n, len(self.floor)
+        if not self.sparse:
+            return table[:, 2 * n : 2 * n + n * width].reshape(-1, n, width)
+        dense = np.zeros((len(table), n, width))
+        dense[:, *self.pattern] = table[:, 2 * n : 2 * n + self.pattern.shape[1]]
+        return dense
 
     def sides_at(self, u: Array) -> Array:
         """The piece that the equilibrium u is in. On a bound, that is the piece inside, unless the field jumps there."""
@@ -138,7 +169,7 @@ class Problem:
         if not count:
             return np.zeros(0)
         u, nudge = u[: len(self.floor)], 1e-9 * self.weights(u)
-        out = self.tabulate(equilibria, np.array([np.clip(u, self.lower + nudge, self.upper - nudge), u]))
+        out = self.tabulate(self.equilibria, np.array([np.clip(u, self.lower + nudge, self.upper - nudge), u]))
         inside, here = np.where(out[:, -2 * count : -count] > 0, 1.0, -1.0)
         if (inside == here).all():
             return inside
@@ -149,7 +180,7 @@ class Problem:
         """Whether u is next to a place with no field, as extinction is for S*I/(S + I). Limits there are no equilibria."""
         zero = abs(u[: len(self.floor)]) <= tolerance * self.floor
         zero[self.n :] = False
-        return bool(zero.any() and not np.isfinite(self.linearise(u[: len(zero)] * ~zero, sides)[0]).all())
+        return bool(zero.any() and not np.isfinite(self.rates(u[None, : len(zero)] * ~zero, sides)[0]).all())
 
     def face(self, u: Array, sides: Array, direction: Array | None = None, tolerance: float = NEGLIGIBLE) -> Mask:
         """The states that are 0 at u, and that the flow keeps at 0 together. They are set to exactly 0.
@@ -166,14 +197,15 @@ class Problem:
         key = zero.tobytes() + sides[: len(self.field.surfaces)].tobytes()
         if key not in self._faces:
             nearby = u + 1e-3 * weights * np.sqrt(np.arange(2, len(u) + 2) / np.pi)  # nothing special holds here
-            while (leaving := zero[: self.n] & (self.linearise(np.where(zero, 0, nearby), sides)[0] != 0)).any():
+            while (leaving := zero[: self.n] & (self.rates(np.where(zero, 0, nearby)[None], sides)[0][0] != 0)).any():
                 zero[: self.n] &= ~leaving
             self._faces[key] = zero
         u[self._faces[key]] = 0.0
         return self._faces[key]
 
     def describe(self, u: Array) -> str:
-        return ", ".join(f"{name} = {value:.8g}" for name, value in zip(self.model.states + self.free, u, strict=False))
+        named = [f"{name} = {value:.8g}" for name, value in zip(self.model.states + self.free, u, strict=False)]
+        return ", ".join(named if self.n <= 10 else [*named[:6], "...", *named[self.n :]])
 
     def at_range_end(self, u: Array, tolerance: float = 1e-13) -> bool:
         """Whether a free parameter is within this share of its range from an end."""

@@ -17,8 +17,10 @@ def survey(problem: Problem, within_face: bool = False) -> Array:
 
     The infected states are held at 0 in some of the guesses, or in all if `within_face`.
     """
-    n, rng, count = problem.n, default_rng(0), 24 + 4 * problem.n
+    n, rng, count = problem.n, default_rng(0), 12 if problem.sparse else 24 + 4 * problem.n
     decades = rng.uniform(-6, 9, (count, 1)) + rng.uniform(-1, 1, (count, n)) * rng.uniform(0, 6, (count, 1))
+    if problem.sparse:  # with so many states, only guesses that treat them alike have a chance
+        decades = np.linspace(-3, 8, count)[rng.permutation(count), None] + np.zeros(n)
     points = _admit(problem, rng, np.c_[10**decades * _signs(problem, rng, count), _parameters(problem, rng, count)])
     found = [] if not problem.model.start else [from_start(problem, within_face)]
     if problem.model.infected:
@@ -58,6 +60,7 @@ def search(problem: Problem, rng: Generator, region: Array, known: Any = ()) -> 
     """One round of the search in a box of states, which also builds on the `known` equilibria."""
     # Without infected states there is no structure to lean on, so it takes more guesses.
     n, count = problem.n, max(96 + 48 * problem.n, 240) * (1 if problem.model.infected else 4)
+    count = 24 if problem.sparse else min(count, 1200)
     points = _admit(problem, rng, _guesses(problem, rng, count, region, known))
     marked = problem.infected if problem.model.infected else np.r_[problem.lower[:n] == 0, False]
     deflations, sliding = rng.integers(3, size=count), rng.random(count) < 0.4
@@ -103,6 +106,8 @@ def _guesses(problem: Problem, rng: Generator, count: int, region: Array, known:
         floor * (size / floor) ** rng.random(shape) * _signs(problem, rng, count),
         size * 10 ** rng.triangular(-5, 0.7, 3, (count, 1)) * rng.random(shape) * _signs(problem, rng, count),
     ]
+    if problem.sparse:
+        kinds[0] = np.broadcast_to(region[0] + (region[1] - region[0]) * rng.random((count, 1)) ** 3, shape)
     points = np.c_[np.choose(rng.choice(3, (count, 1), p=[0.4, 0.4, 0.2]), kinds), _parameters(problem, rng, count)]
     if len(known):
         children = offspring(problem, rng, known, count)

@@ -153,7 +153,9 @@ def cut_at_limit(problem: Problem, system: System, curve: Curve, solved: bool = 
     """
     row, first = len(curve.u) - 2, SPECTRUM + problem.n
     best, nearest, cause = None, np.inf, first
-    for test in first + np.flatnonzero((curve.tests[-1] < -curve.fuzz[-1])[first:]):
+    passed = first + np.flatnonzero((curve.tests[-1] < -curve.fuzz[-1])[first:])
+    shares = curve.tests[row, passed] / (curve.tests[row, passed] - curve.tests[-1, passed])
+    for test in passed[np.argsort(shares, kind="stable")[:4]]:
         if curve.tests[row, test] <= curve.fuzz[row, test]:
             return curve.rows(0, -1), test - first - problem.n
         point, found = zero_of(system, curve, row, test, solved)

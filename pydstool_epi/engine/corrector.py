@@ -4,7 +4,7 @@ import numpy as np
 
 from .jit import routine
 from .lu import factor, solve
-from .system import EPS, Array, System, evaluate
+from .system import EPS, FACTOR, SOLVE, Array, System, ask, evaluate
 
 TOLERANCE = 1e-10  # of the last Newton step, which is then applied too
 
@@ -28,6 +28,8 @@ def hold(system: System, index: int, sign: float) -> None:
 def factor_bordered(system: System, pins: bool) -> int:
     """Factor [DG; normal], with its columns in the metric's units and its rows of size 1. Returns the sign of det."""
     work, m = system.work, len(system.work.residual)
+    if work.delegate:
+        return int(ask(work, FACTOR, work.delta))
     lu, pinned, weights = work.lu, system.pinned, work.weights
     for i in range(m + 1):
         largest = 0.0
@@ -50,7 +52,10 @@ def solve_bordered(system: System, b: Array) -> float:
     work, size = system.work, 0.0
     for i in range(len(b)):
         b[i] = b[i] * work.row_scale[i] if work.row_scale[i] else 0.0
-    solve(work.lu, work.pivots, b)
+    if work.delegate:
+        ask(work, SOLVE, b)
+    else:
+        solve(work.lu, work.pivots, b)
     for j in range(len(b)):
         size = max(size, abs(b[j])) if np.isfinite(b[j]) else np.inf
         b[j] *= work.weights[j]

@@ -25,7 +25,8 @@ def inspect(system: System, curve: Curve, row: int) -> bool:
         return False
     curve.blur[row] = rounding_blur(system)
     for pinned in system.pinned:
-        if pinned and system.free == 1:  # a branch that leaves the pinned face shows only in the whole determinant
+        # A branch that leaves the pinned face shows only in the whole determinant.
+        if pinned and system.free == 1 and not system.work.delegate:
             _tame(system)
             orientation = factor_bordered(system, np.bool_(False))
             break
@@ -59,7 +60,7 @@ def _tests(system: System, curve: Curve, row: int) -> bool:
     blur = curve.blur[row]
     tests[TURN], fuzz[TURN] = tangent[n] / work.weights[n], max(SAFETY * blur, min(blur * blur / EPS, 0.1))
 
-    rate = _spectrum(system, curve, row)
+    rate = 0.0 if work.delegate else _spectrum(system, curve, row)  # a large spectrum is counted afterwards
     fuzz[PAIR] = SAFETY * EPS * rate
     for j in range(n):
         fuzz[SPECTRUM + j] = fuzz[PAIR] + curve.blur[row] * rate

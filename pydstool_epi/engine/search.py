@@ -64,6 +64,10 @@ def _deflate(system: System, u: Array, marked: Mask, deflation: int) -> None:
     n, work = system.states, system.work
     if deflation == Deflation.NONE.value:
         return
+    if work.delegate:  # the sum would fill the matrix, and the diagonal comes first
+        for i in range(n):
+            work.jacobian[0, i] -= work.residual[i] / u[i] if marked[i] else 0.0
+        return
     total = 0.0
     for j in range(n):
         total += u[j] / system.floor[j] if marked[j] else 0.0
@@ -113,7 +117,7 @@ def solve_on_plane(system: System, u: Array, normal: Array) -> bool:
 
 @entry
 def track_attractor(system: System, indices: NDArray[np.int64], values: Array, points: Array, point: Curve) -> int:
-    """Follow an equilibrium that attracts within its pinned face, as the constants at `indices` take each row of values.
+    """Follow an equilibrium that attracts within its pinned face, as the constants at `indices` take each row.
 
     It starts from `point`. A row of `points` stays as it is if the flow leaves the face there. Returns how many rows
     were done before the equilibrium was lost.
@@ -124,14 +128,21 @@ def track_attractor(system: System, indices: NDArray[np.int64], values: Array, p
             system.p[indices[k]] = values[row, k]
         if _settle(system, u, system.pinned, np.int64(Deflation.NONE.value), np.bool_(False)) == np.inf:
             return row
+        if not (work.delegate or _attracts_in_face(system, point)):
+            return row
         invariant = True
         for i in range(n):
             invariant &= not system.pinned[i] or work.residual[i] == 0
-            for j in range(n):
-                work.block[i, j] = 0.0 if system.pinned[i] or system.pinned[j] else work.jacobian[i, j]
-        rate = eigenvalues(work.block, point.tests[0, :n], point.frequencies[0])
-        if not point.tests[0, 0] <= 16 * EPS * rate:
-            return row
         if invariant:
             copy(u[:n], points[row])
     return len(values)
+
+
+@routine
+def _attracts_in_face(system: System, point: Curve) -> bool:
+    n, work = system.states, system.work
+    for i in range(n):
+        for j in range(n):
+            work.block[i, j] = 0.0 if system.pinned[i] or system.pinned[j] else work.jacobian[i, j]
+    rate = eigenvalues(work.block, point.tests[0, :n], point.frequencies[0])
+    return point.tests[0, 0] <= 16 * EPS * rate

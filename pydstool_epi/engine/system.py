@@ -19,6 +19,8 @@ ORIENTATION = 1  # the sign of det [DG; tangent], which changes where two curves
 PAIR = 2  # vanishes with the sum of two eigenvalues
 SPECTRUM = 3
 
+FACTOR, SOLVE = 1.0, 2.0  # the requests to a delegate
+
 
 class Work(NamedTuple):
     """Scratch space, so that a step allocates nothing."""
@@ -37,16 +39,18 @@ class Work(NamedTuple):
     delta: Array
     guess: Array
     block: Array
+    delegate: int  # the address of a solver for a sparse Jacobian, whose entries are then in a single row; or 0
+    request: Array  # to the delegate, which overwrites it with its answer
 
     @classmethod
-    def allocate(cls, normal: Array, states: int, outputs: int) -> "Work":
+    def allocate(cls, normal: Array, states: int, outputs: int, nonzeros: int = 0) -> "Work":
         """`normal` has an entry per unknown. It is the end of the constants, so that a kernel can read it."""
         m, out = len(normal) - 1, np.zeros(outputs)
-        end = 2 * m + m * (m + 1)
-        views = out[:m], out[m : 2 * m], out[2 * m : end].reshape(m, m + 1), *out[end:].reshape(2, -1)
-        lu, pivots = np.zeros((m + 1, m + 1)), np.zeros(m + 1, np.int64)
+        end, dense = 2 * m + (nonzeros or m * (m + 1)), not nonzeros
+        views = out[:m], out[m : 2 * m], out[2 * m : end].reshape(m if dense else 1, -1), *out[end:].reshape(2, -1)
+        lu, pivots, block = np.zeros((dense * (m + 1),) * 2), np.zeros(m + 1, np.int64), np.zeros((dense * states,) * 2)
         row_scale, weights, delta, guess = np.zeros((4, m + 1))
-        return cls(out, *views, lu, pivots, row_scale, weights, normal, delta, guess, np.zeros((states, states)))
+        return cls._make((out, *views, lu, pivots, row_scale, weights, normal, delta, guess, block, 0, np.zeros(1)))
 
 
 class System(NamedTuple):
@@ -107,6 +111,13 @@ class Curve(NamedTuple):
 @routine
 def evaluate(system: System, u: Array) -> None:
     call(system.address, u, system.p, system.work.out)
+
+
+@routine
+def ask(work: Work, request: float, vector: Array) -> float:
+    work.request[0] = request
+    call(work.delegate, work.request, vector, vector)
+    return work.request[0]
 
 
 @entry
