@@ -154,7 +154,7 @@ class Job:
 
 
 def brief_of(chunk: Arrays) -> Arrays:
-    """What the summary needs of a chunk. Text in a numpy array would take as much room in each row as in the longest."""
+    """What the summary needs of a chunk. In an array of text, each row would take as much room as the longest."""
     texts = {name: np.unique(chunk[name], return_inverse=True) for name in ("direction", "status", "reason")}
     return {name: words.astype(object)[places] for name, (words, places) in texts.items()} | {
         "critical": chunk["critical"]

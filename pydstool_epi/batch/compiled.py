@@ -18,22 +18,37 @@ TYPES = np.array(["", "", "", "non-smooth fold", "persistence"])
 
 
 @lru_cache(maxsize=64)
-def _explorer(model: Model, parameter: str, thread: int) -> Explorer:
-    return Explorer(model, parameter)
+def _explorer(model: Model, parameter: str, thorough: bool, thread: int) -> Explorer:
+    return Explorer(model, parameter, thorough)
+
+
+def _set_up(plan: Plan, values: Array) -> tuple[Explorer, Array, Array, R0Rows | None]:
+    """The thread's explorer, and each row's parameters, range and R0."""
+    assert plan.reduced
+    (name,), ((axis, ends),) = plan.varied, plan.ranges.items()
+    explorer = _explorer(plan.reduced, name, plan.thorough, threading.get_ident())
+    parameters = np.tile(list(plan.reduced.parameters.values()), (len(values), 1))
+    parameters[:, [list(plan.reduced.parameters).index(column) for column in plan.names]] = values
+    r0 = R0Rows(plan.model, plan.reduced, name, parameters) if plan.model.infected else None
+    ranges = np.sort(np.transpose([*map(r0.solve, ends)])) if r0 and axis != name else np.tile(ends, (len(values), 1))
+    return explorer, parameters, ranges, r0
+
+
+@np.errstate(all="ignore")
+def has_isolated_branches(plan: Plan, values: Array) -> bool:
+    """Whether the search adds anything to the branches that are found without it, in any of these rows."""
+    explorer, parameters, ranges, _ = _set_up(plan, values)
+    searched, plain = (explorer.explore(parameters, ranges, search=search) for search in (True, False))
+    return not all(
+        np.array_equal(getattr(searched, key), getattr(plain, key)) for key in ("row", "regular", "endemic_ends")
+    )
 
 
 @np.errstate(all="ignore")
 def fill_in(plan: Plan, values: Array, answer: Answer) -> None:
     """Answer the rows that leave no doubt, and mark them as traced or summarised."""
-    assert plan.reduced
-    (name,), ((axis, ends),) = plan.varied, plan.ranges.items()
-    explorer = _explorer(plan.reduced, name, threading.get_ident())
-    parameters = np.tile(list(plan.reduced.parameters.values()), (len(values), 1))
-    parameters[:, [list(plan.reduced.parameters).index(column) for column in plan.names]] = values
-    r0 = R0Rows(plan.model, plan.reduced, name, parameters) if plan.model.infected else None
-    ranges = np.sort(np.transpose([*map(r0.solve, ends)])) if r0 and axis != name else np.tile(ends, (len(values), 1))
+    explorer, parameters, ranges, r0 = _set_up(plan, values)
     ranges[answer.traced] = np.nan
-
     found = explorer.explore(parameters, ranges)
     points, regular = _points(plan, found, parameters, ranges, r0), found.regular.copy()
     if r0:

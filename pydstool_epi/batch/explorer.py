@@ -19,6 +19,8 @@ from .kernels.ledger import MOST_FOUND, MOST_ROWS, Ledger
 from .kernels.seeds import Guesses
 
 ROUNDS = 6  # of the search, at most
+FEW = 48  # guesses a round, where there can be only four equilibria
+THOROUGH = 3  # this many times more guesses, where some branches are isolated
 BESIDE = 3  # a search beside the range has this many times fewer guesses
 
 
@@ -37,24 +39,26 @@ class Found(NamedTuple):
 class Explorer:
     """Scratch space for one thread."""
 
-    def __init__(self, model: Model, parameter: str) -> None:
+    def __init__(self, model: Model, parameter: str, thorough: bool = False) -> None:
         problem = self.problem = Problem.unscaled(model, {parameter: (0.0, 1.0)})
         n, system = problem.n, problem.system()
-        # With two states, guesses that slide cover the whole space so densely that fewer do.
-        self.effort = 96 if n <= 2 else 96 + 48 * n
-        self.effort *= 2 if problem.field.surfaces else 1
+        self.effort = FEW if _two_conics(problem.field) else (96 + 48 * n) * (2 if problem.field.surfaces else 1)
+        self.effort *= THOROUGH if thorough else 1
         guesses = _guesses(problem, ROUNDS * self.effort)
         moore = problem.system(branch_point, constants=np.zeros(n), units=np.ones(n + 1))
         curves = Curve.allocate(system, MOST_ROWS), Curve.allocate(system, 1)
         self._space = system, moore, Ledger.allocate(system, problem.infected), guesses, *curves
 
-    def explore(self, parameters: Array, ranges: Array, beside: bool = False) -> Found:
-        """A diagram for each row of all the parameters, with its range. `beside` seeks only endemic branches."""
+    def explore(self, parameters: Array, ranges: Array, beside: bool = False, search: bool = True) -> Found:
+        """A diagram for each row of all the parameters, with its range.
+
+        `beside` seeks only endemic branches. Without `search`, it has only those that the first few equilibria lead to.
+        """
         rows, width = len(parameters), self.problem.n + 1
         counts, found = np.zeros(rows, np.int64), np.empty((rows, MOST_FOUND, width + 2))
         floors, ends = np.zeros((rows, width)), np.zeros((rows, 2), bool)
         inputs = np.array(parameters, order="C"), np.array(ranges, order="C")
-        effort = self.effort // BESIDE if beside else self.effort
+        effort = search * (self.effort // BESIDE if beside else self.effort)
         explore_rows(*self._space, effort, beside, *inputs, counts, found, floors, ends)
         row, place = np.nonzero(np.arange(counts.max(initial=0)) < counts[:, None])
         points = found[row, place]
@@ -100,6 +104,17 @@ def _linear_on_face(field: Field, infected: tuple[str, ...]) -> bool:
     return not any(rate.has(sympy.nan, sympy.zoo) or rate.diff(x).has(*states) for rate in rates for x in states)
 
 
+@lru_cache(maxsize=64)
+def _two_conics(field: Field) -> bool:
+    """Whether there are at most two equations, of degree two at most. Newton's method then has few places to go."""
+    states = list(map(sympy.Symbol, field.states))
+    return (
+        len(states) <= 2
+        and not field.surfaces
+        and not any(rate.diff(x, y).has(*states) for rate in field.equations for x in states for y in states)
+    )
+
+
 def _guesses(problem: Problem, count: int) -> Guesses:
     """The mixture of `continuation.seeds`, with more guesses that slide: those are the ones that find small isolas."""
     model, n, rng = problem.model, problem.n, np.random.default_rng(1)
@@ -108,9 +123,9 @@ def _guesses(problem: Problem, count: int) -> Guesses:
     surveyed = len(face) + len(anywhere)
     count += surveyed
     shape, marked = (count, n), problem.infected if model.infected else np.r_[problem.lower[:n] == 0, False]
-    shares = _spread(rng, count, n + 1)
-    kinds = rng.choice(3, (count, 1), p=[0.45, 0.45, 0.1])
-    factor = np.choose(kinds, [shares[:, :n], 1.0, shares[:, :n] * 10 ** rng.uniform(-5, 3, (count, 1))])
+    choices, shares = np.split(_spread(rng, count, n + 4), [3], axis=1)
+    kinds = np.searchsorted([0.15, 0.6], choices[:, :1])  # evenly in the box, over its decades, or far beyond it
+    factor = np.choose(kinds, [shares[:, :n], 1.0, np.sqrt(shares[:, :n]) * 100 ** shares[:, :1]])
     factor[:surveyed] = np.r_[face, anywhere]
     given = np.isin(factor, list(model.start.values()))
     factor *= np.where((problem.lower[:n] < 0) & (rng.random(shape) < 0.5) & ~given, -1, 1)
@@ -118,7 +133,7 @@ def _guesses(problem: Problem, count: int) -> Guesses:
 
     deflations, sliding = np.zeros((2, count), np.int64), np.zeros((2, count), bool)
     deflations[0, len(face) :] = rng.choice(3, count - len(face), p=[0.2, 0.4, 0.4])
-    sliding[0, surveyed:] = rng.random(count - surveyed) < 0.7
+    sliding[0, surveyed:] = choices[surveyed:, 1] < 0.8
     zeroed = (rng.random(shape) < 0.25) & marked[:n] & (deflations[0] == Deflation.NONE)[:, None]
     factor[surveyed:] *= ~zeroed[surveyed:]
     place = np.where(rng.random(count) < 0.8, shares[:, n], -shares[:, n])
@@ -131,7 +146,7 @@ def _guesses(problem: Problem, count: int) -> Guesses:
         factor=factor,
         depth=np.where(kinds == 1, shares[:, :n], 0),
         place=np.where(at_end, np.round(shares[:, n]), place),
-        parents=np.where(rng.random((count, 1)) < 0.3, parents, np.nan),
+        parents=np.where(choices[:, 2:] < (0.1 if n <= 2 else 0.3), parents, np.nan),
         noise=rng.normal(size=(count, n + 1)) * 10 ** rng.uniform(-2.5, 0, (count, 1)),
         sides=rng.choice([-1.0, 1.0], (count, len(problem.field.surfaces))),
         marked=marked,

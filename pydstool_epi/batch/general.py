@@ -1,4 +1,4 @@
-"""A chunk's rows one by one, by `diagram` and `threshold` themselves. This takes every row that compiled code leaves."""
+"""A chunk's rows one by one, by `diagram` and `threshold` themselves. It takes all that compiled code leaves."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

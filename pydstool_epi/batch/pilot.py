@@ -40,7 +40,7 @@ def answer_chunk(plan: Plan, chunk: Chunk) -> Arrays:
 
 
 def schedule(plan: Plan, values: Array) -> Schedule:
-    """Use compiled code if it gives what `diagram` does on the pilots, and processes if much is left to Python."""
+    """Use compiled code if it finds all that `diagram` does on the pilots, and processes if much is left to Python."""
     values = values[np.isfinite(values).all(axis=1)]
     pilots, n = _pilots(values), len(plan.model.states)
     plan, left = replace(plan, strains=_strains(plan, pilots)), 1.0
@@ -86,24 +86,29 @@ def _try_compiled(plan: Plan, values: Array, pilots: Array) -> tuple[Plan, float
     from . import compiled
 
     trial = replace(plan, reduced=reduced.model, counters=reduced.counters)
-    sample = np.r_[pilots, values[:: max(len(values) // 32, 1)]]
+    sample = np.r_[
+        pilots, values[:: max(len(values) // 64, 1)], values[values.argmin(axis=0)], values[values.argmax(axis=0)]
+    ]
+    trial = replace(trial, thorough=compiled.has_isolated_branches(trial, sample))
+    sample = sample[np.r_[: len(pilots), len(pilots) : len(sample) : 4]]
     fast, slow = Answer.blank(plan, len(sample)), Answer.blank(plan, len(pilots))
     compiled.fill_in(trial, sample, fast)
     slow.traced, slow.summarised = ~fast.traced[: len(pilots)], slow.summarised | ~fast.summarised[: len(pilots)]
     general.fill_in(plan, pilots, slow)
-    if not _agree(fast, slow):
+    if not _confirms(slow, fast):
         return plan, 1.0
     return trial, 1 - float(np.mean(fast.traced & fast.summarised))
 
 
-def _agree(fast: Answer, slow: Answer) -> bool:
-    """Whether two answers are the same, in the rows that the second was asked for."""
+def _confirms(slow: Answer, fast: Answer) -> bool:
+    """Whether the fast answer has all that the slow one has. It may have an isolated branch more."""
     rows, ours, theirs = np.flatnonzero(~slow.summarised), Points.join(fast.points), Points.join(slow.points)
-    ours = ours.take(ours.row < len(slow.traced))
-    return (
-        np.array_equal(ours.row, theirs.row)
-        and np.array_equal(ours.kind, theirs.kind)
-        and np.allclose(ours.numbers[:, :2], theirs.numbers[:, :2], 1e-7, 1e-12, equal_nan=True)
+    close = np.isclose(theirs.numbers[:, None, :2], ours.numbers[:, :2], 1e-7, 1e-12, equal_nan=True).all(axis=2)
+    same = close & (theirs.row[:, None] == ours.row) & (theirs.kind[:, None] == ours.kind)
+    (value, _, rc), (our_value, _, our_rc) = slow.critical[rows].T, fast.critical[rows].T
+    return bool(
+        same.any(axis=1).all()
         and np.array_equal(fast.direction[rows], slow.direction[rows])
-        and np.allclose(fast.critical[rows], slow.critical[rows], 1e-7, 0, equal_nan=True)
+        and np.allclose(our_value, value, 1e-7, 0, equal_nan=True)
+        and (np.isnan(rc) | (our_rc <= rc * (1 + 1e-7))).all()
     )

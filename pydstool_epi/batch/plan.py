@@ -22,6 +22,7 @@ class Plan:
     strains: tuple[str, ...] = ()  # the columns of their reproduction numbers
     reduced: Model | None = None  # what compiled code runs on, if it can be used
     counters: tuple[str, ...] = ()
+    thorough: bool = False  # whether some rows are known to have isolated branches
 
     def heading(self, ours: str) -> str:
         while ours in self.model.states + self.varied:

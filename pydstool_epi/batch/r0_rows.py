@@ -52,11 +52,14 @@ class R0Rows:
     def never(self, level: float) -> Mask:
         """The rows in which no value gives this R0."""
         gaps = self._radii - level
-        return self._monotone & ((gaps > 1e-6).all(axis=1) | (gaps < -1e-6).all(axis=1))
+        least, most = np.fmin.reduce(gaps, axis=1), np.fmax.reduce(gaps, axis=1)
+        flat = 1e3 * (most - least) < abs(least)  # but for rounding, which at the far ends may even leave no R0
+        plain = self._monotone & np.isfinite(gaps).all(axis=1)
+        return (flat & (np.isfinite(gaps).mean(axis=1) > 0.8) | plain) & ((least > 1e-6) | (most < -1e-6))
 
     @np.errstate(all="ignore")
     def solve(self, level: float) -> Array:
-        """The value at which R0 has this level in each row, or NaN. The method is regula falsi with the Illinois rule."""
+        """The value at which R0 has this level in each row, or NaN. By regula falsi with the Illinois rule."""
         gaps, solutions = self._radii - level, np.full(len(self._radii), np.nan)
         brackets = (gaps[:, :-1] * gaps[:, 1:] <= 0) & (gaps[:, :-1] != gaps[:, 1:])
         rows = np.flatnonzero(self._monotone & brackets.any(axis=1) & ((gaps == 0).sum(axis=1) < 2))

@@ -50,7 +50,12 @@ SAVED = {
 @pytest.mark.parametrize("content", SAVED.values(), ids=SAVED)
 def test_each_form_gives_the_clean_table(read, content):
     table = read(content)
-    assert (table.names, table.values.tolist(), list(table.runs), table.faults) == (("omega", "phi"), VALUES, [0, 1], {})
+    assert (table.names, table.values.tolist(), list(table.runs), table.faults) == (
+        ("omega", "phi"),
+        VALUES,
+        [0, 1],
+        {},
+    )
 
 
 def test_one_column_with_decimal_commas(read):
