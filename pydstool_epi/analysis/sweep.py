@@ -112,6 +112,8 @@ class Job:
             self.plan, rows, processes = schedule(self.plan, table.values)
             layout = {"rows": rows, "columns": self.plan.columns}
             store = None if out is None else Store(out, _inputs(self.plan, table), layout)
+            if store and (store.layout.get("columns") != layout["columns"] or "rows" not in store.layout):
+                raise store.refusal("has chunks with other columns")
             results = run(
                 partial(answer_chunk, self.plan),
                 _cut(table, store.layout["rows"] if store else rows),

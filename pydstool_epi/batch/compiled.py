@@ -8,7 +8,7 @@ import numpy as np
 from ..analysis.subthreshold import FAR, MOST_DIAGRAMS, NEAR, OVERLAP
 from ..engine.system import Array
 from ..model.model import Model
-from .explorer import Explorer, Found, lyapunov_coefficients
+from .explorer import FEW, Explorer, Found, lyapunov_coefficients
 from .kernels.ledger import BP, HOPF, KINK_FOLD, LP
 from .plan import Answer, Plan, Points
 from .r0_rows import R0Rows
@@ -36,12 +36,13 @@ def _set_up(plan: Plan, values: Array) -> tuple[Explorer, Array, Array, R0Rows |
 
 @np.errstate(all="ignore")
 def has_isolated_branches(plan: Plan, values: Array) -> bool:
-    """Whether the search adds anything to the branches that are found without it, in any of these rows."""
+    """Whether, in any of these rows, the search adds special points, and not just a branch that enters the range."""
     explorer, parameters, ranges, _ = _set_up(plan, values)
+    if explorer.effort == FEW:
+        return False
     searched, plain = (explorer.explore(parameters, ranges, search=search) for search in (True, False))
-    return not all(
-        np.array_equal(getattr(searched, key), getattr(plain, key)) for key in ("row", "regular", "endemic_ends")
-    )
+    more = np.bincount(searched.row, minlength=len(values)) > np.bincount(plain.row, minlength=len(values))
+    return bool((more & (searched.endemic_ends == plain.endemic_ends).all(axis=1)).any())
 
 
 @np.errstate(all="ignore")

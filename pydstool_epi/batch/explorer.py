@@ -70,7 +70,9 @@ class Explorer:
 def lyapunov_coefficients(model: Model, states: Array, parameters: Array, floors: Array, frequencies: Array) -> Array:
     """l1 at Hopf points that each have their own parameters and units."""
     plain = Problem.unscaled(model, dict.fromkeys(model.parameters, (0.0, 1.0)))
-    problem = _Scattered(model, plain.free, plain.lower, plain.upper, plain.floor, plain.size, abs(states) + floors)
+    problem = _Scattered(
+        model, plain.free, plain.lower, plain.upper, plain.floor, plain.size, units=abs(states) + floors
+    )
     return first_lyapunov(problem, np.c_[states, parameters], np.zeros(len(problem.field.surfaces)), frequencies)
 
 

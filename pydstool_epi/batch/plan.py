@@ -61,7 +61,7 @@ class Points(NamedTuple):
 
     @classmethod
     def none(cls, plan: Plan) -> "Points":
-        return cls(np.zeros(0, int), *np.zeros((3, 0), str), np.zeros((0, len(plan.columns))))
+        return cls._make([np.zeros(0, int), *np.zeros((3, 0), str), np.zeros((0, len(plan.columns)))])
 
     @classmethod
     def join(cls, parts: Iterable["Points"]) -> "Points":

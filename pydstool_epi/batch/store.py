@@ -44,12 +44,12 @@ class Store:
         wanted = json.dumps({"format_version": FORMAT_VERSION, "inputs": inputs, "layout": layout or {}}, indent=2)
         if not (self.folder / MANIFEST).exists():
             if any((self.folder / CHUNKS).glob("*.npz")):
-                raise self._refusal(f"holds chunks, but no {MANIFEST} that says what they are")
+                raise self.refusal(f"holds chunks, but no {MANIFEST} that says what they are")
             write_files(self.folder, {MANIFEST: f"{wanted}\n".encode()})
         manifest = self._manifest()
         stored, given = manifest["inputs"], json.loads(wanted)["inputs"]
         if changed := [name for name in given | stored if given.get(name) != stored.get(name)]:
-            raise self._refusal(f"holds a run with other inputs (it differs in: {', '.join(changed)})")
+            raise self.refusal(f"holds a run with other inputs (it differs in: {', '.join(changed)})")
         self.layout: dict[str, Any] = manifest["layout"]
         self._stamp = digest(json.dumps([stored, self.layout], sort_keys=True).encode())
 
@@ -78,12 +78,12 @@ class Store:
             manifest = json.loads((self.folder / MANIFEST).read_bytes())
             version = manifest["format_version"]
         except (OSError, ValueError, KeyError, TypeError):
-            raise self._refusal(f"has a {MANIFEST} that cannot be read") from None
+            raise self.refusal(f"has a {MANIFEST} that cannot be read") from None
         if version != FORMAT_VERSION:
-            raise self._refusal(f"has format version {version!r}, and this release reads version {FORMAT_VERSION}")
+            raise self.refusal(f"has format version {version!r}, and this release reads version {FORMAT_VERSION}")
         if not all(isinstance(manifest.get(key), dict) for key in ("inputs", "layout")):
-            raise self._refusal(f"has a {MANIFEST} that cannot be read")
+            raise self.refusal(f"has a {MANIFEST} that cannot be read")
         return manifest
 
-    def _refusal(self, cause: str) -> ModelError:
+    def refusal(self, cause: str) -> ModelError:
         return ModelError(f"cannot resume: {str(self.folder)!r} {cause}. Nothing was changed. Choose another folder.")

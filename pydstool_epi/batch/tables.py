@@ -3,7 +3,7 @@
 import logging
 import math
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -25,11 +25,11 @@ class Table(NamedTuple):
     faults: dict[int, str]  # why a row cannot be run, by its position
 
 
-def grid(values: Mapping[str, Iterable[float]]) -> pd.DataFrame:
+def grid(values: Mapping[str, Any]) -> pd.DataFrame:
     """A table for `sweep` with every combination of these values, as in ``{"omega": [0, 5], "phi": [8, 16]}``."""
     if not hasattr(values, "items") or not values or any(np.ndim(each) != 1 for each in values.values()):
         raise ModelError("give each parameter with a list of its values, as in {'omega': [0, 5, 10]}.")
-    check_runs(math.prod(np.size(np.asarray(each)) for each in values.values()))
+    check_runs(math.prod(len(each) for each in values.values()))
     axes = [[number(value, f"the grid of {name}") for value in each] for name, each in values.items()]
     return pd.DataFrame(dict(zip(values, map(np.ravel, np.meshgrid(*axes, indexing="ij")), strict=True)))
 

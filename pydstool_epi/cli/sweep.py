@@ -46,7 +46,7 @@ def command(
 
     \b
     Example:
-      pydstool-epi sweep sivs_immigration --vary beta=0.2:0.5 --grid omega=0:300:31 --grid phi=1:30:30 --out out
+      pydstool-epi sweep sivs_immigration --vary R0=0.5:1.5 --grid sigma=0.05:0.6:12 --grid phi=1:30:30
     """
     ranges = read_ranges(vary)
     model = read_model(source, settings, infected, ranges)

@@ -93,10 +93,11 @@ def test_pilots_that_disagree_turn_compiled_code_off(left, monkeypatch):
     assert len(left) == 4
 
 
-def test_two_ranges():
-    table, ranges = pd.DataFrame({"phi": [12.0, 16.0]}), {"beta": (0.05, 0.5), "sigma": (0.1, 0.9)}
-    result = epi.sweep("sivs_immigration", ranges, table)
-    assert "DBP" in set(result.kind)
+def test_two_ranges_run_in_processes(left):
+    table, ranges = pd.DataFrame({"phi": np.linspace(12, 17, 6)}), {"beta": (0.05, 0.5), "sigma": (0.1, 0.9)}
+    result = epi.sweep("sivs_immigration", ranges, table, workers=2)
+    assert not left  # to this process
+    assert set(result[result.kind == "DBP"].run) == set(table.index)
     assert_row(result, "sivs_immigration", ranges, table, 1)
 
 

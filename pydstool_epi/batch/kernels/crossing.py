@@ -55,7 +55,7 @@ def _branch(system: System, moore: System, ledger: Ledger, u: Array, arms: Array
         for j in range(n + 1):
             matrix[i, j] = jacobian[i, j] * weights[j] / rows[i] if i < n else 0.0
     _decompose(matrix, basis, n + 1)
-    if n > 1 and not _product(matrix, np.int64(2), np.int64(2)) > 1e-16:
+    if n > 1 and not _product(matrix, 2, 2) > 1e-16:
         return False
     a = b = c = 0.0  # the tangents are the null directions of this quadratic form on the null space
     for i in range(n + 1):

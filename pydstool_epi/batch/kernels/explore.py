@@ -45,7 +45,7 @@ def explore_rows(
         counts[row] = -1
         if not (high - low > 1e-6 * max(abs(low), abs(high)) and survey(system, ledger, guesses)):
             continue
-        first, last = np.int64(0), guesses.surveyed
+        first, last = 0, guesses.surveyed
         while last <= len(guesses.points):
             known = ledger.counts[KNOWN]
             if first:
@@ -78,7 +78,7 @@ def _cover(
     endemic_only: bool,
 ) -> bool:
     """Trace every branch through these seeds, and all that they lead to."""
-    seeds, done, since = guesses.points[first:last], guesses.done[first:last], np.int64(0)
+    seeds, done, since = guesses.points[first:last], guesses.done[first:last], 0
     for k in range(len(seeds)):
         done[k] = not guesses.blur[first + k] < SHARP or (endemic_only and _healthy(system, ledger, seeds[k]))
     seed, turning = -1, False  # a seed is left first one way, and then the other

@@ -18,7 +18,7 @@ NEGLIGIBLE = 1e-8  # a state this small, in the metric, may be exactly 0
 @inlined
 def follow(system: System, moore: System, ledger: Ledger, curve: Curve, point: Curve, singular: bool) -> int:
     """Trace from the first row, whose `u` and `tangent` are given, to the end of the curve or to a branch point."""
-    n, row, step = system.states, np.int64(0), 1e-4 if singular else 1e-2
+    n, row, step = system.states, 0, 1e-4 if singular else 1e-2
     _pin_face(system, curve.u[0], curve.tangent[0], ledger.vectors[0])
     if not (begin(system, curve, row, singular) and _clear_start(curve, singular)):
         return DOUBT
@@ -45,7 +45,7 @@ def follow(system: System, moore: System, ledger: Ledger, curve: Curve, point: C
         outcome = _cross_kink(system, ledger, curve, point, surface - SPECTRUM - 2 * n)
         if outcome != AGAIN:
             return outcome
-        row, step = np.int64(0), 1e-3
+        row, step = 0, 1e-3
     return DOUBT
 
 
@@ -97,18 +97,15 @@ def _note_events(system: System, ledger: Ledger, curve: Curve, point: Curve, las
             oscillating |= curve.frequencies[row, j] > 0 or curve.frequencies[row + 1, j] > 0
             crossings += signs[row, SPECTRUM + j] * signs[row + 1, SPECTRUM + j] < 0
         if signs[row, TURN] * signs[row + 1, TURN] < 0:
-            if not (
-                _zero(system, curve, point, row, np.int64(TURN))
-                and note(system, ledger, point.u[0], np.int64(LP), np.nan)
-            ):
+            if not (_zero(system, curve, point, row, TURN) and note(system, ledger, point.u[0], LP, np.nan)):
                 return False
             crossings -= 1
         if oscillating and signs[row, PAIR] * signs[row + 1, PAIR] < 0:
-            if not _zero(system, curve, point, row, np.int64(PAIR)):
+            if not _zero(system, curve, point, row, PAIR):
                 return False
             frequency = _frequency(point)
             if frequency:
-                if not note(system, ledger, point.u[0], np.int64(HOPF), frequency):
+                if not note(system, ledger, point.u[0], HOPF, frequency):
                     return False
                 crossings -= 2
         if crossings:  # the points must account for every eigenvalue that changed sides
@@ -121,7 +118,7 @@ def _zero(system: System, curve: Curve, point: Curve, row: int, test: int) -> bo
     """Fill `point` with the zero of a test in the step after `row`."""
     if not curve.tests[row, test] * curve.tests[row + 1, test] < 0:
         return False
-    return locate(system, curve, row, curve.tests, test, 0.0, np.bool_(True), point, point.tests)
+    return locate(system, curve, row, curve.tests, test, 0.0, True, point, point.tests)
 
 
 @routine
@@ -187,7 +184,7 @@ def _join(system: System, ledger: Ledger, curve: Curve, row: int, share: float) 
     if not nearest < min(second / 16, 0.1):
         return AGAIN
     if node == ledger.counts[NODES]:
-        if not note(system, ledger, u, np.int64(BP), _invasion_slope(ledger, arms, weights)):
+        if not note(system, ledger, u, BP, _invasion_slope(ledger, arms, weights)):
             return DOUBT
         copy(system.sides, ledger.sides[node])
         ledger.counts[NODES] += 1
@@ -242,7 +239,7 @@ def _cross_kink(system: System, ledger: Ledger, curve: Curve, point: Curve, surf
     for sign in (1.0, -1.0):  # one of the two ways leads into the new piece
         for j in range(n + 1):
             curve.tangent[0, j] = sign * point.tangent[0, j]
-        if not begin(system, curve, np.int64(0), np.bool_(False)):
+        if not begin(system, curve, 0, False):
             return DOUBT
         for j in range(n + 1):
             work.guess[j] = u[j] + 1e-6 * curve.tangent[0, j]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numba
 
-from ...engine.jit import _OPTIONS, Function, cache_folder
+from ...engine.jit import _OPTIONS, Function, announce, cache_folder, cached_in
 
 
 def _cache_folder() -> str:
@@ -17,17 +17,8 @@ def _cache_folder() -> str:
     return (engine := cache_folder()) and str(Path(engine, f"sweep-{digest.hexdigest()[:16]}"))
 
 
-_CACHE = _cache_folder()
-
-
-def entry(function: Function) -> Function:
-    """Compile a function that Python calls, and cache it."""
-    users_own = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _CACHE  # read once, as the function is decorated
-    try:
-        return numba.njit(cache=bool(_CACHE), **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = users_own
+entry = cached_in(_cache_folder())
+announce(__package__, "Compiling the sweep. This takes about a minute, and only once.")
 
 
 def inlined(function: Function) -> Function:
@@ -45,5 +36,7 @@ def flattened(compiled: Any, inline: bool = False) -> Callable:
     source = compiled.py_func
     callees = {name: source.__globals__.get(name) for name in source.__code__.co_names}
     inlined = {name: flattened(callee, True) for name, callee in callees.items() if hasattr(callee, "py_func")}
-    copy = FunctionType(source.__code__, source.__globals__ | inlined, argdefs=source.__defaults__)
+    copy = FunctionType(
+        source.__code__, source.__globals__ | inlined | {"__name__": __name__}, argdefs=source.__defaults__
+    )
     return numba.njit(forceinline=inline, no_cpython_wrapper=True, **_OPTIONS)(copy)

@@ -32,7 +32,8 @@ class Ledger(NamedTuple):
         width = system.states + 1
         return cls(
             infected,
-            *np.empty((2, MOST_KNOWN, width)),
+            np.empty((MOST_KNOWN, width)),
+            np.empty((MOST_KNOWN, width)),
             np.zeros((MOST_NODES, width)),
             np.zeros((MOST_NODES, 4, width)),
             np.zeros((MOST_NODES, len(system.sides))),
@@ -40,7 +41,8 @@ class Ledger(NamedTuple):
             np.zeros(3, np.int64),
             np.zeros(width - 1),
             np.zeros((3, 2 * width)),
-            *np.zeros((2, width, width)),
+            np.zeros((width, width)),
+            np.zeros((width, width)),
         )
 
 

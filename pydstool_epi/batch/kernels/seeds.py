@@ -63,11 +63,11 @@ def survey(system: System, ledger: Ledger, guesses: Guesses) -> bool:
     for k in range(guesses.surveyed):
         copy(guesses.factor[k], points[k])
         points[k, n] = _parameter(system.lower[n], system.upper[n], system.floor[n], guesses.place[k])
-    _settle(system, guesses, np.int64(0), guesses.on_face, np.bool_(True))
-    _settle(system, guesses, guesses.on_face, guesses.surveyed, np.bool_(False))
+    _settle(system, guesses, 0, guesses.on_face, True)
+    _settle(system, guesses, guesses.on_face, guesses.surveyed, False)
     found = _take_typical(guesses, ledger.vectors[1], ledger.vectors[2])
     _take_units(system, ledger, ledger.vectors[1])
-    _settle(system, guesses, np.int64(0), guesses.surveyed, np.bool_(False))
+    _settle(system, guesses, 0, guesses.surveyed, False)
     return found
 
 
@@ -133,12 +133,12 @@ def scatter(system: System, ledger: Ledger, guesses: Guesses, first: int, last: 
     _place(system, ledger, guesses, first, last)
     count = last - first
     if guesses.on_face:  # with the infected states given, the others have one likely value
-        _settle(system, guesses, first, first + count // 2, np.bool_(True))
+        _settle(system, guesses, first, first + count // 2, True)
     for k in range(first, last if len(system.sides) else first, 2):  # Newton's method rarely lands in a narrow piece
         copy(guesses.sides[k], system.sides)
-        _settle(system, guesses, k, k + 1, np.bool_(False))
+        _settle(system, guesses, k, k + 1, False)
     fill(system.sides, 0.0)
-    _settle(system, guesses, first, last, np.bool_(False))
+    _settle(system, guesses, first, last, False)
 
 
 @routine
