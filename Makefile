@@ -16,7 +16,7 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 
 benchmark: $(VENV)/installed
-	$(BIN)/python benchmarks/diagram.py
+	$(BIN)/python benchmarks
 
 clean:
 	rm -rf $(VENV) out build *.egg-info

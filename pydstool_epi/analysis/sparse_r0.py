@@ -39,7 +39,7 @@ def sparse_radii(model: Model, parts: Split, free: tuple[str, ...], values: Arra
 
 
 def _noda(assemble: Assembly, F: Array, V: Array, x: Array) -> tuple[float, Array]:
-    """The Perron root of V⁻¹F, by Noda's inverse iteration, which comes down to it from above. Returns its vector too."""
+    """The Perron root of V⁻¹F, by Noda's inverse iteration, which comes down to it from above; and its vector."""
     lu = factors(assemble(V), diag_pivot_thresh=0, permc_spec="MMD_AT_PLUS_A")
     if lu is None or not (lu.solve(np.ones(len(x))) > 0).all():
         return np.nan, x

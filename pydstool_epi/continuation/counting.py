@@ -62,11 +62,8 @@ class Counting:
             yield from self._within(Curve.join(middle, b), count, after, folds)
             return
         if before != after:
-            ends = (
-                Probe(share, count, self.count(u)[1])
-                for share, count, u in zip((0, 1), (before, after), step.u, strict=True)
-            )
-            crossings = _merged(list(self._crossings(step, *ends, SHARP / length)), TOGETHER / length)
+            first, last = Probe(0, before, self.count(a.u[0])[1]), Probe(1, after, self.count(b.u[0])[1])
+            crossings = _merged(list(self._crossings(step, first, last, SHARP / length)), TOGETHER / length)
             for k, (share, below, above) in enumerate(crossings):
                 if k:  # a regular row between two special ones
                     yield _with_count(self._cubic(step, (share + crossings[k - 1][0]) / 2), below), ""

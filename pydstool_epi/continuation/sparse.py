@@ -61,7 +61,7 @@ class Solver:
         self._free = ~(pinned[self._rows] | pinned[self._columns])
         self._assemble = Assembly(self._rows, self._columns, size)
         self._callback = _CALLBACK(self._answer)
-        self.address = ctypes.cast(self._callback, ctypes.c_void_p).value
+        self.address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
 
     def _answer(self, request: Any, vector: Any, _: Any) -> None:
         try:
@@ -106,9 +106,8 @@ class Counter:
             np.where(rows == columns, rows, offset[later] + earlier),
         )
         self._narrow = (widths**2).sum() < n**3 / 60  # otherwise LAPACK finds all the eigenvalues sooner
-        self._envelope = Envelope(
-            first, offset, np.zeros((3, size)), *np.zeros((2, size), complex), np.zeros((3, n), complex)
-        )
+        lower, upper = np.zeros((2, size), complex)
+        self._envelope = Envelope(first, offset, np.zeros((3, size)), lower, upper, np.zeros((3, n), complex))
 
     def __call__(self, entries: Array) -> tuple[int, float]:
         entries = np.nan_to_num(entries[self._square], posinf=1e20, neginf=-1e20)

@@ -79,7 +79,7 @@ def diagram(model, low, high):
 def endemic(result, value):
     """The endemic equilibria at a value of the parameter, from the least infected to the most."""
     rows, infected = result.at({result.parameters[0]: value}), list(result.model.infected)
-    return rows[rows[infected].sum(axis=1) > 1e-18].sort_values(infected)
+    return rows[rows[infected].sum(axis=1) > 0].sort_values(infected)
 
 
 def positive_roots(polynomial):

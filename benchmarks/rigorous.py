@@ -1,0 +1,76 @@
+"""Times the proofs: all reference equilibria, and the Morse graph of the two-patch model.
+
+Run it as `python benchmarks/rigorous.py`, with `--depths` for the cost of each depth too. Each answer is checked before
+its time counts. Times are of the processor, once the kernels are compiled.
+"""
+
+import json
+import resource
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+
+from sympy.core.cache import clear_cache
+
+import pydstool_epi as epi
+
+CASES = json.loads((Path(__file__).parents[1] / "tests" / "reference" / "cases.json").read_text())["equilibria"]
+CLASS_D = {0: 4, 1: 4, 2: 1}
+
+
+def timed(function, *args, **options):
+    clear_cache()
+    start = time.process_time()
+    return function(*args, **options), time.process_time() - start
+
+
+def peak_gb():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def box(alpha, beta):
+    return {"alpha": (alpha, round(alpha + 0.0025, 6)), "beta": (beta, round(beta + 0.00025, 6))}
+
+
+def equilibria():
+    times = []
+    for case in CASES:
+        table, seconds = timed(epi.equilibria, case["model"])
+        assert table.attrs["complete"], case["id"]
+        assert Counter(table["unstable"]) == Counter(true["unstable"] for true in case["equilibria"]), case["id"]
+        times += [seconds] * (len(table) == 9)
+    print(
+        f"All {len(CASES)} cases proven. The {len(times)} with nine equilibria: at most {max(times):.2f} s (target 1 s)."
+    )
+    return max(times) < 1
+
+
+def morse_graphs():
+    met = True
+    for alpha in (0.01, 0.0075, 0.0125):
+        for beta in (0.5, 0.49975, 0.50025):
+            graph, seconds = timed(epi.morse_graph, "two_patch_sivs", box(alpha, beta))
+            unstable = graph.sets["unstable"]
+            assert graph.complete and Counter(unstable) == CLASS_D and all(unstable[a] for a, _ in graph.edges)
+            print(
+                f"Class (d) from alpha = {alpha}, beta = {beta}: depth {graph.depth}, {len(graph.edges)} edges, "
+                f"{seconds:.1f} s (target 10 s), peak so far {peak_gb():.2f} GB (target 1 GB)."
+            )
+            met &= seconds < 10 and peak_gb() < 1
+    return met
+
+
+def depths():
+    for depth in range(5, 11):
+        graph, seconds = timed(epi.morse_graph, "two_patch_sivs", box(0.01, 0.5), depth=depth)
+        known = graph.sets["unstable"].notna().sum()
+        print(f"Depth {depth}: {len(graph.sets)} sets, {known} with a dimension, {seconds:.1f} s, {peak_gb():.2f} GB.")
+
+
+if __name__ == "__main__":
+    epi.morse_graph("sivs_immigration")  # compiles, or loads the cache
+    targets_met = all([equilibria(), morse_graphs()])
+    if "--depths" in sys.argv:
+        depths()
+    sys.exit(not targets_met)

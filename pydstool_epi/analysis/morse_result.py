@@ -1,0 +1,135 @@
+"""The Morse graph that the user gets."""
+
+import os
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..model.errors import ModelError
+from ..model.model import Model
+from ..rigorous import conley
+from ..rigorous.decomposition import Decomposition
+from ..rigorous.grid import CellMap
+from ..rigorous.overlap import Tree
+from .region import describe
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class MorseGraph:
+    """The result of `morse_graph`.
+
+    Attributes
+    ----------
+    model : Model
+    ranges, region : dict
+        The boxes of parameters and of states.
+    sets : DataFrame
+        A row per Morse set, with attractors first.
+    edges : list of pairs
+        From a set to one that it may flow to. An edge that follows from two others is left out.
+    tau, depth
+        The time of the map, and the number of times that the finest grid halves each state's range.
+    complete : bool
+        False if a deeper grid might tell more. What is stated is proven either way.
+    notices : tuple of str
+        What is proven, and what is left open.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        ranges: dict[str, tuple[float, float]],
+        map: CellMap,
+        found: Decomposition,
+        remarks: tuple[str, ...],
+    ) -> None:
+        self.model, self.ranges, self.region = model, ranges, dict(model.bounds)
+        self.tau, self.depth = found.tau, found.depth
+        # A set reaches more sets than any below it does, so every edge goes to a lower number.
+        heights = np.zeros(len(found.sets), int)
+        for k in np.argsort(found.reaches.sum(axis=1)):
+            heights[k] = heights[found.reaches[k]].max(initial=-1) + 1
+        order = sorted(range(len(heights)), key=lambda k: (heights[k], *found.sets[k].cells[0].mean(axis=1)))
+        sets, reaches = [found.sets[k] for k in order], found.reaches[np.ix_(order, order)]
+        direct = reaches & (reaches.astype(float) @ reaches == 0)
+        self.edges = [(int(source), int(target)) for source, target in np.argwhere(direct)]
+        self._heights, self._cells = heights[order], [map.states(one.cells) for one in sets]
+        self.sets = pd.DataFrame(
+            {
+                "kind": pd.array([one.kind for one in sets], dtype="str"),
+                "unstable": pd.array([one.unstable for one in sets], dtype="Int64"),
+                "attracting": np.array([one.attracting for one in sets], bool),
+                "betti": pd.Series([one.betti for one in sets], dtype=object),
+                "equilibria": np.array([len(one.equilibria) for one in sets], int),
+                "cells": np.array([len(one.members) for one in sets], int),
+                **{
+                    f"{state}_{name}": np.array([extreme(cells[:, j]) for cells in self._cells], float)
+                    for j, state in enumerate(model.states)
+                    for name, extreme in (("min", np.min), ("max", np.max))
+                },
+            }
+        ).rename_axis("set")
+        doubts = [f"set {number} {found.doubts[k]}." for number, k in enumerate(order) if k in found.doubts]
+        if len(doubts) > 8:
+            doubts[7:] = [f"{len(doubts) - 7} more sets are in doubt."]
+        advice = ["A greater depth may tell more, unless the box of parameters has a bifurcation."] * bool(doubts)
+        if not conley.available():
+            doubts.append("the Conley indices need cmgdb. Run: pip install 'pydstool-epi[morse]'")
+        self.complete = not doubts
+        self.notices = (*remarks, *self._claims(map), *(f"Incomplete: {doubt}" for doubt in doubts), *advice)
+
+    def _claims(self, map: CellMap) -> list[str]:
+        scope = f" for all {describe(self.ranges)}" if self.ranges else ""
+        claims = [
+            f"Proven{scope}: each orbit that stays in {describe(self.region)} for all time lies in one set, or runs "
+            "from one set to another along a path of edges. An edge does not prove a connection.",
+            "No orbit leaves this region."
+            if map.walls.all()
+            else "Orbits may leave this region, and nothing is claimed of those that do.",
+        ]
+        method = "Lohner's method"
+        if map.signs is not None:
+            terms = (f"{'-' * int(sign < 0)}{state}" for sign, state in zip(map.signs, self.model.states, strict=True))
+            method = f"two corners, as the flow keeps the order of ({', '.join(terms)})"
+        return [*claims, f"The time-{self.tau:g} map was enclosed by {method}, at depth {self.depth}."]
+
+    def cells(self, number: int) -> np.ndarray:
+        """The cells of a set, as an array over the cells, the states, and the lower and upper ends."""
+        if number not in self.sets.index:
+            raise ModelError(f"there is no set {number!r}. Choose one from the index of `sets`.")
+        return self._cells[int(number)].T.copy()
+
+    def match(self, other: "MorseGraph") -> dict[int, int] | None:
+        """Each set's partner in another graph, if the sets of the two overlap one to one, and else None.
+
+        Where the boxes of parameters touch, partners hold the same invariant set, which so continues across both.
+        """
+        if not isinstance(other, MorseGraph) or list(other.region.items()) != list(self.region.items()):
+            raise ModelError("match takes a Morse graph of the same states and region. Give both the same bounds.")
+        trees = [Tree(cells) for cells in other._cells]
+        pairs = [(i, j) for i, own in enumerate(self._cells) for j, tree in enumerate(trees) if tree.meetings(own).nnz]
+        partners = dict(pairs)
+        one_to_one = len(pairs) == len(partners) == len(set(partners.values())) == len(self._cells) == len(trees)
+        return partners if one_to_one else None
+
+    def plot(self, x: str | None = None, y: str | None = None) -> "Figure":
+        """Draw the graph beside the sets, projected onto the states `x` and `y`, and return the matplotlib figure."""
+        from ..report.morse import plot
+
+        return plot(self, x, y)
+
+    def save(
+        self, folder: str | os.PathLike[str], *, format: str = "png", x: str | None = None, y: str | None = None
+    ) -> None:
+        """Write sets.csv, edges.csv, morse.json and the picture into a folder, which is made if need be."""
+        from ..report.morse import save
+
+        save(self, folder, format, x, y)
+
+    def __repr__(self) -> str:
+        from ..report.morse import text
+
+        return "\n".join([text(self), *self.notices])

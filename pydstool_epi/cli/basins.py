@@ -1,0 +1,60 @@
+"""`pydstool-epi basins`."""
+
+import click
+
+from ..model.errors import ModelError
+from ..report.files import FORMATS
+from .console import say, show
+from .options import _assignments, _number, model_options, read_model
+from .states import check_picture, finish, read_box
+
+
+@click.command("basins")
+@model_options
+@click.option("--axis", "axes", multiple=True, metavar="STATE[=LO:HI]", help="An axis of the slice. Give two, or none.")
+@click.option("--at", multiple=True, metavar="STATE=VALUE", help="Another state: a number, or a formula in the axes.")
+@click.option("--start", "starts", multiple=True, metavar="X,Y", help="Draw the orbit from here. May repeat.")
+@click.option("--resolution", type=int, default=200, show_default=True, help="Starts along each axis.")
+@click.option("--out", metavar="DIR", help="Write the tables and the picture into this folder.")
+@click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="Of the picture.  [default: png]")
+def command(
+    source: str,
+    settings: tuple[str, ...],
+    infected: tuple[str, ...],
+    axes: tuple[str, ...],
+    at: tuple[str, ...],
+    starts: tuple[str, ...],
+    resolution: int,
+    out: str | None,
+    format: str | None,
+) -> None:
+    """Map the basins of attraction on a plane slice of the states.
+
+    Prints the equilibria, each with the share of the starts that lead to it.
+
+    \b
+    Example:
+      pydstool-epi basins sivs_immigration --axis I=0:110 --axis V=0:155 --start 9,120 --out out
+    """
+    check_picture(out, format=format)
+    if len(axes) not in (0, 2):
+        raise ModelError("give --axis twice or not at all, as in --axis I=0:100 --axis V.")
+    if faulty := [start for start in starts if start.count(",") != 1]:
+        raise ModelError(f"--start {faulty[0]}: write a point of the slice, as in --start 9,120.")
+    ranges = read_box("--axis", [axis for axis in axes if "=" in axis], "I=0:100")
+    names = [axis.partition("=")[0].strip() for axis in axes]
+    others = _assignments("--at", at, "STATE=VALUE, as in --at S=20")
+    points = [(_number(x, "--start"), _number(y, "--start")) for x, y in (start.split(",") for start in starts)]
+    model = read_model(source, settings, infected)
+
+    from ..analysis.basins import basins
+    from ..report.text import table_text
+
+    chosen = {name: ranges.get(name) for name in names} or None
+    result = basins(model, chosen, at=others, starts=points or None, resolution=resolution)
+    show(table_text(result._shares()) or "No equilibria.")
+    for notice in result.notices:
+        say(notice)
+    if out is not None:
+        result.save(out, format=format or "png")
+    finish(out, result.complete)

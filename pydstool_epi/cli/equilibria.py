@@ -1,0 +1,39 @@
+"""`pydstool-epi equilibria`."""
+
+import click
+
+from ..report.atomic import check_folder, write_files
+from .console import say, show
+from .options import model_options, read_model
+from .states import bound_option, finish, read_box
+
+
+@click.command("equilibria")
+@model_options
+@bound_option
+@click.option("--out", metavar="DIR", help="Write the table, and the boxes of its rows, into this folder.")
+def command(
+    source: str, settings: tuple[str, ...], infected: tuple[str, ...], bounds: tuple[str, ...], out: str | None
+) -> None:
+    """List all equilibria, with a proof that there are no others.
+
+    \b
+    Example:
+      pydstool-epi equilibria two_patch_sivs --set alpha=0.01
+    """
+    if out is not None:
+        check_folder(out)
+    box, model = read_box("--bound", bounds, "I=0:100"), read_model(source, settings, infected)
+
+    from ..analysis.equilibria import equilibria
+    from ..report.files import csv
+    from ..report.page import summary
+    from ..report.text import table_text
+
+    table = equilibria(model, bounds=box)
+    show(table_text(table) if len(table) else "No equilibria.")
+    for notice in table.attrs["notices"]:
+        say(notice)
+    if out is not None:
+        write_files(out, {"equilibria.csv": csv(table), "equilibria.json": summary(model, table.attrs)})
+    finish(out, table.attrs["complete"])

@@ -1,0 +1,58 @@
+"""`pydstool-epi morse`."""
+
+import click
+
+from ..report.files import FORMATS
+from .console import say, show
+from .options import model_options, read_model
+from .states import bound_option, check_picture, finish, read_box
+
+
+@click.command("morse")
+@click.option("--vary", multiple=True, metavar="NAME=LO:HI", help="A parameter and its narrow range. May repeat.")
+@model_options
+@bound_option
+@click.option("--tau", type=float, help="The time of the map.  [default: from the eigenvalues]")
+@click.option("--depth", type=int, help="Use 2^DEPTH cells along each state.  [default: as needed]")
+@click.option("--memory", type=float, metavar="GB", help="The limit.  [default: half of the machine's]")
+@click.option("--out", metavar="DIR", help="Write the tables and the picture into this folder.")
+@click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="Of the picture.  [default: png]")
+@click.option("--x", metavar="STATE", help="The picture's x axis.")
+@click.option("--y", metavar="STATE", help="The picture's y axis.")
+def command(
+    source: str,
+    vary: tuple[str, ...],
+    settings: tuple[str, ...],
+    infected: tuple[str, ...],
+    bounds: tuple[str, ...],
+    tau: float | None,
+    depth: int | None,
+    memory: float | None,
+    out: str | None,
+    format: str | None,
+    x: str | None,
+    y: str | None,
+) -> None:
+    """Prove where all recurrence is: the Conley-Morse graph.
+
+    The result holds for every parameter value in the box that --vary gives.
+
+    \b
+    Example:
+      pydstool-epi morse two_patch_sivs --vary alpha=0.01:0.0125 --vary beta=0.5:0.50025 --out out
+    """
+    check_picture(out, format=format, x=x, y=y)
+    ranges, box = read_box("--vary", vary, "beta=0.5:0.501"), read_box("--bound", bounds, "I=0:100")
+    model = read_model(source, settings, infected, ranges)
+
+    from ..analysis.morse import morse_graph
+    from ..report.morse import projection, text
+
+    projection(model, x, y)
+    graph = morse_graph(model, ranges, bounds=box, tau=tau, depth=depth, memory=memory)
+    show(text(graph))
+    for notice in graph.notices:
+        say(notice)
+    if out is not None:
+        graph.save(out, format=format or "png", x=x, y=y)
+    finish(out, graph.complete)

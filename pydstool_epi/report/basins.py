@@ -1,0 +1,91 @@
+"""Basins of attraction as a picture, and as files."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from ..analysis.basins import NONE
+from ..analysis.equilibria import heading
+from ..model.errors import ModelError
+from .atomic import Folder, write_files
+from .files import csv
+from .page import COLOURS, check_output, label_axes, new_figure, picture, summary
+from .style import FONT_SIZE, GREY, INK
+
+if TYPE_CHECKING:
+    from ..analysis.basins import Basins
+
+SIZE = 7.2, 4.6
+
+
+def plot(basins: "Basins", ax: Axes | None) -> Figure:
+    if ax is None:
+        ax = new_figure(SIZE).add_subplot()
+    elif not isinstance(ax, Axes):
+        raise ModelError(f"ax must be one matplotlib Axes, and not {type(ax).__name__}. Take one from plt.subplots().")
+    _draw(ax, basins)
+    return ax.figure.figure
+
+
+def save(basins: "Basins", folder: Folder, format: str) -> None:
+    check_output(folder, format)
+    x, y = basins.ranges
+    fates = basins.fates.unstack().rename(heading("equilibrium", (x, y))).reset_index()
+    facts = {"ranges": basins.ranges, "at": basins.at, "complete": basins.complete, "notices": basins.notices}
+    files = {
+        "equilibria.csv": csv(basins._shares()),
+        "fates.csv": csv(fates),
+        f"basins.{format}": picture(lambda figure: _draw(figure.add_subplot(), basins), SIZE, format),
+        "basins.json": summary(basins.model, facts),
+    }
+    write_files(folder, files)
+
+
+def _draw(ax: Axes, basins: "Basins") -> None:
+    (x, across), (y, up) = basins.ranges.items()
+    table, fates = basins.equilibria, basins.fates.to_numpy()
+    counts = table[heading("unstable", basins.model.states)]
+    image, patches = np.ones((*fates.shape, 3)), []
+    colours = {row: COLOURS[k % len(COLOURS)] for k, row in enumerate(table.index[counts.fillna(-1) == 0])}
+    for fate, colour in (*colours.items(), (NONE, GREY)):
+        if (fates == fate).any():
+            image[fates == fate] = pale = 0.62 + 0.38 * np.array(to_rgb(colour))
+            label = "to none" if fate == NONE else f"to ({table[x][fate]:.4g}, {table[y][fate]:.4g})"
+            patches.append(Patch(facecolor=pale, label=label))
+    ax.imshow(image, extent=(*across, *up), origin="lower", aspect="auto", interpolation="nearest")
+    for orbit in basins.orbits:
+        _draw_orbit(ax, orbit[[x, y]].to_numpy(), np.array([across, up]))
+    marks: dict[str, Any] = {}
+    for row, count in counts.sort_values(kind="stable").items():
+        if not (across[0] <= table[x][row] <= across[1] and up[0] <= table[y][row] <= up[1]):
+            continue
+        label = "undecided" if count is pd.NA else f"{count} unstable" if count else "stable"
+        marker = "X" if count is pd.NA else "oD^s"[min(count, 3)]
+        style: dict[str, Any] = {
+            "markerfacecolor": colours.get(row, "white"),
+            "markeredgecolor": INK,
+            "markersize": 7 if row in colours else 5.5,
+        }
+        (line,) = ax.plot(table[x][row], table[y][row], marker, label=label, clip_on=False, zorder=5, **style)
+        marks.setdefault(label, line)
+    ax.set(xlim=across, ylim=up)
+    label_axes(ax, x, y)
+    if basins.at:
+        start = ", ".join(f"{name} = {text}" for name, text in basins.at.items())
+        ax.set_title(f"From {start}"[:90], loc="left", fontsize=FONT_SIZE, parse_math=False)
+    if handles := [*patches, *marks.values()]:
+        ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=FONT_SIZE)
+
+
+def _draw_orbit(ax: Axes, points: np.ndarray, limits: np.ndarray) -> None:
+    ax.plot(*points.T, color=INK, linewidth=0.8, marker="o", markersize=2.5, markevery=[0])
+    lengths = np.hypot(*(np.diff(points, axis=0) / np.ptp(limits, axis=1)).T).cumsum()
+    if len(lengths) and lengths[-1] > 0.03:
+        k = np.searchsorted(lengths, min(0.6 * lengths[-1], 0.5))
+        arrow = {"arrowstyle": "-|>", "color": INK, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 9}
+        ax.annotate("", points[k + 1], points[k], arrowprops=arrow)

@@ -1,0 +1,126 @@
+"""A Morse graph as text, as a picture beside its sets, and as files."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+
+from ..analysis.region import state_name
+from ..model.errors import ModelError
+from ..model.model import Model
+from .atomic import Folder, write_files
+from .files import csv
+from .page import COLOURS, check_output, label_axes, new_figure, picture, summary
+from .style import FONT_SIZE, GREY, INK, VERMILION
+from .text import table_text
+
+if TYPE_CHECKING:
+    from ..analysis.morse_result import MorseGraph
+
+SIZE = 9.6, 4.4
+
+
+def text(graph: "MorseGraph") -> str:
+    if graph.sets.empty:
+        return "No Morse sets: every orbit leaves the region, forward or backward in time."
+    table = graph.sets[["kind", "unstable", "attracting", "equilibria", "cells"]].reset_index()
+    table["flows to"] = [" ".join(str(b) for a, b in graph.edges if a == number) for number in graph.sets.index]
+    for state in graph.region:
+        ends = zip(graph.sets[f"{state}_min"], graph.sets[f"{state}_max"], strict=True)
+        table[f"{state} about"] = [f"{low:.4g} to {high:.4g}" for low, high in ends]
+    return table_text(table)
+
+
+def projection(model: Model, x: str | None, y: str | None) -> tuple[str, str | None]:
+    """The states on the axes. By default the infected come first. A model with one state has no y."""
+    given = [state_name(model, name, "the picture's axes") for name in (x, y) if name is not None]
+    if len(set(given)) < len(given):
+        raise ModelError(f"the picture's axes: both are {x}. Choose two different states.")
+    rest = (name for name in dict.fromkeys((*model.infected, *model.states)) if name not in given)
+    return x or next(rest, model.states[0]), y or next(rest, None)
+
+
+def plot(graph: "MorseGraph", x: str | None, y: str | None) -> Figure:
+    axes = projection(graph.model, x, y)
+    _draw(figure := new_figure(SIZE), graph, *axes)
+    return figure
+
+
+def save(graph: "MorseGraph", folder: Folder, format: str, x: str | None, y: str | None) -> None:
+    check_output(folder, format)
+    axes = projection(graph.model, x, y)
+    facts = {name: getattr(graph, name) for name in ("ranges", "region", "tau", "depth", "complete", "notices")}
+    ranks = [" ".join(map(str, betti or ())) for betti in graph.sets["betti"]]
+    files = {
+        "sets.csv": csv(graph.sets.assign(betti=ranks).reset_index()),
+        "edges.csv": csv(pd.DataFrame(graph.edges, columns=["source", "target"])),
+        f"morse.{format}": picture(lambda figure: _draw(figure, graph, *axes), SIZE, format),
+        "morse.json": summary(graph.model, facts),
+    }
+    write_files(folder, files)
+
+
+def _draw(figure: Figure, graph: "MorseGraph", x: str, y: str | None) -> None:
+    left, right = figure.subplots(1, 2)
+    _draw_order(left, graph)
+    _draw_sets(right, graph, x, y)
+    if not graph.complete:
+        right.set_title("Incomplete: see the notices", loc="right", fontsize=FONT_SIZE, color=VERMILION)
+
+
+def _colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]
+
+
+def _draw_order(ax: Axes, graph: "MorseGraph") -> None:
+    heights, places = graph._heights, np.zeros(len(graph.sets))
+    below = [[b for a, b in graph.edges if a == number] for number in graph.sets.index]
+    above = [[a for a, b in graph.edges if b == number] for number in graph.sets.index]
+    # Each row is sorted by where its neighbours are, up and down in turn, which undoes most crossings.
+    for sweep, neighbours in enumerate([below, above] * 3 + [below]):
+        for height in np.unique(heights)[:: -1 if sweep % 2 else 1]:
+            row = np.flatnonzero(heights == height)
+            keys = [places[neighbours[k]].mean() if neighbours[k] else places[k] for k in row]
+            places[row[np.argsort(keys, kind="stable")]] = (np.arange(len(row)) + 0.5) / len(row)
+    size = FONT_SIZE * min(1, 5 / max(np.bincount(heights, minlength=1).max(), heights.max(initial=0), 1)) ** 0.7
+    boxes = []
+    for number, row in enumerate(graph.sets.itertuples()):
+        index = row.kind if row.unstable is pd.NA else f"{row.kind}, {row.unstable} unstable"
+        lines = [str(number), *(["attracting"] * row.attracting), *(row.kind if row.attracting else index).split(", ")]
+        face = 0.7 + 0.3 * np.array(to_rgb(_colour(number)))
+        box = {"boxstyle": "round,pad=0.4", "facecolor": face, "edgecolor": _colour(number), "linewidth": 1.3}
+        boxes.append(
+            ax.text(places[number], heights[number], "\n".join(lines), ha="center", va="center", size=size, bbox=box)
+        )
+    for source, target in graph.edges:
+        bend = 0.25 * (heights[source] - heights[target] > 1)  # around the rows between
+        arrow = {"arrowstyle": "-|>", "color": GREY, "connectionstyle": f"arc3,rad={bend}"}
+        ends = {"patchA": boxes[source].get_bbox_patch(), "patchB": boxes[target].get_bbox_patch()}
+        ax.annotate("", (places[target], heights[target]), (places[source], heights[source]), arrowprops=arrow | ends)
+    if not boxes:
+        ax.text(0.5, 0, "No Morse sets", ha="center", color=GREY)
+    ax.set(xlim=(0, 1), ylim=(-0.35, heights.max(initial=0) + 0.35))
+    ax.set_axis_off()
+
+
+def _draw_sets(ax: Axes, graph: "MorseGraph", x: str, y: str | None) -> None:
+    states = list(graph.region)
+    for number in graph.sets.sort_values("cells", ascending=False, kind="stable").index:  # the small ones on top
+        cells = graph.cells(number)
+        up = cells[:, states.index(y)] if y else np.tile([0, 1], (len(cells), 1))
+        shadows = np.unique(np.c_[cells[:, states.index(x)], up], axis=0)
+        corners = shadows[:, [[0, 2], [1, 2], [1, 3], [0, 3]]]
+        ax.add_collection(
+            PolyCollection(list(corners), color=_colour(number), linewidth=0.8, rasterized=len(corners) > 5000)
+        )
+        corner = shadows[shadows[:, [1, 3]].sum(axis=1).argmax(), [1, 3]]
+        ax.annotate(str(number), tuple(corner), (2, 2), textcoords="offset points", size=FONT_SIZE, color=INK)
+    ax.margins(0.08)
+    ax.autoscale_view()
+    label_axes(ax, x, y or "")
+    if not y:
+        ax.set_yticks([])

@@ -1,0 +1,1 @@
+"""Computations whose results are proven, by interval arithmetic with outward rounding."""

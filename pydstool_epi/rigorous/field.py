@@ -1,0 +1,125 @@
+"""A model's vector field with exact numbers, for one value or for a box of its parameters."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import sympy
+
+from ..codegen.derivatives import jacobian
+from ..codegen.graph import Graph
+from ..codegen.tape import Ends, constant, enclose, is_kink, lower
+from ..model.errors import ModelError
+from ..model.model import Model
+from ..model.switch import Switch
+from .program import Boxes, Program, ranges_of
+
+
+def typed(value: float) -> Fraction | None:
+    """The decimal that a float was typed as. Only up to 15 digits can that be known."""
+    decimal = Decimal(repr(float(value)))
+    return Fraction(decimal) if math.isfinite(value) and len(decimal.normalize().as_tuple().digits) <= 15 else None
+
+
+def around(value: float) -> Ends:
+    """An enclosure of that decimal, or else of every number that rounds to the float, such as 1/70."""
+    if math.isinf(value):
+        return value, value
+    exact = typed(value)
+    return (math.nextafter(value, -math.inf), math.nextafter(value, math.inf)) if exact is None else enclose(exact)
+
+
+def covering(low: float, high: float) -> Ends:
+    return around(low)[0], around(high)[1]
+
+
+class Field:
+    """The equations, with each parameter that has an exact value written in. The others are `uncertain`."""
+
+    def __init__(self, model: Model, ranges: Mapping[str, Ends] | None = None) -> None:
+        ranges = ranges or {}
+        self.states, self.varied = [sympy.Symbol(name) for name in model.states], [sympy.Symbol(n) for n in ranges]
+        self.uncertain = {sympy.Symbol(name): covering(*ends) for name, ends in ranges.items()}
+        powers = (power for equation in model.equations.values() for power in equation.atoms(sympy.Pow))
+        exponents = {symbol.name for power in powers for symbol in power.exp.free_symbols}
+        exact = {}
+        for name, value in model.parameters.items():
+            decimal = typed(value)
+            # sympy would work out a power of numbers in full, however long.
+            if decimal is None or (name in exponents and (decimal.denominator > 1 or abs(decimal) > 64)):
+                self.uncertain.setdefault(sympy.Symbol(name), around(value))
+            elif name not in ranges:
+                exact[sympy.Symbol(name)] = sympy.Rational(decimal.numerator, decimal.denominator)
+        self.equations = [equation.xreplace(exact) for equation in model.equations.values()]
+        for name, equation in zip(model.states, self.equations, strict=True):
+            if equation.has(sympy.zoo, sympy.nan, sympy.I):
+                raise ModelError(
+                    f"[equations] {name}: this is not a finite real number at these parameter values. "
+                    "Look for a division by zero, or a root of a negative number."
+                )
+
+    def box(self, region: np.ndarray) -> dict[sympy.Symbol, Ends]:
+        """The range of every symbol, given a row of lower and a row of upper ends for the states."""
+        return {**dict(zip(self.states, map(tuple, region.T.tolist()), strict=True)), **self.uncertain}
+
+    def drop_idle_kinks(self, region: np.ndarray) -> None:
+        """Where all of a region is on one side of a kink, as with max(I, 0), keep only that piece."""
+
+        def piece(switch: Switch) -> sympy.Expr:
+            (low,), (high,) = ranges_of(switch.args[:1], self.box(region))
+            return switch.args[2] if high <= 0 else switch.args[1] if low >= 0 and is_kink(switch) else switch
+
+        self.equations = [equation.replace(lambda term: isinstance(term, Switch), piece) for equation in self.equations]
+
+    def surfaces(self, kinks: bool) -> list[sympy.Expr]:
+        """The functions at whose zeros the field has a kink, or else may jump."""
+        switches = {switch for equation in self.equations for switch in equation.atoms(Switch)}
+        moving = (switch for switch in switches if switch.args[0].has(*self.states, *self.varied))
+        return sorted({switch.args[0] for switch in moving if is_kink(switch) == kinks}, key=sympy.default_sort_key)
+
+
+class Nodes:
+    """A field on a new graph: the states `x`, the varied parameters `p` with their `ranges`, and the rates `f`."""
+
+    def __init__(self, field: Field) -> None:
+        graph = self.graph = Graph()
+        self.x, self.p = graph.read("u", len(field.states)), graph.read("u", len(field.varied))
+        symbols = {symbol: constant(graph, ends) for symbol, ends in field.uncertain.items()}
+        self.ranges = [symbols[symbol] for symbol in field.varied]
+        self.lower = lower(graph, symbols | dict(zip(field.states + field.varied, self.x + self.p, strict=True)))
+        self.f = [self.lower(equation) for equation in field.equations]
+
+
+class Equations:
+    """Encloses some expressions in the states of a field, and their Jacobian."""
+
+    def __init__(self, field: Field, expressions: Sequence[sympy.Expr]) -> None:
+        nodes, self._count = Nodes(field), len(expressions)
+        rows = [nodes.lower(expression) for expression in expressions]
+        slopes = [slope for row in jacobian(rows, nodes.x) for slope in row]
+        self._ranges = np.reshape([field.uncertain[symbol] for symbol in field.varied], (-1, 2)).T[:, :, None]
+        self._values = Program(nodes.x + nodes.p, rows)
+        self._slopes = Program(nodes.x + nodes.p, [*slopes, *map(nodes.lower, field.surfaces(kinks=False))])
+
+    def _inputs(self, boxes: Boxes) -> Boxes:
+        return np.concatenate([boxes, np.repeat(self._ranges, boxes.shape[2], axis=2)], axis=1)
+
+    def values(self, boxes: Boxes, lenient: bool = False) -> Boxes:
+        return self._values(self._inputs(boxes), lenient)
+
+    def slopes(self, boxes: Boxes) -> np.ndarray:
+        """Across a kink this holds the slopes of both pieces, so that the mean value theorem still applies."""
+        _, n, count = boxes.shape
+        slopes, jumps = np.split(self._slopes(self._inputs(boxes), lenient=True), [self._count * n], axis=1)
+        slopes[:, :, straddles(jumps)] = [[[-np.inf]], [[np.inf]]]
+        return np.ascontiguousarray(slopes).reshape(2, self._count, n, count)
+
+
+def straddles(surfaces: Boxes) -> np.ndarray:
+    return ((surfaces[0] <= 0) & (surfaces[1] > 0)).any(axis=0)
+
+
+def exactly(values: Iterable[float]) -> list[sympy.Rational]:
+    return [sympy.Rational(*float(value).as_integer_ratio()) for value in values]

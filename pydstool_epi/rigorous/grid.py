@@ -1,0 +1,42 @@
+"""Cells of a region, and their images under the time-τ map. Both are in units in which the region is [0, 1]ⁿ."""
+
+import numpy as np
+
+from .field import Field
+from .lohner import LohnerFlow
+from .monotone import MonotoneFlow
+from .program import Boxes, meet, outward
+from .structure import invariant_domain, orientation
+
+
+class CellMap:
+    """Cells have dyadic corners, which are exact. The way to the states and back is rounded outward."""
+
+    def __init__(self, field: Field, region: np.ndarray) -> None:
+        self.region, self.n = region, region.shape[1]
+        self.domain = invariant_domain(field, region)
+        self.walls = np.isfinite(self.domain)
+        self.signs = orientation(field, self.domain)
+        self.flow = (
+            LohnerFlow(field, self.domain, region)
+            if self.signs is None
+            else MonotoneFlow(field, self.domain, region, self.signs)
+        )
+        self._origin, self._width = region[0][:, None], outward(np.diff(region, axis=0)[[0, 0], :, None])
+
+    @property
+    def work(self) -> int:
+        return sum(program.work for program in self.flow.programs)
+
+    def states(self, cells: Boxes) -> Boxes:
+        scaled = outward(np.where(cells >= 0, cells * self._width, cells * self._width[::-1]))
+        return meet(outward(scaled + self._origin), self.domain[:, :, None])
+
+    def units(self, boxes: Boxes) -> Boxes:
+        with np.errstate(over="ignore"):
+            shifted = outward(boxes - self._origin)
+            return outward(np.where(shifted >= 0, shifted / self._width[::-1], shifted / self._width))
+
+    def __call__(self, cells: Boxes, tau: float, staying: bool = True) -> Boxes:
+        """If only the orbits `staying` in the region matter, a cell that has none may get an empty image."""
+        return self.units(self.flow.image(self.states(cells), tau, self.region if staying else None))

@@ -1,0 +1,13 @@
+"""How these kernels are compiled: on first use, into a cache that is named after all the source in this folder.
+
+Never with fastmath: the bounds on rounding errors need each operation to be IEEE 754's, just as it is written.
+"""
+
+from pathlib import Path
+
+from ...engine.jit import announce, cache_folder, cached_in, routine
+
+__all__ = ["entry", "routine"]
+
+entry = cached_in(cache_folder(Path(__file__).parent))
+announce(__package__, "Compiling the interval code. This takes seconds, and only once.")

@@ -1,0 +1,86 @@
+"""Interval programs, and the arrays that they work on.
+
+A set of boxes is an array of shape (2, n, count): the lower and the upper ends, the coordinates, and the boxes.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import sympy
+
+from ..codegen.graph import Graph, Node
+from ..codegen.tape import Ends, assemble, lower
+from .kernels.registers import LANES, OPERATIONS, run
+
+Boxes = np.ndarray
+CALL = 40_000  # the operations that would take as long as the Python around one call
+
+
+class Program:
+    """Encloses the values of the outputs over boxes of the inputs."""
+
+    def __init__(self, inputs: Sequence[Node], outputs: Sequence[Node]) -> None:
+        tape = assemble(inputs, outputs)
+        rows = [[OPERATIONS.index(op), *places, places[-1], places[-1]][:5] for op, places in tape.steps]
+        self._steps, self._results = np.array(rows, np.int64).reshape(-1, 5), np.array(tape.results, np.int64)
+        self._inputs, self._registers = len(inputs), np.zeros((tape.registers, 2 * LANES))
+        constants = np.repeat(np.reshape(tape.constants, (-1, 2)), LANES, axis=1)
+        self._registers[len(inputs) : len(inputs) + len(constants)] = constants
+        self.work = 0  # operations so far: a measure of time that is the same on every run
+
+    def __call__(self, boxes: Boxes, lenient: bool = False) -> Boxes:
+        """A root, power or logarithm of what may be negative is unbounded, or if `lenient` takes the other part."""
+        assert boxes.shape[:2] == (2, self._inputs)  # the kernel checks no index
+        out = np.empty((2, len(self._results), boxes.shape[2]))
+        run(self._steps, self._results, self._registers.copy(), np.ascontiguousarray(boxes, float), out, lenient)
+        self.work += len(self._steps) * boxes.shape[2] + CALL
+        return out
+
+
+def ranges_of(expressions: Sequence[sympy.Expr], box: Mapping[sympy.Symbol, Ends]) -> np.ndarray:
+    """Enclosures of some expressions over one box, as a row of lower and a row of upper ends."""
+    graph = Graph()
+    inputs = graph.read("u", len(box))
+    outputs = list(map(lower(graph, dict(zip(box, inputs, strict=True))), expressions))
+    return Program(inputs, outputs)(np.reshape(list(box.values()), (-1, 2)).T[:, :, None])[:, :, 0]
+
+
+def thin(points: np.ndarray) -> Boxes:
+    return np.stack([points, points])
+
+
+def middle(boxes: Boxes) -> np.ndarray:
+    return np.clip(0.5 * boxes[0] + 0.5 * boxes[1], boxes[0], boxes[1])
+
+
+def outward(boxes: Boxes) -> Boxes:
+    """Makes up for one rounded operation on each end."""
+    return np.stack([np.nextafter(boxes[0], -np.inf), np.nextafter(boxes[1], np.inf)])
+
+
+def meet(a: Boxes, b: Boxes) -> Boxes:
+    return np.stack([np.maximum(a[0], b[0]), np.minimum(a[1], b[1])])
+
+
+def hull(a: Boxes, b: Boxes) -> Boxes:
+    return np.stack([np.minimum(a[0], b[0]), np.maximum(a[1], b[1])])
+
+
+def nonempty(boxes: Boxes) -> np.ndarray:
+    return (boxes[0] <= boxes[1]).all(axis=0)
+
+
+def inside(inner: Boxes, outer: Boxes) -> np.ndarray:
+    return ((outer[0] <= inner[0]) & (inner[1] <= outer[1])).all(axis=0)
+
+
+def strictly_inside(inner: Boxes, outer: Boxes) -> np.ndarray:
+    return ((outer[0] < inner[0]) & (inner[1] < outer[1])).all(axis=0)
+
+
+def halves(boxes: Boxes, axes: np.ndarray, share: float = 0.5) -> Boxes:
+    """Each box cut across its axis, with the two parts side by side."""
+    index, parts = np.arange(boxes.shape[2]), np.repeat(boxes, 2, axis=2)
+    low, high = boxes[:, axes, index]
+    parts[1, axes, 2 * index] = parts[0, axes, 2 * index + 1] = np.clip((1 - share) * low + share * high, low, high)
+    return parts

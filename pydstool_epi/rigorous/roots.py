@@ -1,0 +1,202 @@
+"""All the equilibria in a region, by branch and prune with the Krawczyk test."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+from tqdm import tqdm
+
+from ..codegen.tape import enclose
+from .balance import totals
+from .field import Equations, Field, covering, typed
+from .inertia import unstable_count
+from .kernels.newton import krawczyk, shave
+from .overlap import clusters, hulls
+from .program import Boxes, halves, hull, inside, meet, middle, nonempty, ranges_of, strictly_inside, thin
+
+BUDGET = 1_000_000  # boxes
+BATCH = 2048
+CUT = 0.4871  # off centre, as equilibria favour round numbers
+
+
+class Root(NamedTuple):
+    box: np.ndarray  # holds exactly one equilibrium
+    unstable: int | None
+
+
+class Roots(NamedTuple):
+    """Every equilibrium of the region is one of `proven`, or in one of the `undecided` boxes."""
+
+    proven: list[Root]
+    undecided: Boxes
+    exhausted: bool  # whether the search ran out of its budget
+
+
+def find_roots(field: Field, bounds: np.ndarray, budget: int = BUDGET) -> Roots:
+    with np.errstate(all="ignore"):
+        return _Search(field, bounds).run(budget)
+
+
+class _Search:
+    def __init__(self, field: Field, bounds: np.ndarray) -> None:
+        self.field, self.bounds, self.n = field, bounds, len(field.states)
+        self.region = np.array([covering(*ends) for ends in bounds.T]).T[:, :, None]
+        self.square = Equations(field, field.equations)
+        self.all = Equations(field, field.equations + totals(field))
+
+    def run(self, budget: int) -> Roots:
+        queue, none = self.region, self.region[:, :, :0]
+        isolating, undecided, spent = [none], [none], 0
+        with tqdm(desc="Equilibria", unit=" boxes", delay=2, disable=None, leave=False) as progress:
+            while queue.shape[2] and spent < budget:
+                waiting = []
+                for first in range(0, queue.shape[2], BATCH):
+                    boxes, proven = self.contract(self.prune(queue[:, :, first : first + BATCH]))
+                    parts, too_small = self.split(boxes)
+                    too_small, at_last = self.contract(too_small)  # it may have shrunk in that very step
+                    isolating += [proven, at_last]
+                    undecided.append(too_small)
+                    waiting.append(parts)
+                spent += queue.shape[2]
+                progress.update(queue.shape[2])
+                queue = np.concatenate(waiting, axis=2)
+        roots, doubtful = self.distinct(np.concatenate(isolating, axis=2))
+        return Roots(roots, self.gather(np.concatenate([*undecided, queue, doubtful], axis=2)), bool(queue.shape[2]))
+
+    def prune(self, boxes: Boxes) -> Boxes:
+        """What is left of the boxes after each equation has cut what it can alone."""
+        n = self.n
+        for _ in range(2):
+            values = self.all.values(boxes, lenient=True)
+            boxes = np.ascontiguousarray(boxes[:, :, ((values[0] <= 0) & (values[1] >= 0)).all(axis=0)])
+            faces = np.tile(boxes[:, :, None, None], (1, 1, 2, n, 1))
+            for j in range(n):
+                faces[:, j, :, j] = boxes[:, j]
+            on_faces = self.all.values(faces.reshape(2, n, -1), lenient=True)
+            shave(boxes, on_faces.reshape(2, values.shape[1], *faces.shape[2:]), self.all.slopes(boxes))
+            boxes = boxes[:, :, nonempty(boxes)]
+        return boxes
+
+    def image(self, boxes: Boxes, pinned: np.ndarray | None = None) -> tuple[Boxes, np.ndarray]:
+        """The Krawczyk images, which hold all the roots of the boxes, and whether the operator contracts well.
+
+        The `pinned` states are constants, and their equations are left out.
+        """
+        centres = np.clip(np.clip(middle(boxes), *self.region), *boxes)  # beyond the region, f may be undefined
+        values, slopes = self.square.values(thin(centres), lenient=True), self.square.slopes(boxes)
+        if pinned is not None:
+            widths = boxes[1, pinned] - boxes[0, pinned]  # exact, as the ends are equal or adjacent floats
+            values[:, pinned], slopes[:, pinned] = [-widths, widths], np.eye(self.n)[pinned][:, :, None]
+        images, gains = np.empty(boxes.shape), np.empty(slopes.shape[1:])
+        work = np.empty((self.n, 2 * self.n))
+        krawczyk(np.ascontiguousarray(boxes), np.ascontiguousarray(centres), values, slopes, work, images, gains)
+        # The traces of the square and the cube estimate the spectral radius, whatever the units.
+        square = np.einsum("ijb,jkb->ikb", gains, gains)
+        return images, np.einsum("iib->b", square) + np.einsum("ijb,jib->b", square, gains) < 0.5
+
+    def contract(self, boxes: Boxes) -> tuple[Boxes, Boxes]:
+        """What stays open of the boxes, and boxes with exactly one root each that cover the rest."""
+        trials, index = _inflate(boxes), np.arange(boxes.shape[2])  # inflated, for a root on a face
+        still_open, proven = np.ones(len(index), bool), []
+        for _ in range(4):
+            images, promising = self.image(trials)
+            boxes[:, :, index] = meet(boxes[:, :, index], images)
+            possible = nonempty(boxes[:, :, index])
+            unique = possible & strictly_inside(images, trials)
+            proven.append(trials[:, :, unique])
+            still_open[index[unique | ~possible]] = False
+            again = still_open[index] & promising & np.isfinite(images).all(axis=(0, 1))
+            if not again.any():
+                break
+            trials, index = _inflate(hull(trials, _inflate(images, 0.5))[:, :, again]), index[again]
+        return boxes[:, :, still_open], np.concatenate(proven, axis=2)
+
+    def split(self, boxes: Boxes) -> tuple[Boxes, Boxes]:
+        """The halves of the boxes, across the state that most blurs the equations, and the boxes too small for that."""
+        widths, size = boxes[1] - boxes[0], abs(boxes).max(axis=0)
+        coarse = widths > 1e-9 * size + 1e-15 * (self.region[1] - self.region[0])
+        smear = np.minimum(abs(self.all.slopes(boxes)).max(axis=0), 1e100) * widths * coarse
+        shares = (smear / (smear.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0)
+        scores = np.where(coarse, shares + 1e-3 * widths / (size + 1e-300), -1)
+        wide = coarse.any(axis=0)
+        return halves(boxes[:, :, wide], scores.argmax(axis=0)[wide], CUT), boxes[:, :, ~wide]
+
+    def distinct(self, isolating: Boxes) -> tuple[list[Root], Boxes]:
+        """Each root of the region once, and the boxes of those that may be outside it or the same as another."""
+        tight = isolating
+        for _ in range(60):
+            before, tight = tight, meet(tight, self.image(tight)[0])
+            if (tight[1] - tight[0] >= 0.99 * (before[1] - before[0])).all():
+                break
+        roots, doubtful = [], [tight[:, :, :0]]
+        groups = clusters(tight)
+        for group in np.moveaxis(groups, 2, 0)[:, :, :, None]:
+            near = _inflate(group)
+            alone = nonempty(meet(groups, group)).sum() == 1
+            unique = alone and (inside(group, isolating).any() or self.contract(group.copy())[1].size)
+            box, settled = self.on_bounds(group, isolating[:, :, inside(group, isolating)])
+            if not nonempty(meet(box, self.region))[0]:
+                continue
+            if unique and settled and np.isfinite(self.square.values(box)).all():
+                roots.append(Root(box[:, :, 0], unstable_count(self.square.slopes(near)[..., 0])))
+            else:
+                doubtful.append(meet(group, self.region))
+        return roots, np.concatenate(doubtful, axis=2)
+
+    def on_bounds(self, box: Boxes, isolating: Boxes) -> tuple[Boxes, bool]:
+        """The box of a root, with the states that are exactly 0 or on a bound set so, and whether it is in the region.
+
+        No enclosure shows that I = 0 and not -1e-30. But if some equations vanish identically on a face, and the
+        others have a root on it within a box that has only one, then that is the root.
+        """
+        low, high = box[:, :, 0]
+        reach = 1e-15 * abs(box).max(axis=(0, 2))
+        face = {
+            j: value
+            for j in range(self.n)
+            for value in (*self.bounds[:, j], 0.0)
+            if low[j] - reach[j] <= value <= high[j] + reach[j]
+        }
+        exact = {j: typed(value) or Fraction(value) for j, value in face.items()}
+        while exact:
+            values = {self.field.states[j]: sympy.Rational(value) for j, value in exact.items()}
+            if not (moving := [j for j in exact if not self.vanishes(self.field.equations[j].xreplace(values))]):
+                break
+            exact = {j: value for j, value in exact.items() if j not in moving}
+        pinned = np.isin(np.arange(self.n), list(exact))
+        ends = np.reshape([enclose(value) for value in exact.values()], (-1, 2)).T[:, :, None]
+        trial, proven = box, np.zeros(self.n, bool)
+        for _ in range(4 if exact else 0):
+            trial = _inflate(trial)
+            trial[:, pinned] = ends
+            image = self.image(trial, pinned)[0]
+            image[:, pinned] = ends
+            if strictly_inside(image[:, ~pinned], trial[:, ~pinned])[0] and inside(image, isolating).any():
+                box, proven = meet(box, image), pinned
+                break
+            trial = hull(trial, image)
+        return box, bool(strictly_inside(box[:, ~proven], self.inner()[:, ~proven])[0])
+
+    def vanishes(self, expression: sympy.Expr) -> bool:
+        if expression.has(sympy.nan, sympy.zoo, sympy.I):
+            return False
+        return sympy.expand(expression) == 0 or not ranges_of([expression], self.field.box(self.region[..., 0])).any()
+
+    def inner(self) -> Boxes:
+        """The floats that are surely within the bounds."""
+        return np.array([covering(*ends[::-1])[::-1] for ends in self.bounds.T]).T[:, :, None]
+
+    def gather(self, boxes: Boxes) -> Boxes:
+        """A few boxes that hold all of these."""
+        low, width = self.region[0], self.region[1] - self.region[0]
+        for cells in (2.0**24, 2.0**12, 64, 8, 1):
+            groups = np.unique(np.floor((middle(boxes) - low) / width * cells), axis=1, return_inverse=True)[1]
+            if groups.max(initial=0) < 2000 and (boxes := clusters(hulls(boxes, groups.ravel()))).shape[2] <= 20:
+                break
+        return boxes
+
+
+def _inflate(boxes: Boxes, share: float = 0.05) -> Boxes:
+    margin = share * (boxes[1] - boxes[0]) + 1e-14 * abs(boxes).max(axis=0) + 1e-100
+    return np.stack([boxes[0] - margin, boxes[1] + margin])
