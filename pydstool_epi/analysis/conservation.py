@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -53,14 +54,20 @@ def _regular(problem: Problem, among: Mask, absent: Mask | None) -> bool:
 
 def _samples(problem: Problem, among: Mask, absent: Mask | None) -> Iterator[tuple[Array, Array]]:
     """The field and the sizes of its terms at random states of one magnitude after another, in all pieces."""
-    n, rng, count = problem.n, np.random.default_rng(0), problem.n + 6
+    n, (spread, shares) = problem.n, _draws(problem.n, len(problem.free))
     pieces = [np.full(len(problem.field.surfaces), side) for side in ((0, 1, -1) if problem.field.surfaces else (0,))]
     for magnitude in MAGNITUDES:
-        states = magnitude * 10 ** rng.uniform(-1, 1, (count, n)) * (1 if absent is None else ~absent)
-        points = np.c_[states, rng.uniform(problem.lower[n:], problem.upper[n:], (count, len(problem.free)))]
+        states = magnitude * spread * (1 if absent is None else ~absent)
+        points = np.hstack([states, problem.lower[n:] + shares * problem.size[n:]])
         table = np.concatenate([problem.tabulate(rates, points, sides=sides) for sides in pieces])
         if len(table := table[(abs(table) < 1e100).all(axis=1)]) > among.sum() + 2:
             yield table[:, :n][:, among], table[:, n:][:, among]
+
+
+@lru_cache(maxsize=16)
+def _draws(states: int, parameters: int) -> tuple[Array, Array]:
+    rng = np.random.default_rng(0)
+    return 10 ** rng.uniform(-1, 1, (states + 6, states)), rng.random((states + 6, parameters))
 
 
 def _null_space(field: Array, sizes: Array, preference: Array) -> dict[int, Array]:
@@ -78,7 +85,7 @@ def _echelon(basis: Array, preference: Array) -> dict[int, Array]:
     for column in np.argsort(-preference, kind="stable") if len(basis) else ():
         if (done := len(pivots)) < len(basis) and abs(basis[done:, column]).max() > 1e-7:
             best = done + abs(basis[done:, column]).argmax()
-            basis[[done, best]] = basis[[best, done]]
+            basis[done], basis[best] = basis[best].copy(), basis[done].copy()
             row = basis[done] / basis[done, column]
             basis -= np.outer(basis[:, column], row)
             basis[done] = row

@@ -18,7 +18,9 @@ from .reduction import reduction
 from .result import Diagram
 
 
-def diagram(model: Any, ranges: Mapping[str, tuple[float, float]], *, max_branches: int | None = None) -> Diagram:
+def diagram(
+    model: Any, ranges: Mapping[str, tuple[float, float]], *, max_branches: int | None = None, audit: bool = False
+) -> Diagram:
     """The bifurcation diagram of a model.
 
     Parameters
@@ -30,6 +32,8 @@ def diagram(model: Any, ranges: Mapping[str, tuple[float, float]], *, max_branch
         Two give the curves of bifurcations. One of the names may be ``"R0"``, which moves the model's `transmission`.
     max_branches
         Where to stop listing branches of equilibria. By default 200, and fewer for models of more than 16 states.
+    audit
+        Check the result against the proven equilibria at several values. A doubt makes the diagram incomplete.
 
     Raises
     ------
@@ -52,7 +56,12 @@ def diagram(model: Any, ranges: Mapping[str, tuple[float, float]], *, max_branch
         findings = within_r0(findings, model, *asked["R0"])
     if findings.empty:
         _explain_nothing(findings)
-    return Diagram(findings, asked, reduced)
+    result = Diagram(findings, asked, reduced)
+    if audit:
+        from .audit import audit as doubts_of
+
+        findings.doubts.extend(doubts_of(result))
+    return result
 
 
 @np.errstate(all="ignore")  # a guess may overflow or leave the domain, and is then dropped

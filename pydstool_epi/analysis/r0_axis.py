@@ -51,7 +51,7 @@ def within_r0(findings: Findings, model: Model, low: float, high: float) -> Find
 
 def _parts(segment: Segment, margin: Callable[[Array], Array]) -> Iterator[Segment]:
     system, values = segment.system, margin(segment.curve.u)
-    rows = np.flatnonzero(values[:-1] * values[1:] < 0)
+    rows = np.flatnonzero(values[:-1] * values[1:] < 0).tolist()
     insert(segment, [Event(row, root_of(system, segment.curve, row, lambda p: margin(p.u)[0]), "edge") for row in rows])
     last = len(segment.curve.u) - 1
     for a, b in pairwise([0, *sorted(row for row, kind in segment.marks.items() if kind == "edge"), last]):

@@ -33,15 +33,18 @@ class Diagram:
         The parameters that were varied. In place of R0, this has the transmission parameter.
     points : DataFrame
         A row per special point.
-    branches : DataFrame
-        A row per computed point, in order along each branch.
     """
 
     def __init__(self, findings: Findings, ranges: dict[str, tuple[float, float]], reduction: Reduction) -> None:
         self._findings, self._reduction = findings, reduction
         self._tables = Tables(findings.problem, findings.branches, reduction)
         self.model, self.ranges, self.parameters = reduction.original, ranges, findings.problem.free
-        self.points, self.branches = self._tables.points_and_branches()
+        self.points = self._tables.points()
+
+    @cached_property
+    def branches(self) -> pd.DataFrame:
+        """A row per computed point, in order along each branch."""
+        return self._tables.rows()
 
     @cached_property
     def ends(self) -> pd.DataFrame:

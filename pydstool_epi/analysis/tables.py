@@ -1,8 +1,7 @@
 """From traced branches to the tables of a diagram, in the model's own names."""
 
 from collections import Counter
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +18,8 @@ from .reduction import Reduction
 from .reproduction import r0_values
 from .strains import strain_numbers
 
+TEXT = pd.api.types.pandas_dtype("str")
+
 
 class Special(NamedTuple):
     kind: str
@@ -32,6 +33,7 @@ class Tables:
     def __init__(self, problem: Problem, branches: list[Branch], reduction: Reduction) -> None:
         self.problem, self.branches, self.width = problem, branches, len(problem.floor)
         self.model, self.counters, self.r0_trouble = reduction.original, reduction.counters, ""
+        self._special, self._labels = self._label(list(self._marked()))
 
     def heading(self, ours: str) -> str:
         while ours in self.problem.model.states + self.problem.free:
@@ -42,33 +44,25 @@ class Tables:
         return ((number, segment) for number, branch in enumerate(self.branches, 1) for segment in branch)
 
     def r0(self, u: Array) -> Array:
-        model = self.model
-        if model.infected and len(u) and not self.r0_trouble:
+        if self.model.infected and not self.r0_trouble:
             try:
-                return r0_values(model, self.problem.free, u[:, self.problem.n : self.width])
+                return r0_values(self.model, self.problem.free, self._with_middle(u))[1:]
             except ModelError as error:
                 self.r0_trouble = f"R0 is left out: {error}"
         return np.full(len(u), np.nan)
 
-    @cached_property
-    def _several_strains(self) -> bool:
-        if not 2 <= len(self.model.infected) <= LARGE or np.isnan(
-            self.r0(np.r_[np.zeros(self.problem.n), self._middle][None])[0]
-        ):
-            return False
-        return len(strain_numbers(self.model, self.problem.free, self._middle[None])) > 1
-
-    @property
-    def _middle(self) -> Array:
-        return self.problem.lower[self.problem.n :] + 0.618 * self.problem.size[self.problem.n :]
-
     def _strains(self, u: Array) -> dict[str, Array]:
-        if not self._several_strains:
+        if self.r0_trouble or not 2 <= len(self.model.infected) <= LARGE:
             return {}
-        values = np.r_[self._middle[None], u[:, self.problem.n :]]  # so that every table has the same strains
-        return {f"R0[{name}]": r0[1:] for name, r0 in strain_numbers(self.model, self.problem.free, values).items()}
+        numbers = strain_numbers(self.model, self.problem.free, self._with_middle(u))
+        return {f"R0[{name}]": r0[1:] for name, r0 in numbers.items()} if len(numbers) > 1 else {}
 
-    def frame(self, u: Any, before: dict[str, Any], after: dict[str, Any], r0: Array | None = None) -> pd.DataFrame:
+    def _with_middle(self, u: Array) -> Array:
+        """The parameters of u, after a row from inside the ranges, so that even an empty table has its columns."""
+        free = slice(self.problem.n, self.width)
+        return np.concatenate([[self.problem.lower[free] + 0.618 * self.problem.size[free]], u[:, free]])
+
+    def frame(self, u: Any, before: dict[str, Any], after: dict[str, Any]) -> pd.DataFrame:
         """A row for each u, with our own columns before and after the parameters, R0 and the states."""
         problem = self.problem
         u = np.clip(np.reshape(u, (-1, self.width)), problem.lower, problem.upper) + 0.0  # no -0
@@ -76,7 +70,7 @@ class Tables:
             {
                 **{self.heading(name): column for name, column in before.items()},
                 **dict(zip(problem.free, u.T[problem.n :], strict=True)),
-                self.heading("R0"): self.r0(u) if r0 is None else r0,
+                self.heading("R0"): self.r0(u),
                 **self._strains(u),
                 **dict(zip(problem.model.states, u.T, strict=False)),
                 **dict.fromkeys(self.counters, np.full(len(u), np.nan)),
@@ -85,25 +79,23 @@ class Tables:
             copy=False,
         )
 
-    def points_and_branches(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        marked = [
-            Special(kind, segment.curve.u[row, : self.width], number, segment, row)
-            for number, segment in self.segments()
-            for row, kind in segment.marks.items()
-            if not self.problem.at_range_end(segment.curve.u[row])
-        ]
-        points, labels = self._label(marked)
-        rows = [self._rows(number, segment, labels) for number, segment in self.segments()]
-        u = np.concatenate([np.reshape([point.u for point in points], (-1, self.width)), *(row[0] for row in rows)])
-        r0, split = self.r0(u), len(points)
+    def points(self) -> pd.DataFrame:
         names = {
-            "label": pd.array([labels[point.segment, point.row] for point in points], "str"),
-            "kind": pd.array([point.kind for point in points], "str"),
+            "label": pd.array([self._labels[point.segment, point.row] for point in self._special], TEXT),
+            "kind": pd.array([point.kind for point in self._special], TEXT),
         }
-        columns = [np.concatenate([row[k] for row in rows] or [np.zeros(0, int)]) for k in range(1, 5)]
-        return self.frame(u[:split], names, self._details(points), r0[:split]), self._curves(
-            u[split:], *columns, r0[split:]
-        )
+        return self.frame([point.u for point in self._special], names, self._details(self._special))
+
+    def rows(self) -> pd.DataFrame:
+        shares = [self._rows(number, segment) for number, segment in self.segments()]
+        u, *columns = (np.concatenate([share[k] for share in shares] or [[]]) for k in range(5))
+        return self._curves(u, columns)
+
+    def _marked(self) -> Iterator[Special]:
+        for number, segment in self.segments():
+            for row, kind in segment.marks.items():
+                if not self.problem.at_range_end(u := segment.curve.u[row, : self.width]):
+                    yield Special(kind, u, number, segment, row)
 
     def _label(self, marked: list[Special]) -> tuple[list[Special], dict[tuple[Segment, int], str]]:
         """The distinct points in order of their parameters, and the label of every marked row."""
@@ -112,10 +104,9 @@ class Tables:
         problem, u, kinds = self.problem, np.array([p.u for p in marked]), np.array([p.kind for p in marked])
         tolerance = 1e-9 if len(problem.free) == 1 else 1e-6  # each of two curves locates a point that they share
         near = abs(u[:, None, -1] - u[:, -1]) <= tolerance * problem.cap[-1]
-        alike = [np.flatnonzero(row & (kinds == kind)) for row, kind in zip(near, kinds, strict=True)]
-        first = [
-            int(rows[(problem.distance(v, u[rows]) < tolerance).argmax()]) for v, rows in zip(u, alike, strict=True)
-        ]
+        these, those = np.nonzero(np.tril(near & (kinds[:, None] == kinds), -1))
+        same, first = problem.distance(u[these], u[those]) < tolerance, np.arange(len(u))
+        np.minimum.at(first, these[same], those[same])
         # Mirror images differ in their parameters by rounding only, which must not decide their order.
         keys = np.c_[np.round(u[:, problem.n :] / problem.cap[problem.n :], 10), -u[:, : problem.n]].tolist()
         order, counts, labels = sorted(set(first), key=keys.__getitem__), Counter[str](), {}
@@ -142,25 +133,26 @@ class Tables:
             "frequency": frequency,
             "l1": l1,
             "multiplicity": np.array(zeros, float),
-            "type": pd.array(types, "str"),
+            "type": pd.array(types, TEXT),
         }
 
-    def _rows(self, number: int, segment: Segment, labels: dict[tuple[Segment, int], str]) -> tuple[np.ndarray, ...]:
+    def _rows(self, number: int, segment: Segment) -> tuple[np.ndarray, ...]:
         """A segment's share of `branches`. A kink keeps a row for each side, as their stability may differ."""
         rows = len(segment.curve.u)
         names = np.full(rows, "", object)
         for row in segment.marks:
-            names[row] = labels.get((segment, row), "")
+            names[row] = self._labels.get((segment, row), "")
         repeats = segment is not self.branches[number - 1][0] and segment.marks.get(0) not in ("BEB", "LP")
         columns = segment.curve.u[:, : self.width], np.full(rows, number), np.full(rows, segment.kind, object)
         return tuple(column[int(repeats) :] for column in (*columns, unstable(segment), names))
 
-    def _curves(self, u: Any, branch: Any, kind: Any, counts: Any, label: Any, r0: Array | None = None) -> pd.DataFrame:
-        before = {"branch": np.array(branch, int)} | (
-            {"kind": pd.array(kind, "str")} if len(self.problem.free) > 1 else {}
-        )
+    def _curves(self, u: Any, columns: Sequence[Any]) -> pd.DataFrame:
+        branch, kind, counts, label = columns
+        before: dict[str, Any] = {"branch": np.array(branch, int)}
+        if len(self.problem.free) > 1:
+            before["kind"] = pd.array(kind, TEXT)
         counts = np.array(counts, int)
-        return self.frame(u, before, {"stable": counts == 0, "unstable": counts, "label": pd.array(label, "str")}, r0)
+        return self.frame(u, before, {"stable": counts == 0, "unstable": counts, "label": pd.array(label, TEXT)})
 
     def ends(self) -> pd.DataFrame:
         ends = [
@@ -187,4 +179,5 @@ class Tables:
                     if not any(kind == segment.kind and problem.distance(u, v) < 1e-9 for v, _, kind, *_ in here):
                         here.append((u, number, segment.kind, counts, ""))
             rows += here
-        return self._curves(*(zip(*rows, strict=True) if rows else [[]] * 5)).drop(columns=self.heading("label"))
+        found, *columns = ([row[k] for row in rows] for k in range(5))
+        return self._curves(found, columns).drop(columns=self.heading("label"))

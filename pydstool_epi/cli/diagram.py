@@ -11,6 +11,8 @@ from .options import model_options, read_model, read_ranges, vary_option
 @click.command("diagram")
 @vary_option
 @model_options
+@click.option("--max-branches", type=click.IntRange(1), metavar="N", help="Where to stop listing branches.")
+@click.option("--audit", is_flag=True, help="Check the result against the proven equilibria at several values.")
 @click.option("--out", metavar="DIR", help="Write the tables and the picture into this folder.")
 @click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="Of the picture.  [default: png]")
 @click.option("--x", metavar="NAME", help="The picture's x axis: a varied parameter, R0 or a state.")
@@ -20,6 +22,8 @@ def command(
     vary: tuple[str, ...],
     settings: tuple[str, ...],
     infected: tuple[str, ...],
+    max_branches: int | None,
+    audit: bool,
     out: str | None,
     format: str | None,
     x: str | None,
@@ -45,10 +49,12 @@ def command(
     from ..report.view import check_axes
 
     check_axes(model, checked_ranges(model, ranges), x, y)
-    result = diagram(model, ranges)
+    result = diagram(model, ranges, max_branches=max_branches, audit=audit)
     show(points_text(result))
     for notice in result.notices:
         say(notice)
+    if audit and result.complete:
+        say("The audit found no fault.")
     if out is not None:
         result.save(out, format=format or "png", x=x, y=y)
         say(f"Wrote the tables and the picture into {out}.")

@@ -68,16 +68,18 @@ class Atlas:
         """Make a branch of a segment, by going straight on through the nodes at both its ends."""
         if segment is None:
             return
-        branch = [segment]
-        for _ in range(2):
-            while isinstance(arm := branch[-1].last, Arm) and not arm.opposite.taken:
-                if (onward := self._along(arm.opposite)) is None:
-                    break
-                branch.append(onward)
-            branch = [segment.reversed() for segment in reversed(branch)]
+        forward, backward = self._onward(segment.last), self._onward(segment.first)
+        branch = [*(piece.reversed() for piece in reversed(backward)), segment, *forward]
         if branch[0].curve.u[0, -1] > branch[-1].curve.u[-1, -1]:
-            branch = [segment.reversed() for segment in reversed(branch)]
+            branch = [piece.reversed() for piece in reversed(branch)]
         self.branches.append(branch)
+
+    def _onward(self, end: Arm | Reason) -> Branch:
+        pieces = []
+        while isinstance(end, Arm) and not end.opposite.taken and (piece := self._along(end.opposite)):
+            pieces.append(piece)
+            end = piece.last
+        return pieces
 
     def _through(self, seed: Array) -> Segment | None:
         problem, seed = self.problem, seed.copy()

@@ -20,7 +20,7 @@ def spectral_events(segment: Segment) -> Iterator[tuple[int, Curve, bool]]:
     """Where a further eigenvalue crosses the imaginary axis, and whether it is one of a complex pair."""
     curve, n = segment.curve, segment.system.states
     changed = (curve.signs[:-1] * curve.signs[1:])[:, SPECTRUM : SPECTRUM + n] < 0
-    for step in np.flatnonzero(changed.any(axis=1)):
+    for step in np.flatnonzero(changed.any(axis=1)).tolist():
         column = int(changed[step].argmax())
         for row, point in zeros(segment, SPECTRUM + column, np.array([step])):
             yield row, point, bool(point.frequencies[0, column] > 1e3 * point.fuzz[0, SPECTRUM])
@@ -29,7 +29,7 @@ def spectral_events(segment: Segment) -> Iterator[tuple[int, Curve, bool]]:
 def on_folds(problem: Problem, segment: Segment) -> list[Event]:
     curve = segment.curve
     events = [Event(row, point, "ZH" if pair else DOUBLE_ZERO) for row, point, pair in spectral_events(segment)]
-    singular = np.flatnonzero(curve.signs[:-1, ORIENTATION] * curve.signs[1:, ORIENTATION] < 0)
+    singular = np.flatnonzero(curve.signs[:-1, ORIENTATION] * curve.signs[1:, ORIENTATION] < 0).tolist()
     for row in singular:
         point, _ = zero_of(segment.system, curve, row, ORIENTATION, solved=False)
         events = [event for event in events if event.row != row] + [Event(row, point, SINGULAR)]
@@ -42,7 +42,7 @@ def _cusps(problem: Problem, segment: Segment) -> Iterator[Event]:
     speeds = curve.tangent[:, free] / problem.weights(curve.u)[:, free]
     speeds[abs(speeds) < curve.fuzz[:, TURN, None]] = 0
     swings = abs(np.diff(speeds, axis=0)) * (speeds[:-1] * speeds[1:] < 0)
-    for row in np.flatnonzero(swings.any(axis=1)):
+    for row in np.flatnonzero(swings.any(axis=1)).tolist():
         point, column = Curve.allocate(segment.system, 1), problem.n + int(swings[row].argmax())
         if locate(segment.system, curve, row, curve.tangent, column, 0.0, True, point, point.tangent):
             speed = abs(point.tangent[0, free] / problem.weights(point.u[0])[free]).max()
@@ -89,7 +89,7 @@ def on_branch_points(problem: Problem, segment: Segment) -> list[Event]:
 def _smooth_zeros(segment: Segment, function: Callable[[Curve], Array], values: Array) -> Iterator[tuple[int, Curve]]:
     """Where a coefficient changes sign through 0, and not through a pole. It may be undefined at the curve's ends."""
     system, curve = segment.system, segment.curve
-    for row in np.flatnonzero(~(values[:-1] * values[1:] >= 0)):
+    for row in np.flatnonzero(~(values[:-1] * values[1:] >= 0)).tolist():
         ends = [share if np.isfinite(values[row + share]) else abs(share - 1e-4) for share in (0, 1)]
         at_ends = [function(point_at(system, curve, row, share))[0] for share in ends]
         if at_ends[0] * at_ends[1] < 0:

@@ -24,8 +24,8 @@ def simple_crossing(problem: Problem, guess: Array, sides: Array) -> Crossing | 
         return None
     rows = row_sizes(problem, guess, sides)
     left = np.linalg.svd(derivative * weights / rows[:, None])[0][:, -1]
-    system = problem.system(branch_point, sides=sides, constants=left * rows, units=np.r_[1, 1 / rows])
-    u, normal = np.r_[guess, 0, left / rows], np.r_[np.zeros(n + 2), left * rows]
+    system = problem.system(branch_point, sides=sides, constants=left * rows, units=np.append(1, 1 / rows))
+    u, normal = np.concatenate([guess, [0], left / rows]), np.concatenate([np.zeros(n + 2), left * rows])
     if not (solve_on_plane(system, u, normal) and np.isfinite(system.work.jacobian).all()):
         return None
     jacobian, unfolding, left = system.work.jacobian, u[n + 1], u[n + 2 :]

@@ -19,10 +19,10 @@ class Event(NamedTuple):
 
 def fill_signs(curve: Curve) -> None:
     """Give a test that is lost in rounding the sign that it has before, or else after."""
-    for signs in (curve.signs, curve.signs[::-1]):
+    for signs in (curve.signs[::way, : SPECTRUM + curve.frequencies.shape[1]] for way in (1, -1)):
         if not signs.all():
             latest = np.maximum.accumulate((signs != 0) * np.arange(len(signs))[:, None])
-            signs[:] = np.take_along_axis(signs, latest, axis=0)
+            signs[:] = signs[latest, np.arange(signs.shape[1])]
 
 
 def unstable(segment: Segment) -> np.ndarray:
@@ -58,7 +58,7 @@ def level_crossings(
     system, curve = segment.system, segment.curve
     gaps = (column(curve.u) if callable(column) else curve.u[:, column]) - level
     gaps[abs(gaps) <= (1e-13 if callable(column) else 2 * EPS) * abs(level)] = 0
-    for row in np.flatnonzero((gaps == 0) | np.r_[gaps[:-1] * gaps[1:] < 0, False]):
+    for row in np.flatnonzero((gaps == 0) | np.r_[gaps[:-1] * gaps[1:] < 0, False]).tolist():
         if gaps[row] == 0:
             yield curve.u[row], unstable(segment)[row]
             continue
@@ -79,7 +79,7 @@ def zeros(segment: Segment, test: int, rows: np.ndarray | None = None) -> Iterat
     """Each point where a test changes sign, with the row before it."""
     curve = segment.curve
     signs, values = curve.signs[:, test], curve.tests[:, test]
-    for row in np.flatnonzero(signs[:-1] * signs[1:] < 0) if rows is None else rows:
+    for row in (np.flatnonzero(signs[:-1] * signs[1:] < 0) if rows is None else rows).tolist():
         if values[row] * values[row + 1] > 0:  # the sign was taken a little late, being lost in rounding
             changes = np.flatnonzero(values[:-1] * values[1:] <= 0)
             row = changes[abs(changes - row).argmin()] if len(changes) else row
@@ -123,7 +123,7 @@ def mark_equilibria(segment: Segment) -> None:
     events = [Event(row, point, "LP") for row, point in zeros(segment, TURN)]
     oscillating = (curve.frequencies[:-1] > 0) | (curve.frequencies[1:] > 0)
     crossing = changed[:, SPECTRUM : SPECTRUM + oscillating.shape[1]] & oscillating
-    for row in np.flatnonzero(crossing.any(axis=1) | (changed[:, PAIR] & oscillating.any(axis=1))):
+    for row in np.flatnonzero(crossing.any(axis=1) | (changed[:, PAIR] & oscillating.any(axis=1))).tolist():
         # In a symmetric model two pairs may cross together, which only the eigenvalues themselves show.
         test = PAIR if changed[row, PAIR] else SPECTRUM + int(crossing[row].argmax())
         events += [Event(*found, "H") for found in zeros(segment, test, np.array([row])) if _on_axis(found[1], 0)]

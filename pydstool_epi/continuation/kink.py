@@ -57,7 +57,7 @@ def straddles(problem: Problem, segment: Segment) -> bool:
     """Whether a branch runs within a switching surface, and the piece that it was given is not the only one there."""
     first, sides = SPECTRUM + 2 * problem.n, segment.system.sides
     u = segment.curve.u[len(segment.curve.u) // 2]
-    for surface in np.flatnonzero((abs(segment.curve.tests) <= segment.curve.fuzz)[:, first:].all(axis=0)):
+    for surface in np.flatnonzero((abs(segment.curve.tests) <= segment.curve.fuzz)[:, first:].all(axis=0)).tolist():
         beyond, direction = other_piece(problem, u, sides, surface)
         across = u + 1e-6 * direction
         if ((problem.lower <= across) & (across <= problem.upper)).all() and nature(problem, u, sides, beyond):

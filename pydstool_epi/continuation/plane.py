@@ -53,7 +53,7 @@ class Plane:
         return [lead for lead, seen in zip(leads, known, strict=True) if not seen]
 
     def _trace(self, kind: str, system: System, curve: Curve, surface: int) -> tuple[Segment, list[Lead]] | None:
-        problem, leads = self.problem, []
+        problem, leads = self.problem, list[Lead]()
         curve, first, first_mark = self._follow(kind, system, curve, leads)
         last, last_mark = first, ""
         if first is not Reason.CLOSED:
@@ -63,7 +63,8 @@ class Plane:
         unfolded = (
             kind == "BP" and len(system.floor) > 2 * problem.n + 2 and np.median(abs(curve.u[:, problem.n + 2])) > 1e-11
         )
-        if unfolded or problem.distance(curve.u[0], curve.u).max() < 1e-7:
+        along_edge = all(problem.at_range_end(u, 1e-9) for u in curve.u[[0, len(curve.u) // 2, -1]])
+        if unfolded or along_edge or problem.distance(curve.u[0], curve.u).max() < 1e-7:
             return None
         if (
             len(curve.u) > 8
@@ -121,7 +122,7 @@ class Plane:
 
     def _leads_from_kinks(self, segment: Segment, surface: int) -> list[Lead]:
         """Folds and Hopf points end on a BEB curve, and each shows in the eigenvalues of its own piece only."""
-        problem, leads, u = self.problem, [], segment.curve.u[len(segment.curve.u) // 2]
+        problem, leads, u = self.problem, list[Lead](), segment.curve.u[len(segment.curve.u) // 2]
         pieces = [segment]
         beyond, _ = other_piece(problem, u, segment.system.sides, surface)
         if landed := land(problem, Lead("BEB", u, beyond, surface=surface)):

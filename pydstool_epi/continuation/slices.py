@@ -14,7 +14,7 @@ from .plane import MOST_CURVES, Plane
 from .problem import Problem
 from .prospect import prospect
 from .seeds import offspring, search
-from .segment import Arm, Reason, Segment
+from .segment import Arm, Segment
 
 # Shares of a range, irregular so that nothing special happens on a slice. Models are often degenerate on the very edge.
 SLICES = (1.1e-4, 0.1827, 0.4731, 0.7619, 1 - 1.1e-4)
@@ -37,7 +37,7 @@ def explore_plane(model: Model, ranges: Mapping[str, tuple[float, float]]) -> Fi
     regions = np.concatenate([each.region for each in informative])
     region = np.array([regions.min(axis=0), regions.max(axis=0)])
 
-    leads, doubts, samples = [], [], dict[bytes, list[Array]]()
+    leads, doubts, samples = list[Lead](), [], dict[bytes, list[Array]]()
     for (fixed, value), findings in zip(cuts, slices, strict=True):
         doubts += [f"With {names[fixed]} = {value:.6g}: {doubt}" for doubt in findings.all_doubts()]
         for segment in (segment for branch in findings.branches for segment in branch):
@@ -52,13 +52,20 @@ def explore_plane(model: Model, ranges: Mapping[str, tuple[float, float]]) -> Fi
         plane.cover(prospect(problem, np.concatenate(points), np.frombuffer(face, bool).copy()))
     _breed(plane)
     plane.mark()
-    blurred_edge = {s.kind for s in plane.segments if Reason.EDGE in (s.first, s.last)}
-    for lead in (lead for lead in plane.lost if not (lead.kind in blurred_edge and problem.at_range_end(lead.u, 1e-3))):
+    for lead in (lead for lead in plane.lost if not _beside_known_end(plane, lead)):
         doubts.append(f"The {lead.kind} at {problem.describe(lead.u)} is too degenerate to follow in two parameters.")
     if len(plane.segments) >= MOST_CURVES:
         doubts.append(f"The search stopped at {MOST_CURVES} curves. Narrow it with [bounds] or the ranges.")
     empty = not (plane.segments or any(each.branches for each in slices))
     return Findings(problem, [[segment] for segment in plane.segments], region, doubts[:6], empty)
+
+
+def _beside_known_end(plane: Plane, lead: Lead) -> bool:
+    """Whether a lead is where a known curve runs into an edge, on which the model is degenerate."""
+    problem = plane.problem
+    ends = (s.curve.u[row, : problem.n + 2] for s in plane.segments if s.kind == lead.kind for row in (0, -1))
+    near = (u for u in ends if problem.distance(lead.u, np.append(u[: problem.n], lead.u[problem.n :])) < 0.05)
+    return problem.at_range_end(lead.u, 1e-3) and any(problem.at_range_end(u, 1e-3) for u in near)
 
 
 def _breed(plane: Plane) -> None:

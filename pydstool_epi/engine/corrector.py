@@ -66,7 +66,7 @@ def solve_bordered(system: System, b: Array) -> float:
 def newton_step(system: System) -> float:
     """Leave the step within the hyperplane in `work.delta`, and return its size."""
     work, m = system.work, len(system.work.residual)
-    if factor_bordered(system, np.bool_(True)) == 0:
+    if factor_bordered(system, True) == 0:
         return np.inf
     for i in range(m):
         work.delta[i] = -work.residual[i]

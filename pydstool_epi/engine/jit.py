@@ -9,13 +9,16 @@ import logging
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any, TypeVar
 
 import numba
 import platformdirs
 from llvmlite import ir
 from numba.core import event, types
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable)
@@ -39,22 +42,51 @@ def cache_folder(sources: Path = Path(__file__).parent) -> str:
     return str(folder)
 
 
-_CACHE = cache_folder()
+def _untied(dispatcher: Any) -> Any:
+    """numba would compile a function anew for each constant that another one passes to it."""
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: resolve([types.unliteral(arg) for arg in args], kws)
+    return dispatcher
 
 
 def routine(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _untied(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
-def entry(function: Function) -> Function:
-    """Compile a function that Python calls, and cache it."""
-    users_own = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _CACHE  # read once, as the function is decorated
-    try:
-        return numba.njit(cache=bool(_CACHE), **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = users_own
+class _MendingCache(FunctionCache):
+    """A damaged file is compiled again, and a full disk only loses the cache."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, code: Any) -> None:
+        with suppress(OSError, EOFError, UnpicklingError):
+            super().save_overload(signature, code)
+
+
+def cached_in(folder: str) -> Callable[[Function], Function]:
+    """A decorator that compiles a function which Python calls, and keeps the result in a folder, if one is named."""
+
+    def entry(function: Function) -> Function:
+        dispatcher, users_own = _untied(numba.njit(**_OPTIONS)(function)), numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = folder  # read once, as the cache is made
+        try:
+            if folder:
+                dispatcher._cache = _MendingCache(function)
+        finally:
+            numba.config.CACHE_DIR = users_own
+        return dispatcher
+
+    return entry
+
+
+entry = cached_in(cache_folder())
 
 
 @intrinsic
@@ -73,17 +105,21 @@ call: Callable[..., None] = _call
 
 
 class _Announcer(event.Listener):
-    """Says once why the first run is slow. numba reports a compilation only when its cache has missed."""
-
-    announced = False
+    def __init__(self, package: str, message: str) -> None:
+        self.package, self.message = package, message
 
     def on_start(self, happening: Any) -> None:
-        if not self.announced and happening.data["dispatcher"].py_func.__module__.startswith(__package__):
-            self.announced = True
-            logging.getLogger("pydstool_epi").warning("Compiling the engine. This takes under a minute, and only once.")
+        if self.message and happening.data["dispatcher"].py_func.__module__.startswith(self.package):
+            logging.getLogger("pydstool_epi").warning(self.message)
+            self.message = ""
 
     def on_end(self, happening: Any) -> None:
         pass
 
 
-event.register("numba:compile", _Announcer())
+def announce(package: str, message: str) -> None:
+    """Say once why a package's first run is slow. numba reports a compilation only when its cache has missed."""
+    event.register("numba:compile", _Announcer(package, message))
+
+
+announce(__package__, "Compiling the engine. This takes under a minute, and only once.")

@@ -1,7 +1,5 @@
 """Points between two rows of a curve: at a given place, where a test vanishes, or where a given point lies."""
 
-import numpy as np
-
 from .corrector import correct, face
 from .jit import entry, routine
 from .monitor import inspect
@@ -42,7 +40,7 @@ def between(system: System, curve: Curve, row: int, share: float, solved: bool, 
     _interpolate(system, curve, row, share, point.u[0])
     if solved and not correct(system, point.u[0]):
         return False
-    return inspect(system, point, np.int64(0))
+    return inspect(system, point, 0)
 
 
 @entry

@@ -16,7 +16,7 @@ def inspect(system: System, curve: Curve, row: int) -> bool:
     u, tangent = curve.u[row], curve.tangent[row]
     evaluate(system, u)
     weigh(system, u)
-    orientation = factor_bordered(system, np.bool_(True))
+    orientation = factor_bordered(system, True)
     if orientation == 0:
         return False
     for j in range(len(u)):
@@ -28,7 +28,7 @@ def inspect(system: System, curve: Curve, row: int) -> bool:
         # A branch that leaves the pinned face shows only in the whole determinant.
         if pinned and system.free == 1 and not system.work.delegate:
             _tame(system)
-            orientation = factor_bordered(system, np.bool_(False))
+            orientation = factor_bordered(system, False)
             break
     curve.tests[row, ORIENTATION], curve.fuzz[row, ORIENTATION] = orientation, 0.0
     return _tests(system, curve, row)

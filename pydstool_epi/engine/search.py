@@ -54,7 +54,7 @@ def _settle(system: System, u: Array, marked: Mask, deflation: int, sliding: boo
         if size < TOLERANCE:
             if deflation == Deflation.NONE.value:
                 return rounding_blur(system)
-            deflation = np.int64(Deflation.NONE.value)  # steps are tiny beside a pole of the divided equations too
+            deflation = Deflation.NONE.value  # steps are tiny beside a pole of the divided equations too
     return np.inf
 
 
@@ -126,7 +126,7 @@ def track_attractor(system: System, indices: NDArray[np.int64], values: Array, p
     for row in range(len(values)):
         for k in range(len(indices)):
             system.p[indices[k]] = values[row, k]
-        if _settle(system, u, system.pinned, np.int64(Deflation.NONE.value), np.bool_(False)) == np.inf:
+        if _settle(system, u, system.pinned, Deflation.NONE.value, False) == np.inf:
             return row
         if not (work.delegate or _attracts_in_face(system, point)):
             return row

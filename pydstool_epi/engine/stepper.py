@@ -139,9 +139,9 @@ def _judge(system: System, curve: Curve, row: int, step: float) -> Stop:
     outside = False
     for k in range(SPECTRUM + n, curve.tests.shape[1]):
         outside |= curve.tests[row + 1, k] < -curve.fuzz[row + 1, k]
-    turned, flipped = _changed(curve, row, np.int64(TURN)), _changed(curve, row, np.int64(ORIENTATION))
+    turned, flipped = _changed(curve, row, TURN), _changed(curve, row, ORIENTATION)
     flipped &= not system.work.delegate  # which reports no orientation
-    paired = _changed(curve, row, np.int64(PAIR))
+    paired = _changed(curve, row, PAIR)
 
     events = max(turned + flipped, real) + max(paired, (oscillating + 1) // 2) + (outside and not flipped)
     if curve.signs[row, ORIENTATION] == 0 and row == 0:

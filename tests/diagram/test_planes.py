@@ -63,8 +63,9 @@ def test_extended_lorenz_84():
             assert (abs(np.linalg.eigvals(jacobian).real) < 1e-6).sum() == sums
 
 
-def test_an_edge_on_which_the_model_is_degenerate_gives_no_false_point():
-    d = epi.diagram("two_patch_sivs", {"alpha": (0, 0.2), "beta": (0.48, 0.53)})
+@pytest.mark.parametrize(("alpha", "beta"), [(0.2, 0.53), (0.25, 0.54), (1, 0.55)])
+def test_an_edge_on_which_the_model_is_degenerate_gives_no_false_point(alpha, beta):
+    d = epi.diagram("two_patch_sivs", {"alpha": (0, alpha), "beta": (0.48, beta)})
     assert d.complete
     assert list(d.points["kind"]) == ["CP", "CP"]
 
