@@ -72,7 +72,7 @@ def _explore(model: Model, ranges: dict[str, tuple[float, float]], max_branches:
 
 
 def _with_disease_free(findings: Findings, anchored: Findings) -> Findings:
-    """Add the one disease-free branch that stands for a continuum. What anchors it is no part of the model elsewhere."""
+    """Add the one disease-free branch that stands for a continuum. Its anchor is right only on that face."""
     infected = findings.problem.infected
 
     def healthy(branch: Branch) -> bool:
@@ -115,8 +115,8 @@ def _explain_nothing(findings: Findings) -> None:
     scaled /= np.maximum(abs(scaled).max(axis=2, keepdims=True), 1e-300)
     if len(scaled) and (np.linalg.matrix_rank(scaled) < n).all():
         raise ModelError(
-            f"the equilibria of {model.name} are not isolated: its Jacobian is singular everywhere, and no linear total "
-            "explains that. If some other quantity is conserved, use it to eliminate a state."
+            f"the equilibria of {model.name} are not isolated: its Jacobian is singular everywhere, and no linear "
+            "total explains that. If some other quantity is conserved, use it to eliminate a state."
         )
     cause = "" if len(scaled) else " The equations are not finite at these parameter values."
     findings.doubts.append(

@@ -88,7 +88,7 @@ class Tables:
 
     def rows(self) -> pd.DataFrame:
         shares = [self._rows(number, segment) for number, segment in self.segments()]
-        u, *columns = (np.concatenate([share[k] for share in shares] or [[]]) for k in range(5))
+        u, *columns = (np.concatenate([share[k] for share in shares] or [np.zeros(0)]) for k in range(5))
         return self._curves(u, columns)
 
     def _marked(self) -> Iterator[Special]:

@@ -2,8 +2,8 @@
 
 A system is G(u) = 0, with one unknown more than it has equations. `u` begins with the states and the free
 parameters, and G begins with the field. Its kernel writes G, the sizes of G's terms, the Jacobian of G by rows,
-and the switching functions with their sizes. `p` begins with all the parameters, and then one side for each switching surface:
-+1 or -1 holds that piece, even beyond its surface, and 0 takes the piece that the state is in.
+and the switching functions with their sizes. `p` begins with all the parameters, and then one side for each
+switching surface: +1 or -1 holds that piece, even beyond its surface, and 0 takes the piece that the state is in.
 """
 
 from collections.abc import Callable, Sequence

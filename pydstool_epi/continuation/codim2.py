@@ -68,7 +68,7 @@ def on_branch_points(problem: Problem, segment: Segment) -> list[Event]:
     That is the sign of the quadratic coefficient, or of the cubic one if symmetry makes the quadratic one vanish.
     """
     curve, sides = segment.curve, segment.system.sides
-    left, right, _ = null_vectors(problem, curve.u, sides)
+    left, right = null_vectors(problem, curve.u, sides)
     weights, rows = problem.weights(curve.u)[:, : problem.n], row_sizes(problem, curve.u, sides)
     for vectors, units in ((left, 1 / rows), (right, weights)):  # their signs must vary continuously
         vectors[1:] *= np.cumprod(np.sign((vectors[:-1] * vectors[1:] / units[1:] ** 2).sum(axis=1)))[:, None]
@@ -77,7 +77,7 @@ def on_branch_points(problem: Problem, segment: Segment) -> list[Event]:
 
     def coefficient(point: Curve) -> Array:
         near = problem.distance(point.u[0], curve.u).argmin()
-        psi, v, _ = null_vectors(problem, point.u, sides)
+        psi, v = null_vectors(problem, point.u, sides)
         psi *= np.sign(psi[0] @ (left[near] * rows[near] ** 2))
         v *= np.sign(v[0] @ (right[near] / weights[near] ** 2))
         return branching_coefficients(problem, point.u, sides, psi, v, denoise=False)[order]

@@ -22,13 +22,13 @@ class Lead(NamedTuple):
     surface: int = -1  # of a BEB
 
 
-def null_vectors(problem: Problem, u: Array, sides: Array) -> tuple[Array, Array, Array]:
-    """The left and right singular vectors of J's least singular value, and all its singular values, at each row of u."""
+def null_vectors(problem: Problem, u: Array, sides: Array) -> tuple[Array, Array]:
+    """The left and right singular vectors of J's least singular value, at each row of u."""
     weights, jacobians = problem.weights(u)[:, : problem.n], problem.jacobians(u, sides)
     scaled = np.nan_to_num(jacobians * weights[:, None], posinf=0, neginf=0)
     rows = row_sizes(problem, u, sides)
-    left, singular, right = np.linalg.svd(scaled / rows[..., None])
-    return left[:, :, -1] / rows, right[:, -1] * weights, singular
+    left, _, right = np.linalg.svd(scaled / rows[..., None])
+    return left[:, :, -1] / rows, right[:, -1] * weights
 
 
 def fold_system(problem: Problem, u: Array, sides: Array, pinned: Mask) -> tuple[System, Array]:

@@ -134,7 +134,7 @@ def mark_equilibria(segment: Segment) -> None:
 
 
 def mark_hidden_folds(branch: Branch) -> None:
-    """A fold within rounding of a branch point shares its node: the branch turns back there, and its stability changes."""
+    """A fold within rounding of a branch point shares its node: the branch turns there, and its count changes."""
     for before, after in pairwise(branch):
         if isinstance(after.first, Arm) and after.first.node.critical > 1:
             turns = before.curve.signs[-2, TURN] * after.curve.signs[1, TURN] < 0

@@ -50,7 +50,8 @@ def explore(model: Model, parameter: str, ends: tuple[float, float], most_branch
         atlas.finish()
     if atlas.cut_short:
         doubts.append(
-            f"There are more branches than the {len(atlas.branches)} listed. The limit is max_branches = {atlas.most_branches}."
+            f"There are more branches than the {len(atlas.branches)} listed. "
+            f"The limit is max_branches = {atlas.most_branches}."
         )
     return Findings(problem, atlas.branches, region, doubts, not atlas.branches)
 

@@ -24,7 +24,7 @@ def forms(problem: Problem, u: Array, sides: Array, a: np.ndarray, b: np.ndarray
 
 
 def first_lyapunov(problem: Problem, u: Array, sides: Array, frequencies: Array) -> Array:
-    """l1 at each row of u, a Hopf point, with the eigenvector of length 1. Negative means that stable cycles are born."""
+    """l1 at each row of u, a Hopf point, with the eigenvector of length 1. If negative, stable cycles are born."""
     n, u, rows = problem.n, u[:, : len(problem.floor)], np.arange(len(u))
     units = problem.weights(u)[:, :n]  # the linear algebra is done in these, or the user's units would cost accuracy
     jacobians = problem.jacobians(u, sides) * units[:, None] / units[..., None]

@@ -84,7 +84,7 @@ class Plane:
         return segment, leads + [lead for event in self._events[segment] for lead in self._born_at(segment, event)]
 
     def _follow(self, kind: str, system: System, curve: Curve, leads: list[Lead]) -> tuple[Curve, Reason, str]:
-        """Extend a curve to its end, straight through the singular points of its system. Names the point that ends it."""
+        """Extend a curve to its end, straight through singular points. Names the point that ends it."""
         problem, step, limits = self.problem, 1e-2, slice(SPECTRUM + self.problem.n, None)
         for _ in range(2000):
             curve, stop = extend(system, curve, step)

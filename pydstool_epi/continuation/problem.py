@@ -164,7 +164,7 @@ class Problem:
         return dense
 
     def sides_at(self, u: Array) -> Array:
-        """The piece that the equilibrium u is in. On a bound, that is the piece inside, unless the field jumps there."""
+        """The piece that the equilibrium u is in. On a bound it is the one inside, unless the field jumps."""
         count = len(self.field.surfaces)
         if not count:
             return np.zeros(0)
@@ -177,7 +177,7 @@ class Problem:
         return inside if (abs(field) <= 1e-6 * sizes + abs(out[1, : self.n])).all() else here
 
     def undefined_at(self, u: Array, sides: Array | None = None, tolerance: float = NEGLIGIBLE) -> bool:
-        """Whether u is next to a place with no field, as extinction is for S*I/(S + I). Limits there are no equilibria."""
+        """Whether u is next to a place with no field, as extinction is for S*I/(S + I)."""
         zero = abs(u[: len(self.floor)]) <= tolerance * self.floor
         zero[self.n :] = False
         return bool(zero.any() and not np.isfinite(self.rates(u[None, : len(zero)] * ~zero, sides)[0]).all())

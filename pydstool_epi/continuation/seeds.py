@@ -43,7 +43,7 @@ def _solve_unscaled(system: System, points: Array, *options: Any) -> Array:
 
 
 def from_start(problem: Problem, within_face: bool = False) -> Array:
-    """The equilibria that Newton's method reaches from `[start]`, at the model's own parameters and across the range."""
+    """The equilibria that Newton's method reaches from `[start]`, at the present value and across the range."""
     n, model = problem.n, problem.model
     values = [
         model.parameters.get(problem.free[0], 0),

@@ -19,6 +19,7 @@ import platformdirs
 from llvmlite import ir
 from numba.core import event, types
 from numba.core.caching import FunctionCache
+from numba.core.types.misc import unliteral
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable)
@@ -45,7 +46,7 @@ def cache_folder(sources: Path = Path(__file__).parent) -> str:
 def _untied(dispatcher: Any) -> Any:
     """numba would compile a function anew for each constant that another one passes to it."""
     resolve = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: resolve([types.unliteral(arg) for arg in args], kws)
+    dispatcher.get_call_template = lambda args, kws: resolve([unliteral(arg) for arg in args], kws)
     return dispatcher
 
 
