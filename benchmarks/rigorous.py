@@ -40,9 +40,7 @@ def equilibria():
         assert table.attrs["complete"], case["id"]
         assert Counter(table["unstable"]) == Counter(true["unstable"] for true in case["equilibria"]), case["id"]
         times += [seconds] * (len(table) == 9)
-    print(
-        f"All {len(CASES)} cases proven. The {len(times)} with nine equilibria: at most {max(times):.2f} s (target 1 s)."
-    )
+    print(f"All {len(CASES)} cases proven. {len(times)} have nine equilibria: at most {max(times):.2f} s (target 1 s).")
     return max(times) < 1
 
 

@@ -63,7 +63,8 @@ def decompose(
     map: CellMap, landmarks: Landmarks, tau: float, depth: int | None, memory: float, fixed_tau: bool
 ) -> Decomposition:
     """At the given depth. Without one, at the first that leaves no doubt, or else at the best within the budget."""
-    indices, tries = _Indices(), {}
+    indices = _Indices()
+    tries: dict[int, list[MorseSet]] = {}
 
     def faults(level: int) -> tuple[int, ...]:
         sets = tries[level]

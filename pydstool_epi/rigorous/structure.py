@@ -6,6 +6,7 @@ import numpy as np
 import sympy
 
 from ..codegen.tape import Ends
+from ..model.switch import Switch
 from .field import Field, exactly
 from .program import ranges_of
 
@@ -21,7 +22,9 @@ def never_negative(expression: sympy.Expr, box: dict[sympy.Symbol, Ends], cuts: 
     # A least value of exactly 0 is common. It shows once the worst end of a monotone argument is put in exactly.
     for symbol, least, most in zip(symbols, low[1:], high[1:], strict=True):
         worst = box[symbol][0] if least >= 0 else box[symbol][1] if most <= 0 else np.inf
-        if np.isfinite(worst) and (np.isfinite([least, most]).all() or expression.is_polynomial(symbol)):
+        # A slope says nothing across a jump or a pole.
+        bounded = np.isfinite([least, most]).all() or expression.is_polynomial(symbol)
+        if np.isfinite(worst) and bounded and not any(part.args[0].has(symbol) for part in expression.atoms(Switch)):
             return never_negative(expression.xreplace({symbol: exactly([worst])[0]}), box, cuts)
     widths = {symbol: box[symbol][1] - box[symbol][0] for symbol in symbols if np.isfinite(box[symbol]).all()}
     if not cuts or not widths:

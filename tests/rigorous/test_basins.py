@@ -40,7 +40,7 @@ def test_a_slice_keeps_a_conserved_total():
 def test_orbits_that_tend_to_a_cycle_reach_no_equilibrium():
     growth = "(x^2 + y^2 - 1)*(4 - x^2 - y^2)"
     model = {"equations": {"x": f"x*{growth} - y", "y": f"y*{growth} + x"}, "parameters": {}}
-    result = epi.basins(model, {"x": (-2, 2), "y": (-2, 2)}, resolution=10)
+    result = epi.basins({**model, "bounds": {"x": (-2, 2), "y": (-2, 2)}}, resolution=10)
     assert all(fate == (0 if x * x + y * y < 1 else -1) for (x, y), fate in result.fates.unstack().items())
     assert "reached no stable equilibrium" in result.notices[-1]
 

@@ -82,3 +82,7 @@ def test_walls_and_order_are_claimed_only_where_they_hold():
     assert cell_map("two_patch_sivs", {"alpha": (-1e-9, 0.01)}, [(0, 100)] * 4)[1].signs is None
     # Each pair alone has an order, but the three together have none.
     assert cell_map(system(x="-y - x", y="-z - y", z="-x - z"), {}, [(-1, 1)] * 3)[1].signs is None
+
+
+def test_a_slope_that_changes_its_sign_at_a_kink_keeps_no_order():
+    assert cell_map(system(x="min(y, 1 - y) - x", y="x/9 - y"), {}, [(0, 1)] * 2)[1].signs is None
