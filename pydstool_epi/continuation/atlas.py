@@ -12,7 +12,7 @@ from .problem import Problem
 from .seeds import polish
 from .segment import FIRST_STEP, Arm, Branch, Node, Reason, Segment, cut_at_limit, extend, reason_for, start, zero_of
 
-MOST_BRANCHES, MOST_POINTS = 200, 200_000
+MOST_BRANCHES, MOST_PIECES, MOST_POINTS = 200, 200, 200_000
 
 
 class Atlas:
@@ -27,8 +27,11 @@ class Atlas:
         self._barren = np.zeros((0, problem.n + 1))  # seeds that led nowhere
 
     def _full(self) -> bool:
-        """Asked only when there is more to follow."""
-        self.cut_short |= len(self.branches) >= self.most_branches or self.known.rows >= max(
+        """Whether to stop at a limit. Asked only when there is more to follow."""
+        # A multiple point of identical patches has about a branch per patch, and an arbitrary few of those are no use.
+        multiple = sum(node.critical > 1 and (node.u > self.problem.lower).all() for node in self.nodes)
+        expected = max(len(self.branches), multiple * self.problem.n // 2)
+        self.cut_short |= expected >= self.most_branches or self.known.rows >= max(
             MOST_POINTS, 1000 * self.most_branches
         )
         return self.cut_short
@@ -76,7 +79,9 @@ class Atlas:
 
     def _onward(self, end: Arm | Reason) -> Branch:
         pieces = []
-        while isinstance(end, Arm) and not end.opposite.taken and (piece := self._along(end.opposite)):
+        while isinstance(end, Arm) and not end.opposite.taken and len(pieces) < MOST_PIECES:
+            if (piece := self._along(end.opposite)) is None:
+                break
             pieces.append(piece)
             end = piece.last
         return pieces

@@ -148,5 +148,8 @@ def _settle(
 ) -> Array:
     count, blur = len(points), np.zeros(len(points))
     marked = system.pinned if marked is None else marked
-    settle(system, points, marked, np.full(count, deflations, np.int64), np.full(count, sliding, bool), blur)
+    deflations, sliding = np.full(count, deflations, np.int64), np.full(count, sliding, bool)
+    stride = max(20_000 // points.shape[1] ** 2, 50)  # Ctrl-C is noticed only between calls
+    for rows in (slice(first, first + stride) for first in range(0, count, stride)):
+        settle(system, points[rows], marked, deflations[rows], sliding[rows], blur[rows])
     return blur

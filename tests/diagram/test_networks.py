@@ -56,7 +56,7 @@ def test_a_faulty_network(arguments, message):
         epi.network(SEIR, **{"travel": np.ones((2, 2)), **arguments})
 
 
-@pytest.mark.parametrize("count", [3, 34])
+@pytest.mark.parametrize("count", [3, 10, 34])
 def test_identical_patches_have_multiple_branch_points(count):
     d = epi.diagram(epi.network(SIVS, ring(count)), {"beta": (0.48, 0.54)})
     modes = np.arange(count // 2 + 1)
@@ -66,7 +66,7 @@ def test_identical_patches_have_multiple_branch_points(count):
     assert list(healthy["multiplicity"]) == list(np.where(2 * modes % count, 2, 1))
     assert d.points.query("branch == 2 and kind == 'LP'")["beta"].item() == pytest.approx(0.4875608681896347, rel=1e-9)
     assert d.complete == (count == 3)
-    assert d.complete or "max_branches = 8" in d.notices[-1]
+    assert d.complete or "max_branches = " in d.notices[-1]
 
 
 def test_the_limit_on_branches_is_stated():
