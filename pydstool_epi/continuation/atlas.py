@@ -31,9 +31,8 @@ class Atlas:
         # A multiple point of identical patches has about a branch per patch, and an arbitrary few of those are no use.
         multiple = sum(node.critical > 1 and (node.u > self.problem.lower).all() for node in self.nodes)
         expected = max(len(self.branches), multiple * self.problem.n // 2)
-        self.cut_short |= expected >= self.most_branches or self.known.rows >= max(
-            MOST_POINTS, 1000 * self.most_branches
-        )
+        points = max(MOST_POINTS, 1000 * self.most_branches)
+        self.cut_short |= expected >= self.most_branches or self.known.rows >= points
         return self.cut_short
 
     def cover(self, seeds: Array) -> bool:
