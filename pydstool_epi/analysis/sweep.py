@@ -22,6 +22,7 @@ from ..report.atomic import Folder, check_folder
 from ..report.sweep_files import FILES, SweepFiles
 from .diagram import checked_ranges
 from .reproduction import transmission
+from .tables import TEXT
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -180,7 +181,7 @@ def _joined(chunks: list[Arrays], name: str) -> np.ndarray:
 
 
 def _text(words: np.ndarray) -> Any:
-    return pd.Series(words, dtype="str").where(words != "").array
+    return pd.Series(words, dtype=TEXT).where(words != "").array
 
 
 def _cut(table: Table, rows: int) -> list[Chunk]:

@@ -76,7 +76,10 @@ def _points(plan: Plan, found: Found, parameters: Array, ranges: Array, r0: R0Ro
     parts = [[], *(strain[3:-1].split("+") for strain in plan.strains)]
     numbers = [r0.at(row, value, part) for part in parts] if r0 else [np.full(len(row), np.nan)]
     states[:, np.isin(plan.model.states, plan.counters)] = np.nan
-    points = Points(row, kind, kind, TYPES[found.kind], np.column_stack([value, *numbers, states, frequency, l1]))
+    zeros = np.where(found.kind == BP, 1, np.nan)  # the kernels leave a row with a multiple zero eigenvalue
+    points = Points(
+        row, kind, kind, TYPES[found.kind], np.column_stack([value, *numbers, states, frequency, l1, zeros])
+    )
     points, counts = points.take(order), np.zeros(len(row), int)
     for each in np.unique(kind):
         rows = points.row[chosen := points.kind == each]

@@ -37,7 +37,7 @@ class Plan:
             self.heading("R0"),
             *self.strains,
             *self.model.states,
-            *map(self.heading, ["frequency", "l1"]),
+            *map(self.heading, ["frequency", "l1", "multiplicity"]),
         ]
 
     def model_at(self, values: Array) -> Model:

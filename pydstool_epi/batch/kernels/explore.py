@@ -3,13 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine import locate
 from ...engine.jit import routine
-from ...engine.locate import mark_on_curve
 from ...engine.system import Array, Curve, Mask, System, copy, evaluate, weigh
 from .follow import CLOSED, DOUBT, NEGLIGIBLE, follow
-from .jit import entry, inlined
+from .jit import entry, flattened, inlined
 from .ledger import FOUND, KNOWN, NODES, Ledger, fill, is_endemic
 from .seeds import SHARP, Guesses, scatter, survey
+
+mark_on_curve = flattened(locate.mark_on_curve)
 
 
 @entry

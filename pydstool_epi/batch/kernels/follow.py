@@ -2,17 +2,20 @@
 
 import numpy as np
 
+from ...engine import stepper
 from ...engine.jit import routine
 from ...engine.locate import locate
 from ...engine.monitor import begin
-from ...engine.stepper import Stop, trace
+from ...engine.stepper import Stop
 from ...engine.system import ORIENTATION, PAIR, SPECTRUM, TURN, Array, Curve, System, copy, evaluate, weigh
 from .crossing import find_crossing
-from .jit import inlined
+from .jit import flattened, inlined
 from .ledger import BP, FOUND, HOPF, KINK, KINK_FOLD, LP, MOST_NODES, NODES, Ledger, gap, note, remember
 
 DOUBT, ENDED, CLOSED, AGAIN = range(4)
 NEGLIGIBLE = 1e-8  # a state this small, in the metric, may be exactly 0
+
+trace = flattened(stepper.trace)
 
 
 @inlined

@@ -9,7 +9,7 @@ from typing import Any
 
 import numba
 
-from ...engine.jit import _OPTIONS, Function, announce, cache_folder, cached_in
+from ...engine.jit import _OPTIONS, Function, _untied, announce, cache_folder, cached_in
 
 
 def _cache_folder() -> str:
@@ -26,17 +26,21 @@ def inlined(function: Function) -> Function:
     return numba.njit(inline="always", **_OPTIONS)(function)
 
 
+def _takes_much(callee: Any) -> bool:
+    return hasattr(callee, "py_func") and callee.py_func.__code__.co_varnames[0] in ("system", "work", "curve")
+
+
 @cache
 def flattened(compiled: Any, inline: bool = False) -> Callable:
-    """A copy of an engine's function with all its callees inlined.
+    """A copy of an engine's function with those callees inlined that take a whole system or curve.
 
     With few states, passing a `System` costs more than the arithmetic. Inlining is slow to compile, so this is only
     for what takes most of a sweep's time.
     """
     source = compiled.py_func
     callees = {name: source.__globals__.get(name) for name in source.__code__.co_names}
-    inlined = {name: flattened(callee, True) for name, callee in callees.items() if hasattr(callee, "py_func")}
+    inlined = {name: flattened(callee, True) for name, callee in callees.items() if _takes_much(callee)}
     copy = FunctionType(
         source.__code__, source.__globals__ | inlined | {"__name__": __name__}, argdefs=source.__defaults__
     )
-    return numba.njit(forceinline=inline, no_cpython_wrapper=True, **_OPTIONS)(copy)
+    return _untied(numba.njit(forceinline=inline, no_cpython_wrapper=True, **_OPTIONS)(copy))
