@@ -12,7 +12,7 @@ from .results import Results
 MODEL = epi.load("svi_saturating")  # the values of Fig. 3a
 BETA2 = MODEL.parameters["beta2"]  # the paper's beta is beta1 - beta2
 CASES = {  # the values, the range of c, the printed c*, and the row of Table 1 with its verdict
-    "Fig. 3a": ({}, (17715, 17722), "17718.9187", 4, "backward"),
+    "Fig. 3a": ({}, (17710, 17722), "17718.9187", 4, "backward"),
     "Fig. 3b": ({"beta1": 2.3e-5}, (34000, 34400), "34156.9518", 3, "forward"),
     "Fig. 3c": ({"beta1": 1.23e-4}, (15480, 15510), "15491.9508", 3, "forward"),
     "Fig. 4a": ({"alpha": 2500}, (14000, 14160), "14062.6687", 1, "forward"),

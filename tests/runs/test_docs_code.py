@@ -34,6 +34,8 @@ def run_blocks(text, name):
             Path(mark.removeprefix("file: ")).write_text(code, "utf-8")
         elif block["language"] in ("python", "py"):
             assert re.fullmatch("|slow|not run: .+", mark), f"{name}: unknown mark {mark!r}"
+            connects = re.search(r"\w://|\bClient\(", code) and not mark.startswith("not run")
+            assert not connects, f"{name}: a block that names an address or a cluster must be marked 'not run: ...'"
             program = compile("\n" * text.count("\n", 0, block.start("code")) + code, name, "exec")
             if not mark or (mark == "slow" and os.environ.get("EPI_PROFILE") == "long"):
                 exec(program, namespace)
@@ -80,6 +82,7 @@ def test_the_marks(monkeypatch):
         ("```python\n1 / 0\n```", ZeroDivisionError),
         ("```python\ndef test_it():\n    1 / 0\n```", ZeroDivisionError),
         ("<!-- not run: a reason -->\n```python\n1 +\n```", SyntaxError),
+        ("<!-- slow -->\n```python\naddress = 'tcp://scheduler'\n```", AssertionError),
         ("<!-- not run -->\n```python\n1\n```", AssertionError),
     ],
 )
