@@ -134,7 +134,8 @@ def _time_scale(known: Census) -> float:
     """Long enough for slow motion to cross cells, and not so long that unstable directions stretch them far."""
     spectra = known.spectra()
     rates = np.maximum(abs(spectra.real), 0.1 * abs(spectra.imag)).min(axis=1, initial=np.inf)
-    rate = max(np.median(rates), spectra.real.max() / 2) if len(rates) else 0
+    # Near a bifurcation some rates vanish, and must not set the time alone.
+    rate = max(np.median(rates), rates.max() / 4, spectra.real.max() / 2) if len(rates) else 0
     if not rate > 1e-100:  # the time to cross the region
         low, high = known.region.ends[:, :, None]
         points = low + (high - low) * np.random.default_rng(0).random((len(low), 64))

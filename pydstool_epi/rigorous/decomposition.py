@@ -108,9 +108,10 @@ def _covers(
         cover = Cover(map, cells, _longest(map, cells, tau, tau / 64), memory, progress)
     except TooLarge as excess:
         raise OutOfMemory(level, excess.size, 0) from None
+    cover.memory = memory if depth else min(memory, max(LARGEST, 2 * cover.bytes))
     growth, spent = 1.0, map.work
     while level < (depth or LAST_DEPTH) and (cover.labels >= 0).any():
-        if not depth and (map.work + growth * spent > BUDGET or growth * cover.bytes > LARGEST):
+        if not depth and map.work + min(growth, 4) * spent > BUDGET:
             break
         # Growth on coarse grids says little, so the forecast waits until the graph has some size.
         telling = level >= FIRST_DEPTH and cover.bytes > min(memory / 16, 3e7)
