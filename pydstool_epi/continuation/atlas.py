@@ -29,7 +29,7 @@ class Atlas:
     def _full(self) -> bool:
         """Whether to stop at a limit. Asked only when there is more to follow."""
         # A multiple point of identical patches has about a branch per patch, and an arbitrary few of those are no use.
-        multiple = sum(node.critical > 1 and (node.u > self.problem.lower).all() for node in self.nodes)
+        multiple = sum(node.critical > 1 and bool((node.u > self.problem.lower).all()) for node in self.nodes)
         expected = max(len(self.branches), multiple * self.problem.n // 2)
         points = max(MOST_POINTS, 1000 * self.most_branches)
         self.cut_short |= expected >= self.most_branches or self.known.rows >= points
@@ -77,7 +77,7 @@ class Atlas:
         self.branches.append(branch)
 
     def _onward(self, end: Arm | Reason) -> Branch:
-        pieces = []
+        pieces: Branch = []
         while isinstance(end, Arm) and not end.opposite.taken and len(pieces) < MOST_PIECES:
             if (piece := self._along(end.opposite)) is None:
                 break

@@ -63,7 +63,7 @@ def search(problem: Problem, rng: Generator, region: Array, known: Any = ()) -> 
     count = 24 if problem.sparse else min(count, 1200)
     points = _admit(problem, rng, _guesses(problem, rng, count, region, known))
     marked = problem.infected if problem.model.infected else np.r_[problem.lower[:n] == 0, False]
-    deflations, sliding = rng.integers(3, size=count), rng.random(count) < 0.4
+    deflations, sliding = rng.integers(3, size=count), rng.random(count) < 0.55
     points[(rng.random(points.shape) < 0.15) & marked & (deflations == Deflation.NONE)[:, None]] = 0
     if problem.model.infected and not problem.infected[:n].all():
         # With the infected states given, the others have one likely value, and guessing that would be luck.
@@ -104,11 +104,11 @@ def _guesses(problem: Problem, rng: Generator, count: int, region: Array, known:
     kinds = [
         region[0] + (region[1] - region[0]) * rng.random(shape),
         floor * (size / floor) ** rng.random(shape) * _signs(problem, rng, count),
-        size * 10 ** rng.triangular(-5, 0.7, 3, (count, 1)) * rng.random(shape) * _signs(problem, rng, count),
+        size * 10 ** rng.triangular(-3, 1, 3, (count, 1)) * rng.random(shape) * _signs(problem, rng, count),
     ]
     if problem.sparse:
         kinds[0] = np.broadcast_to(region[0] + (region[1] - region[0]) * rng.random((count, 1)) ** 3, shape)
-    points = np.c_[np.choose(rng.choice(3, (count, 1), p=[0.4, 0.4, 0.2]), kinds), _parameters(problem, rng, count)]
+    points = np.c_[np.choose(rng.choice(3, (count, 1), p=[0.35, 0.35, 0.3]), kinds), _parameters(problem, rng, count)]
     if len(known):
         children = offspring(problem, rng, known, count)
         points = np.where(rng.random((count, 1)) < 0.35, children, points)

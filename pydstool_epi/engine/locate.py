@@ -3,7 +3,7 @@
 from .corrector import correct, face
 from .jit import entry, routine
 from .monitor import inspect
-from .system import Array, Curve, Mask, System, copy, distance, inner, weigh
+from .system import Array, Curve, Mask, System, copy, distance, weigh
 
 SAME = 1e-6  # points closer than this are one
 
@@ -110,8 +110,13 @@ def mark_on_curve(system: System, curve: Curve, points: Array, marks: Mask) -> N
 def closes(system: System, curve: Curve, row: int) -> bool:
     """Whether the step after `row` comes back to the curve's regular first point. If so, it is cut off there."""
     weigh(system, curve.u[row])
+    before = after = 0.0  # how far each end of the step is ahead of the first point
+    for j in range(system.states + system.free):
+        along = curve.tangent[0, j] / system.work.weights[j] ** 2
+        before += along * (curve.u[row, j] - curve.u[0, j])
+        after += along * (curve.u[row + 1, j] - curve.u[0, j])
     length = distance(system, curve.u[row], curve.u[row + 1])
-    if inner(system, curve.tangent[row], curve.tangent[0]) <= 0 or not passes(system, curve, row, length, curve.u[0]):
+    if not (before < 0 <= after and passes(system, curve, row, length, curve.u[0])):
         return False
     copy(system.work.guess, curve.u[row + 1])
     copy(curve.u[0, : system.states + system.free], curve.u[row + 1])

@@ -35,7 +35,8 @@ def settle(
 @routine
 def _settle(system: System, u: Array, marked: Mask, deflation: int, sliding: bool) -> float:
     n, clipped = system.states, 0
-    for _ in range(50):
+    least, earlier = np.inf, np.inf
+    for iteration in range(1, 300):
         evaluate(system, u)
         weigh(system, u)
         hold(system, n, 1.0)
@@ -46,8 +47,14 @@ def _settle(system: System, u: Array, marked: Mask, deflation: int, sliding: boo
             break
         if found:
             return rounding_blur(system)
+        # Toward a tiny closed curve, the steps shrink only slowly. They go on as long as they do.
+        least = min(least, _shorten(system) if sliding else size)
         if sliding:
-            _shorten(system)
+            _straighten(system, iteration > 12)
+        if iteration % 25 == 0:
+            if iteration > 25 and not (sliding and least < 0.8 * earlier):
+                break
+            least, earlier = np.inf, least
         clipped += _move(system, u, deflation == Deflation.NONE.value)
         if clipped > 12:
             break
@@ -80,8 +87,8 @@ def _deflate(system: System, u: Array, marked: Mask, deflation: int) -> None:
 
 
 @routine
-def _shorten(system: System) -> None:
-    """Remove the tangent's part from the step, which makes it the Moore-Penrose step."""
+def _shorten(system: System) -> float:
+    """Remove the tangent's part from the step, which makes it the Moore-Penrose step. Returns its length."""
     delta, tangent = system.work.delta, system.work.guess
     for j in range(len(tangent)):
         tangent[j] = 1.0 if j == len(tangent) - 1 else 0.0
@@ -89,6 +96,20 @@ def _shorten(system: System) -> None:
     share = inner(system, delta, tangent) / inner(system, tangent, tangent)
     for j in range(len(tangent)):
         delta[j] -= share * tangent[j]
+    return np.sqrt(inner(system, delta, delta))
+
+
+@routine
+def _straighten(system: System, zigzags: bool) -> None:
+    """In a narrow valley each step undoes most of the last. Go along the valley instead, as far as both steps ask."""
+    delta, previous = system.work.delta, system.work.previous
+    overlap = inner(system, delta, previous)
+    if zigzags and overlap < 0:
+        share = overlap / inner(system, previous, previous)
+        stretch = 1 / max(1 - share * overlap / inner(system, delta, delta), 1e-4)
+        for j in range(len(delta)):
+            delta[j] = stretch * (delta[j] - share * previous[j])
+    copy(delta, previous)
 
 
 @routine

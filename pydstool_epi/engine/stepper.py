@@ -6,7 +6,7 @@ import numpy as np
 
 from .corrector import correct, face, hold
 from .jit import entry, routine
-from .locate import SAME, closes
+from .locate import closes
 from .monitor import inspect, take_signs
 from .system import ORIENTATION, PAIR, SPECTRUM, TURN, Curve, System, copy, distance, inner, weigh
 
@@ -41,12 +41,7 @@ def trace(system: System, curve: Curve, row: int, step: float) -> tuple[int, int
             return row, Stop.RANGE.value
         outcome = Stop.REJECTED
         if _advance(system, curve, row, step, edge):
-            closed = (
-                curve.signs[0, ORIENTATION] != 0
-                and row > 8
-                and distance(system, curve.u[row], curve.u[0]) > 2 * SAME
-                and closes(system, curve, row)
-            )
+            closed = curve.signs[0, ORIENTATION] != 0 and row > 8 and closes(system, curve, row)
             curve.fuzz[row + 1, TURN] += curve.blur[row + 1] / step  # a tangent is no more exact than the chord
             take_signs(curve, row + 1, row)
             outcome = _judge(system, curve, row, step)

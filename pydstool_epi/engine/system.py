@@ -38,6 +38,7 @@ class Work(NamedTuple):
     normal: Array
     delta: Array
     guess: Array
+    previous: Array
     block: Array
     delegate: int  # the address of a solver for a sparse Jacobian, whose entries are then in a single row; or 0
     request: Array  # to the delegate, which overwrites it with its answer
@@ -49,8 +50,8 @@ class Work(NamedTuple):
         end, dense = 2 * m + (nonzeros or m * (m + 1)), not nonzeros
         views = out[:m], out[m : 2 * m], out[2 * m : end].reshape(m if dense else 1, -1), *out[end:].reshape(2, -1)
         lu, pivots, block = np.zeros((dense * (m + 1),) * 2), np.zeros(m + 1, np.int64), np.zeros((dense * states,) * 2)
-        row_scale, weights, delta, guess = np.zeros((4, m + 1))
-        return cls._make((out, *views, lu, pivots, row_scale, weights, normal, delta, guess, block, 0, np.zeros(1)))
+        row_scale, weights, *steps = np.zeros((5, m + 1))
+        return cls._make((out, *views, lu, pivots, row_scale, weights, normal, *steps, block, 0, np.zeros(1)))
 
 
 class System(NamedTuple):

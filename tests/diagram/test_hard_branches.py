@@ -57,6 +57,16 @@ def test_a_loop_is_followed_once_and_an_open_curve_is_not_closed():
     assert set(draw({"x": "x^2 + a^2 - 1.000001"}, A).ends["reason"]) == {"leaves the range"}
 
 
+@pytest.mark.parametrize("infected", [[], ["I"]])
+def test_tiny_thin_isolas_far_from_the_other_branches(infected):
+    rng = np.random.default_rng(0)
+    for _ in range(40):
+        x, c, (w, r) = rng.uniform(3, 12), rng.uniform(0.2, 0.8), 10 ** rng.uniform([-0.7, -4], [0.5, -1])
+        rate = "((I - x)^2/w^2 + (b - c)^2 - r^2)*(b - 0.1 - I)"
+        d = draw({"I": f"I*{rate}"}, {"b": (0, 1)}, {"x": x, "w": w, "c": c, "r": r}, infected=infected)
+        assert_points(d, [("BP", 0.1), ("LP", c - r), ("LP", c + r)])
+
+
 def test_two_branch_points_within_a_step():
     d = draw({"x": "x*(a - 0.3 - x)", "y": "y*(a - 0.300001 - y)"}, A)
     assert_points(d, [("BP", 0.3)] * 2 + [("BP", 0.300001)] * 2)
