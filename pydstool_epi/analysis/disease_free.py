@@ -25,7 +25,7 @@ def disease_free_state(model: Model) -> Array:
 def disease_free_states(model: Model, free: tuple[str, ...], values: Array) -> Array:
     """The state at each row of values of the `free` parameters, or NaN where there is none."""
     states = np.full((len(values), len(model.states)), np.nan)
-    if not len(values) or not _influences(field_of(model, ()), model.infected) & set(free):
+    if not len(values) or not influences(field_of(model, ()), model.infected) & set(free):
         return states if (state := _state_or_none(model)) is None else np.tile(state, (len(values), 1))
     with suppress(ModelError):
         model = reduction(
@@ -47,7 +47,7 @@ def disease_free_states(model: Model, free: tuple[str, ...], values: Array) -> A
 
 
 @lru_cache(maxsize=256)
-def _influences(field: Field, infected: tuple[str, ...]) -> set[str]:
+def influences(field: Field, infected: tuple[str, ...]) -> set[str]:
     """The names that the field has where there is no infection."""
     healthy = {sympy.Symbol(name): sympy.S.Zero for name in infected}
     reduced = [equation.xreplace(healthy) for equation in field.equations]

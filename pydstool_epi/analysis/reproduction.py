@@ -31,7 +31,7 @@ def r0(model: Model) -> float:
     if len(model.infected) > LARGE and np.isfinite(large := _r0_or_nan(model, (), np.empty((1, 0)))[0]):
         return float(large)
     F, V = next_generation(model)
-    (value,) = _radius(F[..., None], V[..., None])
+    (value,) = spectral_radius(F[..., None], V[..., None])
     if np.isnan(value):
         raise ModelError(f"{model.name} has no R0 at these parameter values: {_fault(split(model), F, V)}")
     return float(value)
@@ -39,7 +39,7 @@ def r0(model: Model) -> float:
 
 def next_generation(model: Model) -> tuple[Array, Array]:
     """F and V at the model's parameter values, in the order of its `infected`."""
-    F, V = _matrices(model, split(model), (), np.empty((1, 0)), disease_free_state(model)[None])
+    F, V = matrices_at(model, split(model), (), np.empty((1, 0)), disease_free_state(model)[None])
     return F[..., 0], V[..., 0]
 
 
@@ -98,7 +98,7 @@ def transmission_range(model: Model, low: float, high: float) -> tuple[str, floa
 def _r0_or_nan(model: Model, free: tuple[str, ...], values: Array) -> Array:
     if len(model.infected) > LARGE:
         return sparse_radii(model, split(model), free, values, disease_free_states(model, free, values))
-    return _radius(*_matrices(model, split(model), free, values, disease_free_states(model, free, values)))
+    return spectral_radius(*matrices_at(model, split(model), free, values, disease_free_states(model, free, values)))
 
 
 def _names(expressions: tuple[sympy.Expr, ...]) -> set[str]:
@@ -111,7 +111,7 @@ def _linearisation(terms: Terms, rates: tuple[sympy.Expr, ...], infected: tuple[
     return [(size * ROUNDING - abs(entry)).select(terms.graph.zero, entry) for entry, size in sizes]
 
 
-def _matrices(model: Model, parts: Split, free: tuple[str, ...], values: Array, states: Array) -> tuple[Array, Array]:
+def matrices_at(model: Model, parts: Split, free: tuple[str, ...], values: Array, states: Array) -> tuple[Array, Array]:
     """F and V at each of these disease-free states, which run along the last axis."""
     names = tuple(model.parameters)
     infected = tuple(map(model.states.index, model.infected))
@@ -134,7 +134,7 @@ def _matrices(model: Model, parts: Split, free: tuple[str, ...], values: Array, 
 
 
 @np.errstate(all="ignore")
-def _radius(F: Array, V: Array) -> Array:
+def spectral_radius(F: Array, V: Array) -> Array:
     """The spectral radius of F/V, and NaN unless F >= 0 and V is a non-singular M-matrix."""
     m = len(F)
     valid = (F >= 0).all(axis=(0, 1)) & (V[~np.eye(m, dtype=bool)] <= 0).all(axis=0)

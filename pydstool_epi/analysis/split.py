@@ -59,7 +59,7 @@ def _split(
     carriers = [sympy.Symbol(name) for name in infected]
     states = [sympy.Symbol(name) for name in equations]
     rates = {state: equations[state.name] for state in (carriers if given else states)}
-    # Each helper gets only the states that its expression has, or a large model would take quadratic time.
+    # Each function gets only the states that its expression has, or a large model would take quadratic time.
     every, carrying = set(states), set(carriers)
     rates = {state: _apart(rate, _among(rate, every)) for state, rate in rates.items()}
     rates = {state: _without_offsets(rate, _among(rate, carrying)) for state, rate in rates.items()}

@@ -5,20 +5,20 @@ import numpy as np
 from ..engine.system import Array
 from ..model.model import Model
 from .disease_free import disease_free_states
-from .reproduction import _matrices, _radius, r0
+from .reproduction import matrices_at, r0, spectral_radius
 from .split import split
 
 
 def strain_numbers(model: Model, free: tuple[str, ...], values: Array) -> dict[str, Array]:
     """Each strain's reproduction number at each row of parameter values, by its states, as in "E1+I1"."""
-    F, V = _matrices(model, split(model), free, values, disease_free_states(model, free, values))
+    F, V = matrices_at(model, split(model), free, values, disease_free_states(model, free, values))
     infects = np.asarray((F > 0).any(axis=2))
     reaches = infects | (V < 0).any(axis=2) | np.eye(len(F), dtype=bool)
     for _ in range(len(F).bit_length()):
         reaches = np.asarray(reaches @ reaches.astype(float) > 0)
     groups = dict.fromkeys(tuple(np.flatnonzero(row)) for row in reaches & reaches.T)
     blocks = {"+".join(model.infected[k] for k in group): np.ix_(group, group) for group in groups}
-    return {name: _radius(F[block], V[block]) for name, block in blocks.items() if infects[block].any()}
+    return {name: spectral_radius(F[block], V[block]) for name, block in blocks.items() if infects[block].any()}
 
 
 def strain_r0(model: Model) -> dict[str, float]:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..analysis.disease_free import _influences
-from ..analysis.reproduction import _matrices, _radius
+from ..analysis.disease_free import influences
+from ..analysis.reproduction import matrices_at, spectral_radius
 from ..analysis.split import split
 from ..continuation.problem import NOTHING_FREE, Problem
 from ..engine.system import EPS, Array, Curve, Mask
@@ -24,7 +24,7 @@ class R0Rows:
         self.model, self.parameters, self.column = model, parameters, list(model.parameters).index(parameter)
         self._problem = Problem.unscaled(reduced, NOTHING_FREE)
         self._system = self._problem.system(pinned=self._problem.infected)
-        self._moves = parameter in _influences(self._problem.field, model.infected)
+        self._moves = parameter in influences(self._problem.field, model.infected)
         self._states = self._disease_free(parameters, face_guesses(reduced)[None])
 
         rows, present = len(parameters), reduced.parameters[parameter]
@@ -45,9 +45,9 @@ class R0Rows:
         parameters[:, self.column] = values
         if self._moves:
             states = self._disease_free(parameters, states[:, None])
-        F, V = _matrices(model, split(model), tuple(model.parameters), parameters[:, : len(model.parameters)], states)
+        F, V = matrices_at(model, split(model), tuple(model.parameters), parameters[:, : len(model.parameters)], states)
         block = np.ix_(*[[model.infected.index(name) for name in part or model.infected]] * 2)
-        return _radius(F[block], V[block])
+        return spectral_radius(F[block], V[block])
 
     def never(self, level: float) -> Mask:
         """The rows in which no value gives this R0."""

@@ -5,7 +5,7 @@ import click
 from ..model.errors import ModelError
 from ..report.files import FORMATS
 from .console import say, show
-from .options import _assignments, _number, model_options, read_model
+from .options import model_options, read_assignments, read_model, read_number
 from .states import check_picture, finish, read_box
 
 
@@ -43,8 +43,8 @@ def command(
         raise ModelError(f"--start {faulty[0]}: write a point of the slice, as in --start 9,120.")
     ranges = read_box("--axis", [axis for axis in axes if "=" in axis], "I=0:100")
     names = [axis.partition("=")[0].strip() for axis in axes]
-    others = _assignments("--at", at, "STATE=VALUE, as in --at S=20")
-    points = [(_number(x, "--start"), _number(y, "--start")) for x, y in (start.split(",") for start in starts)]
+    others = read_assignments("--at", at, "STATE=VALUE, as in --at S=20")
+    points = [(read_number(x, "--start"), read_number(y, "--start")) for x, y in (start.split(",") for start in starts)]
     model = read_model(source, settings, infected)
 
     from ..analysis.basins import basins

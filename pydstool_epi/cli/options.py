@@ -43,28 +43,28 @@ def read_infected(infected: Iterable[str]) -> list[str] | None:
 def with_settings(model: "Model", settings: Iterable[str], varied: Iterable[str] = ()) -> "Model":
     from ..model.model import declared_name
 
-    values = _assignments("--set", settings, "NAME=VALUE, as in --set alpha=0.05")
+    values = read_assignments("--set", settings, "NAME=VALUE, as in --set alpha=0.05")
     for name in varied:
         moved = model.transmission if name == "R0" and name not in model.parameters else declared_name(model, name)
         if any(declared_name(model, given) == moved for given in values):
             raise ModelError(f"--set {moved} has no effect, as --vary {name} moves {moved}. Leave one of them out.")
-    return model.with_parameters({name: _number(value, f"--set {name}={value}") for name, value in values.items()})
+    return model.with_parameters({name: read_number(value, f"--set {name}={value}") for name, value in values.items()})
 
 
 def read_ranges(vary: Iterable[str]) -> dict[str, tuple[float, float]]:
     form, ranges = "NAME=LO:HI, as in --vary beta=0.2:0.5", {}
-    texts = _assignments("--vary", vary, form)
+    texts = read_assignments("--vary", vary, form)
     if not 1 <= len(texts) <= 2:
         raise ModelError(f"give --vary once or twice. Write {form}.")
     for name, text in texts.items():
         place, ends = f"--vary {name}={text}", text.split(":")
         if len(ends) != 2 or not all(map(str.strip, ends)):
             raise ModelError(f"{place}: a range is two ends with a colon between them. Write {form}.")
-        ranges[name] = _number(ends[0], place), _number(ends[1], place)
+        ranges[name] = read_number(ends[0], place), read_number(ends[1], place)
     return ranges
 
 
-def _assignments(option: str, texts: Iterable[str], form: str) -> dict[str, str]:
+def read_assignments(option: str, texts: Iterable[str], form: str) -> dict[str, str]:
     values: dict[str, str] = {}
     for text in texts:
         name, _, value = map(str.strip, text.partition("="))
@@ -76,7 +76,7 @@ def _assignments(option: str, texts: Iterable[str], form: str) -> dict[str, str]
     return values
 
 
-def _number(text: str, place: str) -> float:
+def read_number(text: str, place: str) -> float:
     from ..model.model import number
 
     return number(text, place)

@@ -6,7 +6,7 @@ import click
 
 from ..model.errors import ModelError
 from .console import INCOMPLETE, say
-from .options import _assignments, _number
+from .options import read_assignments, read_number
 
 bound_option = click.option(
     "--bound",
@@ -19,11 +19,11 @@ bound_option = click.option(
 
 def read_box(option: str, texts: Iterable[str], example: str) -> dict[str, tuple[float, float]]:
     form, box = f"NAME=LO:HI, as in {option} {example}", {}
-    for name, text in _assignments(option, texts, form).items():
+    for name, text in read_assignments(option, texts, form).items():
         place, ends = f"{option} {name}={text}", text.split(":")
         if len(ends) != 2 or not all(map(str.strip, ends)):
             raise ModelError(f"{place}: a range is two ends with a colon between them. Write {form}.")
-        box[name] = _number(ends[0], place), _number(ends[1], place)
+        box[name] = read_number(ends[0], place), read_number(ends[1], place)
     return box
 
 

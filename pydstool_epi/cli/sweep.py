@@ -7,7 +7,7 @@ import click
 
 from ..model.errors import ModelError, suggest
 from .console import INCOMPLETE, say, show
-from .options import _assignments, model_options, read_model, read_ranges, vary_option
+from .options import model_options, read_assignments, read_model, read_ranges, vary_option
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -134,7 +134,7 @@ def _table(
 def _axes(option: str, texts: Iterable[str], count: int, form: str) -> dict[str, tuple[list[str], bool]]:
     """Each name with the parts of its range, and whether that is logarithmic."""
     axes = {}
-    for name, text in _assignments(option, texts, form).items():
+    for name, text in read_assignments(option, texts, form).items():
         parts = [part.strip() for part in text.removesuffix(":log").split(":")]
         if len(parts) != count or not all(parts):
             raise ModelError(f"{option} {name}={text}: write {form}. Add :log for a logarithmic scale.")

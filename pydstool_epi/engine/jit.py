@@ -25,7 +25,7 @@ from numba.extending import intrinsic
 Function = TypeVar("Function", bound=Callable)
 
 # Callers allocate every array, so the kernels need no reference counting (_nrt), which would cost more than they do.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def cache_folder(sources: Path = Path(__file__).parent) -> str:
@@ -43,7 +43,7 @@ def cache_folder(sources: Path = Path(__file__).parent) -> str:
     return str(folder)
 
 
-def _untied(dispatcher: Any) -> Any:
+def untied(dispatcher: Any) -> Any:
     """numba would compile a function anew for each constant that another one passes to it."""
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: resolve([unliteral(arg) for arg in args], kws)
@@ -52,7 +52,7 @@ def _untied(dispatcher: Any) -> Any:
 
 def routine(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return _untied(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return untied(numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
 
 
 class _MendingCache(FunctionCache):
@@ -75,7 +75,7 @@ def cached_in(folder: str) -> Callable[[Function], Function]:
     """A decorator that compiles a function which Python calls, and keeps the result in a folder, if one is named."""
 
     def entry(function: Function) -> Function:
-        dispatcher, users_own = _untied(numba.njit(**_OPTIONS)(function)), numba.config.CACHE_DIR
+        dispatcher, users_own = untied(numba.njit(**OPTIONS)(function)), numba.config.CACHE_DIR
         numba.config.CACHE_DIR = folder  # read once, as the cache is made
         try:
             if folder:

@@ -20,7 +20,7 @@ def _chord(system: System, curve: Curve, row: int) -> float:
 
 
 @routine
-def _interpolate(system: System, curve: Curve, row: int, share: float, u: Array) -> None:
+def interpolate(system: System, curve: Curve, row: int, share: float, u: Array) -> None:
     """Hermite's cubic between a row and the next, at a share of the chord."""
     squared, normal = _chord(system, curve, row) ** 2, system.work.normal
     a, b, leaving, arriving = curve.u[row], curve.u[row + 1], curve.tangent[row], curve.tangent[row + 1]
@@ -37,7 +37,7 @@ def _interpolate(system: System, curve: Curve, row: int, share: float, u: Array)
 @entry
 def between(system: System, curve: Curve, row: int, share: float, solved: bool, point: Curve) -> bool:
     """Fill `point` with the curve at a share of the step after `row`. Unless `solved`, it is only interpolated."""
-    _interpolate(system, curve, row, share, point.u[0])
+    interpolate(system, curve, row, share, point.u[0])
     if solved and not correct(system, point.u[0]):
         return False
     return inspect(system, point, 0)
@@ -85,7 +85,7 @@ def passes(system: System, curve: Curve, row: int, length: float, u: Array) -> b
         if abs(2 * u[j] - a[j] - b[j]) > abs(b[j] - a[j]) + (length / 8 + 2 * SAME) * work.weights[j]:
             return False
         share += (u[j] - a[j]) * (b[j] - a[j]) / (length * work.weights[j]) ** 2
-    _interpolate(system, curve, row, min(max(share, 0.0), 1.0), work.guess)
+    interpolate(system, curve, row, min(max(share, 0.0), 1.0), work.guess)
     miss = distance(system, work.guess, u)
     if SAME < miss < length / 20 and correct(system, work.guess):
         miss = distance(system, work.guess, u)

@@ -19,7 +19,7 @@ def check_folder(folder: Folder, names: Iterable[str] = ()) -> Path:
     if not isinstance(folder, str | os.PathLike) or not os.fspath(folder) or "\0" in os.fspath(folder):
         raise ModelError(f"{folder!r} is not the name of a folder. Give one, such as 'out'.")
     path = Path(os.path.expanduser(folder))
-    with _explained(path):
+    with explained(path):
         nearest = next(place for place in (path, *path.parents) if place.exists() or place.is_symlink())
         if not nearest.is_dir():
             raise NotADirectoryError(0, f"{str(nearest)!r} is not a folder")
@@ -34,7 +34,7 @@ def write_files(folder: Folder, files: Mapping[str, bytes]) -> None:
     """Put these contents, by name, into a folder, which is made if need be. None moves in before all are on disk."""
     path = check_folder(folder, files)
     drafts = {name: path / f".{name}.{os.urandom(6).hex()}" for name in files}
-    with _uninterrupted(), _explained(path), ExitStack() as undo:
+    with uninterrupted(), explained(path), ExitStack() as undo:
         for place in reversed((path, *path.parents)):
             if not place.exists():
                 place.mkdir(exist_ok=True)
@@ -58,7 +58,7 @@ def _remove(path: Path) -> None:
 
 
 @contextmanager
-def _explained(folder: Path) -> Iterator[None]:
+def explained(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -66,7 +66,7 @@ def _explained(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
+def uninterrupted() -> Iterator[None]:
     """Hold back Ctrl-C and `kill` until the end, so that old and new files are not left mixed."""
     held: list[int] = []
     handlers = {

@@ -7,7 +7,7 @@ from typing import Self
 
 import pandas as pd
 
-from .atomic import _explained, _uninterrupted, write_files
+from .atomic import explained, uninterrupted, write_files
 
 FILES = ("points.csv", "summary.csv", "summary.png")
 
@@ -28,12 +28,12 @@ class SweepFiles:
             runs = table.iloc[:, 0]
             if runs.dtype.kind == "O":  # a spreadsheet would take such a name for a formula
                 table = table.assign(**{runs.name: runs.map(str).str.replace(r"^(?=[-=+@\t\r])", "'", regex=True)})
-            with _explained(self.folder), draft.open("ab") as file:
+            with explained(self.folder), draft.open("ab") as file:
                 text = table.to_csv(index=False, header=not file.tell(), lineterminator="\n")
                 file.write(text.encode(errors="backslashreplace"))
 
     def finish(self, summary: pd.DataFrame, parameter: str) -> None:
-        with _uninterrupted(), _explained(self.folder):
+        with uninterrupted(), explained(self.folder):
             for draft, name in zip(self._drafts, FILES, strict=False):
                 with draft.open("ab") as file:
                     os.fsync(file.fileno())

@@ -9,7 +9,7 @@ from typing import Any
 
 import numba
 
-from ...engine.jit import _OPTIONS, Function, _untied, announce, cache_folder, cached_in
+from ...engine.jit import OPTIONS, Function, announce, cache_folder, cached_in, untied
 
 
 def _cache_folder() -> str:
@@ -23,7 +23,7 @@ announce(__package__, "Compiling the sweep. This takes about a minute, and only 
 
 def inlined(function: Function) -> Function:
     """Compile a function as part of its caller. A routine would optimise all that it calls of the engine once more."""
-    return numba.njit(inline="always", **_OPTIONS)(function)
+    return numba.njit(inline="always", **OPTIONS)(function)
 
 
 def _takes_much(callee: Any) -> bool:
@@ -43,4 +43,4 @@ def flattened(compiled: Any, inline: bool = False) -> Callable:
     copy = FunctionType(
         source.__code__, source.__globals__ | inlined | {"__name__": __name__}, argdefs=source.__defaults__
     )
-    return _untied(numba.njit(forceinline=inline, no_cpython_wrapper=True, **_OPTIONS)(copy))
+    return untied(numba.njit(forceinline=inline, no_cpython_wrapper=True, **OPTIONS)(copy))
