@@ -31,19 +31,19 @@ def check(found, tolerance, kinds=("LP", "BP")):
         assert abs(np.array(found[point["kind"]]) / point["values"]["beta"] - 1).min() < tolerance, point
 
 
-def ours_whole():
+def ours_and_auto_whole(folder):
     model = epi.load("two_patch_sivs")
-    seconds, d = peers.best(lambda: epi.diagram(model, RANGE), 60)
-    assert len(d.points) == len(EXACT)
-    check({kind: rows["beta"] for kind, rows in d.points.groupby("kind")}, 1e-9)
-    return seconds
 
+    def ours():
+        d = epi.diagram(model, RANGE)
+        return d.points, d.branches
 
-def auto_whole(folder):
-    peers.script(folder, "p3")
-    seconds, printed = peers.best(lambda: peers.script(folder, "p3"), 10)
+    works = [(ours, 8), (lambda: peers.script(folder, "p3"), 2)]
+    (seconds, (points, _)), (theirs, printed) = peers.in_turn(works, 25)
+    assert len(points) == len(EXACT)
+    check({kind: rows["beta"] for kind, rows in points.groupby("kind")}, 1e-9)
     check({kind: peers.special(printed, kind) for kind in ("LP", "BP")}, 1e-5)
-    return seconds
+    return seconds, theirs
 
 
 def pycont_whole():
@@ -80,13 +80,15 @@ def pycont_whole():
 def per_point(folder, problem, name, parameter, ends, fine):
     """Microseconds for AUTO and for us, along an endemic branch. AUTO takes many short steps, to hide its start-up."""
     peers.script(folder, "p1diagram" if problem == "p1" else problem)
-    seconds, (printed, path) = peers.best(lambda: peers.run(folder, problem, fine), 5)
-    assert len(peers.special(printed, "LP"))
     segments = (segment for branch in explore(epi.load(name), parameter, ends).branches for segment in branch)
     longest = max((s for s in segments if "LP" in s.marks.values()), key=lambda segment: len(segment.curve.u))
-    ours, (curve, _) = peers.best(
-        lambda: [extend(longest.system, longest.curve.rows(1, 2), 1e-3) for _ in range(50)].pop(), 10
-    )
+
+    def follow():
+        return [extend(longest.system, longest.curve.rows(1, 2), 1e-3) for _ in range(50)].pop()
+
+    works = [(lambda: peers.run(folder, problem, fine), 1), (follow, 5)]
+    (seconds, (printed, path)), (ours, (curve, _)) = peers.in_turn(works, 25)
+    assert len(peers.special(printed, "LP"))
     return 1e6 * seconds / peers.points_in(path), 1e6 * ours / 50 / (len(curve.u) - 1)
 
 
@@ -101,7 +103,8 @@ def process(*arguments, repeats=5, **environment):
 
 
 def main():
-    whole = ours_whole()
+    scratch = tempfile.TemporaryDirectory()
+    whole, auto = ours_and_auto_whole(scratch.name)
     fresh, _ = peers.best(lambda: epi.diagram("tb_reinfection", {"beta": (0.4, 0.7)}), 1)
     plane, d = peers.best(lambda: epi.diagram("two_patch_sivs", {"alpha": (0.0016, 0.246), "beta": (0.39, 0.661)}), 5)
     assert list(d.points["kind"]) == ["CP", "CP"]
@@ -110,8 +113,8 @@ def main():
         ("a new 4-state model, from its file to its diagram, s", fresh, "under 1", fresh < 1),
         ("two-patch plane, warm, s", plane, "under 0.5", plane < 0.5),
     ]
-    with tempfile.TemporaryDirectory() as folder:
-        auto, pycont = auto_whole(folder), pycont_whole()
+    with scratch as folder:
+        pycont = pycont_whole()
         rows.append(
             (
                 f"  times as fast as AUTO's seven runs ({1e3 * auto:.0f} ms)",

@@ -25,6 +25,12 @@ def best(work, repeats):
     return min(times), result
 
 
+def in_turn(works, rounds):
+    """`best` for several works, taking turns, so that a slow spell of the machine falls on all of them."""
+    results = [[best(work, repeats) for work, repeats in works] for _ in range(rounds)]
+    return [min(column, key=lambda timed: timed[0]) for column in zip(*results, strict=True)]
+
+
 def script(folder, *arguments):
     """Run a problem of auto/run.sh, which compiles it the first time. Returns what AUTO prints."""
     return subprocess.run(["sh", INPUTS / "run.sh", *arguments], cwd=folder, **OPTIONS).stdout

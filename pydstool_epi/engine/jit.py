@@ -17,8 +17,11 @@ from typing import Any, TypeVar
 import numba
 import platformdirs
 from llvmlite import ir
+from llvmlite.binding import Linkage
 from numba.core import event, types
 from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.types.misc import unliteral
 from numba.extending import intrinsic
 
@@ -50,9 +53,46 @@ def untied(dispatcher: Any) -> Any:
     return dispatcher
 
 
+class _Part(JITCodeLibrary):
+    """A routine runs only as a copy that is linked into its caller. Optimising it alone would be wasted."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # which keeps a copy
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = Linkage.available_externally
+        super()._finalize_final_module()
+
+
+class _Whole(JITCodeLibrary):
+    """Its routines become private, so LLVM drops the parts of a `System` that they do not use from their arguments."""
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr:
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
+
+
+def _into(library: type) -> type:
+    """numba's pipeline, with another kind of library. Should numba rename those methods, only speed is lost."""
+
+    class Pipeline(Compiler):
+        def define_pipelines(self) -> list:
+            self.state.library = library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+            self.state.library.enable_object_caching()
+            return super().define_pipelines()
+
+    return Pipeline
+
+
 def routine(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return untied(numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
+    return untied(numba.njit(no_cpython_wrapper=True, pipeline_class=_into(_Part), **OPTIONS)(function))
 
 
 class _MendingCache(FunctionCache):
@@ -75,7 +115,10 @@ def cached_in(folder: str) -> Callable[[Function], Function]:
     """A decorator that compiles a function which Python calls, and keeps the result in a folder, if one is named."""
 
     def entry(function: Function) -> Function:
-        dispatcher, users_own = untied(numba.njit(**OPTIONS)(function)), numba.config.CACHE_DIR
+        dispatcher, users_own = (
+            untied(numba.njit(pipeline_class=_into(_Whole), **OPTIONS)(function)),
+            numba.config.CACHE_DIR,
+        )
         numba.config.CACHE_DIR = folder  # read once, as the cache is made
         try:
             if folder:

@@ -53,7 +53,9 @@ def _headline(diagram: "Diagram") -> str:
 
 
 def _points(diagram: "Diagram") -> pd.DataFrame:
-    return diagram.points.drop(columns=diagram.column("kind"))  # the label shows it
+    multiplicity = diagram.column("multiplicity")
+    usual = [] if (diagram.points[multiplicity] > 1).any() else [multiplicity]
+    return diagram.points.drop(columns=[diagram.column("kind"), *usual])  # the label shows the kind
 
 
 def _cells(table: pd.DataFrame) -> dict[str, list[str]]:
