@@ -66,9 +66,10 @@ def diagram(
 
 @np.errstate(all="ignore")  # a guess may overflow or leave the domain, and is then dropped
 def _explore(model: Model, ranges: dict[str, tuple[float, float]], max_branches: int | None) -> Findings:
-    return (
-        explore(model, *next(iter(ranges.items())), max_branches) if len(ranges) == 1 else explore_plane(model, ranges)
-    )
+    if len(ranges) == 2:
+        return explore_plane(model, ranges, max_branches)
+    ((name, ends),) = ranges.items()
+    return explore(model, name, ends, max_branches)
 
 
 def _with_disease_free(findings: Findings, anchored: Findings) -> Findings:

@@ -77,7 +77,7 @@ class MorseGraph:
             doubts[7:] = [f"{len(doubts) - 7} more sets are in doubt."]
         advice = ["A greater depth may tell more, unless the box of parameters has a bifurcation."] * bool(doubts)
         if not conley.available():
-            doubts.append("the Conley indices need cmgdb. Run: pip install 'pydstool-epi[morse]'")
+            doubts.append("the Conley indices need cmgdb. Run: pip install cmgdb")
         self.complete = not doubts
         self.notices = (*remarks, *self._claims(map), *(f"Incomplete: {doubt}" for doubt in doubts), *advice)
 

@@ -69,7 +69,7 @@ def connected(client: Any) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
-        raise ModelError("a cluster needs Dask. Install it with: pip install 'pydstool-epi[dask]'") from None
+        raise ModelError("a cluster needs Dask. Install it with: pip install 'dask[distributed]'") from None
     with ExitStack() as stack:
         if isinstance(client, str) and client.strip():
             try:

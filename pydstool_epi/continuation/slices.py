@@ -21,12 +21,14 @@ SLICES = (1.1e-4, 0.1827, 0.4731, 0.7619, 1 - 1.1e-4)
 BETWEEN = (0.047, 0.108, 0.287, 0.379, 0.571, 0.664, 0.843, 0.931)
 
 
-def explore_plane(model: Model, ranges: Mapping[str, tuple[float, float]]) -> Findings:
+def explore_plane(
+    model: Model, ranges: Mapping[str, tuple[float, float]], most_branches: int | None = None
+) -> Findings:
     """The curves of bifurcations, with their codimension-2 points marked."""
     names, n = list(ranges), len(model.states)
     cuts = [(fixed, value) for fixed in (1, 0) for value in _positions(*ranges[names[fixed]])]
     slices = [
-        explore(model.with_parameters({names[fixed]: value}), names[1 - fixed], ranges[names[1 - fixed]])
+        explore(model.with_parameters({names[fixed]: value}), names[1 - fixed], ranges[names[1 - fixed]], most_branches)
         for fixed, value in tqdm(cuts, desc="Slicing the plane", delay=2, leave=False, disable=None)
     ]
     problem, informative = Problem.unscaled(model, ranges), [each for each in slices if each.branches] or slices
