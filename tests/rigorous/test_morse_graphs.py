@@ -75,7 +75,7 @@ def test_without_cmgdb_only_the_indices_are_missing(monkeypatch):
     monkeypatch.setattr(conley, "available", lambda: False)
     graph = epi.morse_graph("sivs_immigration")
     assert graph.sets["attracting"].tolist() == [True, True, False] and graph.sets["unstable"].isna().all()
-    assert not graph.complete and "pydstool-epi[morse]" in graph.notices[-1]
+    assert not graph.complete and "pip install cmgdb" in graph.notices[-1]
 
 
 def test_too_large_a_request_is_refused_with_an_estimate():
