@@ -92,7 +92,7 @@ def checked_ranges(model: Model, ranges: Any) -> dict[str, tuple[float, float]]:
     names = [
         name if name == "R0" and name not in model.states else parameter_name(model, name, "vary") for name in ranges
     ]
-    checked = {name: interval(ends, f"the range of {name}") for name, ends in zip(names, ranges.values(), strict=True)}
+    checked = {name: interval(ends, f"cannot vary {name}") for name, ends in zip(names, ranges.values(), strict=True)}
     if len(checked) < len(ranges):
         raise ModelError(f"{names[0]} is varied twice. Give it one range.")
     for name, (low, high) in checked.items():
