@@ -141,7 +141,8 @@ def main():
             theirs, ours = per_point(folder, *problem)
             what = f"per point, {states} states: AUTO's {theirs:.1f} µs over our {ours:.1f} µs"
             rows.append((what, theirs / ours, "at least 3", theirs >= 3 * ours))
-        command, imports = process("-m", "pydstool_epi", *COMMAND, folder), process("-c", LIBRARIES)
+        jobs = ("-m", "pydstool_epi", *COMMAND, folder), ("-c", LIBRARIES)
+        command, imports = np.min([[process(*job, repeats=1) for job in jobs] for _ in range(8)], axis=0)
         usage = process("-m", "pydstool_epi", "--help")
         first = process("-m", "pydstool_epi", *COMMAND, folder, repeats=1, NUMBA_CACHE_DIR=folder)
     return peers.report(

@@ -100,7 +100,8 @@ class _MendingCache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            # Not numba's own method, which first imports the whole compiler. Our code needs none of that.
+            return self._load_overload(signature, context)
         except Exception:
             with suppress(OSError):
                 self.flush()
