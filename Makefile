@@ -25,5 +25,5 @@ $(VENV)/installed: setup.cfg
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --no-compile --editable ".[dev]"
 	@# As pip would, but on all cores, and without the libraries' own tests.
-	@$(BIN)/python -m compileall -qq -j0 -x /tests/ $(VENV)/lib pydstool_epi || true
+	@PYTHONWARNINGS=ignore $(BIN)/python -m compileall -qq -j0 -x /tests/ $(VENV)/lib pydstool_epi || true
 	touch $@

@@ -60,11 +60,23 @@ class Explorer:
         inputs = np.array(parameters, order="C"), np.array(ranges, order="C")
         effort = search * (self.effort // BESIDE if beside else self.effort)
         explore_rows(*self._space, effort, beside, *inputs, counts, found, floors, ends)
+        counts[_crowded(found[:, : counts.max(initial=0)], counts, floors)] = -1
         row, place = np.nonzero(np.arange(counts.max(initial=0)) < counts[:, None])
         points = found[row, place]
         return Found(
             row, points[:, :width] + 0.0, points[:, width].astype(int), points[:, -1], counts >= 0, floors, ends
         )
+
+
+def _crowded(found: Array, counts: np.ndarray, floors: Array) -> Mask:
+    """The rows with points of two kinds nearly in one place. Rounding can feign a fold at the tip of a pitchfork."""
+    u, crowded = found[:, :, : floors.shape[1]], np.zeros(len(found), bool)
+    with np.errstate(all="ignore"):  # what lies beyond a row's count was never written
+        for k in range(1, u.shape[1]):
+            near = abs(u[:, :k] - u[:, k, None]) < 1e-3 * (abs(u[:, :k]) + floors[:, None])
+            other = found[:, :k, floors.shape[1]] != found[:, k, None, floors.shape[1]]
+            crowded |= (k < counts) & (near.all(axis=2) & other).any(axis=1)
+    return crowded
 
 
 def lyapunov_coefficients(model: Model, states: Array, parameters: Array, floors: Array, frequencies: Array) -> Array:

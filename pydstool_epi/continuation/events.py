@@ -117,6 +117,7 @@ def subdivide(segment: Segment, least: int) -> None:
 def mark_equilibria(segment: Segment) -> None:
     """Locate the folds and the Hopf points of a segment of equilibria."""
     curve = segment.curve
+    _forget_turns_at_tips(segment)
     fill_signs(curve)
     _sign_from_determinant(curve)
     changed = curve.signs[:-1] * curve.signs[1:] < 0
@@ -140,6 +141,17 @@ def mark_hidden_folds(branch: Branch) -> None:
             turns = before.curve.signs[-2, TURN] * after.curve.signs[1, TURN] < 0
             if turns and _positive(before.curve)[-2] != _positive(after.curve)[1]:
                 after.marks[0] = "LP"
+
+
+def _forget_turns_at_tips(segment: Segment) -> None:
+    """At the tip of a pitchfork the slope tends to 0 as its error grows, so a change of its sign there is no fold."""
+    system, curve = segment.system, segment.curve
+    for row, end in ((0, segment.first), (-1, segment.last)):
+        if isinstance(end, Arm) and end.node.critical and abs(curve.tests[row, TURN]) < 1e-9:
+            weights = np.minimum(abs(end.node.u) + system.floor, system.cap)
+            near = (((curve.u - end.node.u) / weights) ** 2).sum(axis=1) < 16**2 * curve.blur
+            near[row] = True
+            curve.signs[near, TURN] = 0
 
 
 def _sign_from_determinant(curve: Curve) -> None:

@@ -44,6 +44,15 @@ def test_a_pitchfork_is_no_fold_where_rounding_blurs_its_side_branch():
     assert list(d.points["kind"]) == ["LP", "LP", "BP"]
 
 
+def test_no_fold_at_the_tip_of_a_pitchfork_however_rounding_falls():
+    """A true fold is symmetric, or far from it. Each value rounds differently."""
+    model = epi.load("two_patch_sivs")
+    for alpha in np.linspace(0.12, 0.19, 300):
+        points = epi.diagram(model.with_parameters({"alpha": alpha}), {"theta": (0, 0.9)}).points
+        asymmetry = abs(points["I1"] - points["I2"])[points["kind"] == "LP"]
+        assert not asymmetry.between(1e-7, 1e-2).any()
+
+
 def test_both_halves_appear_when_their_fold_is_outside_the_range():
     d = draw({"x": "a - x^2"}, {"a": (1, 4)})
     assert sorted(d.at({"a": 2.25})["x"]) == pytest.approx([-1.5, 1.5], rel=1e-14)

@@ -263,3 +263,9 @@ def test_the_plot_shows_the_columns_that_matter():
     counts = result.summary.direction.value_counts()
     assert {marks.get_label(): len(marks.get_offsets()) for marks in runs.collections} == counts.to_dict()
     assert sum(bar.get_height() for bar in folds.patches) == result.summary.Rc.count()
+
+
+def test_no_row_has_a_fold_at_the_tip_of_a_pitchfork():
+    points = epi.sweep("two_patch_sivs", {"theta": (0, 0.9)}, pd.DataFrame({"alpha": np.linspace(0.12, 0.19, 600)}))
+    asymmetry = abs(points["I1"] - points["I2"])[points["kind"] == "LP"]
+    assert not asymmetry.between(1e-7, 1e-2).any()
