@@ -1,19 +1,21 @@
 """The engine's own LU and eigenvalues, against LAPACK."""
 
-import numba
 import numpy as np
 import pytest
 
+from pydstool_epi.engine.jit import cached_in
 from pydstool_epi.engine.lu import factor, solve
 from pydstool_epi.engine.spectrum import eigenvalues
 
+entry = cached_in("")  # a routine may be called only through an entry, and never from a plain numba function
 
-@numba.njit
+
+@entry
 def spectrum(a, real, imaginary):
     return eigenvalues(a, real, imaginary)
 
 
-@numba.njit
+@entry
 def solution(a, pivots, b):
     sign = factor(a, pivots)
     solve(a, pivots, b)
