@@ -9,11 +9,14 @@ import pandas as pd
 from ..model.errors import ModelError
 from ..model.load import load
 from ..model.model import Model
+from ..rigorous.decomposition import Landmarks
 from ..rigorous.field import Equations, Field
 from ..rigorous.program import middle, thin
 from ..rigorous.roots import BUDGET, Roots, find_roots
 from .isolation import Isolated, isolated
 from .region import Bounds, Region, region_of, with_bounds
+
+GUIDING = 50_000  # the budget of a search on which no proof rests
 
 
 class Census(NamedTuple):
@@ -24,6 +27,10 @@ class Census(NamedTuple):
     def points(self) -> np.ndarray:
         """The proven equilibria, a column each."""
         return np.reshape([middle(root.box) for root in self.roots.proven], (-1, len(self.field.states))).T
+
+    def landmarks(self) -> Landmarks:
+        boxes = np.reshape([root.box for root in self.roots.proven], (-1, *self.region.ends.shape))
+        return Landmarks(boxes.transpose(1, 2, 0), [root.unstable for root in self.roots.proven])
 
     def spectra(self) -> np.ndarray:
         """Their eigenvalues in floats, a row each."""

@@ -49,3 +49,10 @@ def isolated(model: Model, ranges: Mapping[str, tuple[float, float]] | None = No
     inexact = any(sympy.cancel(drift) != 0 for drift in exact)
     doubt = "a total seems conserved, but that is not proven, and so neither is the rest. Use it to eliminate a state."
     return Isolated(held, laws, reduced.notices, (f"Incomplete: {doubt}",) * inexact)
+
+
+def proven_reduction(model: Model, ranges: Mapping[str, tuple[float, float]]) -> Isolated:
+    reduced = isolated(model, ranges)
+    if reduced.doubts:
+        raise ModelError("a total seems conserved, but that is not proven. Use it to eliminate a state.")
+    return reduced

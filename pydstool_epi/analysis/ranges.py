@@ -1,4 +1,4 @@
-"""The box from which parameters are drawn. A place in a range is a share from 0 to 1, which is even or logarithmic."""
+"""Boxes of parameters. For a draw, a place in a range is a share from 0 to 1, which is even or logarithmic."""
 
 from typing import Any
 
@@ -20,6 +20,19 @@ def checked_ranges(model: Model, ranges: Any) -> Ranges:
     return {
         parameter_name(model, name, "draw"): interval(ends, f"the range of {name}") for name, ends in ranges.items()
     }
+
+
+def parameter_box(model: Model, ranges: Any) -> Ranges:
+    """The box that a proof is to hold for."""
+    if not hasattr(ranges, "items"):
+        raise ModelError("give the parameters with their ranges, as in {'beta': (0.5, 0.501)}.")
+    return {
+        parameter_name(model, name, "vary"): interval(ends, f"the range of {name}") for name, ends in ranges.items()
+    }
+
+
+def centred(model: Model, box: Ranges) -> Model:
+    return model.with_parameters({name: low / 2 + high / 2 for name, (low, high) in box.items()})
 
 
 def values_at(low: float, high: float, shares: Any) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 from ..model.errors import ModelError, suggest
 from ..model.model import Frozen, Model, interval
 from ..rigorous.balance import ceilings
-from ..rigorous.field import Field, covering
+from ..rigorous.field import Field, cover_of
 
 Bounds = Mapping[str, tuple[float, float]]
 
@@ -57,6 +57,11 @@ def with_bounds(model: Model, bounds: Any) -> Model:
     return replace(model, bounds=Frozen({**model.bounds, **checked}))
 
 
+def within(model: Model, ends: np.ndarray) -> Model:
+    """The model, with a row of lower and a row of upper ends as its bounds."""
+    return replace(model, bounds=Frozen(zip(model.states, zip(*ends.tolist(), strict=True), strict=True)))
+
+
 def state_name(model: Model, name: str, place: str) -> str:
     if name not in model.states:
         raise ModelError(f"{place}: {name!r} is not a state of {model.name}. {suggest(name, model.states)}")
@@ -71,7 +76,7 @@ def admissible(model: Model) -> np.ndarray:
 def region_of(model: Model, field: Field) -> Region:
     """The model's own bounds. Where it has none, bounds on its equilibria, or failing that a generous guess."""
     ends = admissible(model)
-    cover = np.array([covering(*pair) for pair in ends.T]).T
+    cover = cover_of(ends)
     field.drop_idle_kinks(cover)
     derived = np.isinf(ends[1]) & np.isfinite(ends[0])
     if derived.any():

@@ -7,17 +7,15 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
-import sympy
 
 from ..batch import executors
 from ..batch.pilot import answer_chunk, schedule
 from ..batch.plan import Chunk, Plan
 from ..batch.runner import run
-from ..batch.store import Arrays, Store, digest
+from ..batch.store import Arrays, Store, digest, fingerprint
 from ..batch.tables import Table, checked_table
 from ..model.errors import ModelError
 from ..model.load import load
-from ..model.model import Model
 from ..report.atomic import Folder, check_folder
 from ..report.sweep_files import FILES, SweepFiles
 from .diagram import checked_ranges
@@ -192,16 +190,8 @@ def _cut(table: Table, rows: int) -> list[Chunk]:
 
 
 def _inputs(plan: Plan, table: Table) -> dict[str, Any]:
-    """All that decides the results. The model's name and its claims do not."""
-    model: Model = plan.model
-    return {
-        "equations": {name: digest(sympy.sstr(rate).encode()) for name, rate in model.equations.items()},
-        "states": model.states,
-        "infected": model.infected,
-        "new_infections": {name: digest(sympy.sstr(rate).encode()) for name, rate in model.new_infections.items()},
-        "parameters": {name: value for name, value in model.parameters.items() if name not in table.names},
-        "start": model.start,
-        "bounds": {name: list(map(repr, ends)) for name, ends in model.bounds.items()},  # JSON has no infinity
+    """All that decides the results."""
+    return fingerprint(plan.model, table.names) | {
         "varied": plan.varied,
         "ranges": plan.ranges,
         "table": {

@@ -8,13 +8,15 @@ import hashlib
 import io
 import json
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import sympy
 
 from ..model.errors import ModelError
+from ..model.model import Model
 from ..report.atomic import Folder, check_folder, write_files
 
 Arrays = dict[str, np.ndarray]
@@ -26,6 +28,19 @@ MANIFEST, CHUNKS = "run.json", "chunks"
 def digest(*parts: bytes) -> str:
     """A short stand-in for an input that is too large to write out."""
     return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()[:32]
+
+
+def fingerprint(model: Model, replaced: Container[str]) -> dict[str, Any]:
+    """What decides a model's results, if the values of some parameters are replaced. Its name and claims do not."""
+    return {
+        "equations": {name: digest(sympy.sstr(rate).encode()) for name, rate in model.equations.items()},
+        "states": model.states,
+        "infected": model.infected,
+        "new_infections": {name: digest(sympy.sstr(rate).encode()) for name, rate in model.new_infections.items()},
+        "parameters": {name: value for name, value in model.parameters.items() if name not in replaced},
+        "start": model.start,
+        "bounds": {name: list(map(repr, ends)) for name, ends in model.bounds.items()},  # JSON has no infinity
+    }
 
 
 class Store:

@@ -4,6 +4,7 @@ Such an orbit passes through an endless path of cells. So a cell that is on no p
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from copy import copy
 
 import numpy as np
@@ -16,6 +17,7 @@ from .program import Boxes, halves, meet, middle, thin
 
 CONNECTING = 1000  # the cells between the recurrent sets are halved too while there are at most this many
 FORKING = 6000  # cells that are halved to make the order sharper
+SUSPECT = 1000  # the most cells in a set that we try to prove empty
 CHUNK = 4096
 EDGE_BYTES = 48
 
@@ -36,6 +38,55 @@ class Cover:
         self.tau = tau
         self.images = self._evaluate(self.cells)
         self._trim()
+
+    def only(self, chosen: np.ndarray) -> "Cover":
+        """A copy with some whole recurrent sets, and perhaps other cells."""
+        part = copy(self)
+        part.cells, part.images = self.cells[:, :, chosen], self.images[:, :, chosen]
+        part.labels = _renumbered(self.labels[chosen], self.labels[chosen] >= 0)
+        return part
+
+    def recurrent(self) -> "Cover":
+        """Only the sets that may hold a whole orbit. That is enough to find finer sets, but not their order."""
+        small, kept = self._among(self._sizes() <= SUSPECT), self.labels >= 0
+        labels = np.unique(self.labels[small], return_inverse=True)[1]
+        kept[small] = ~self.map.drifting(self.cells[:, :, small], labels)[labels]
+        return self.only(kept)
+
+    def finer(self, depth: int) -> "Cover":
+        """A copy with each cell halved once, and then only the recurrent ones."""
+        finer = copy(self)
+        finer.halve(depth, connections=False)
+        return finer.recurrent()
+
+    def over(self, parameters: np.ndarray) -> "Cover":
+        """A copy whose new images are for a part of the box of parameters. The old ones hold there too."""
+        part = copy(self)
+        part.map = self.map.over(parameters)
+        return part
+
+    def vanishing(self, suspects: list[int], depth: int) -> list[int]:
+        """Those of some sets that finer cells prove to hold no whole orbit. A set that keeps growing is given up."""
+        sizes = self._sizes()
+        empty = np.isin(np.arange(len(sizes)), suspects) & (sizes <= SUSPECT)
+        tried = self._among(empty)
+        tree, finer = Tree(self.cells[:, :, tried]), self.only(tried).recurrent()
+        with suppress(TooLarge):
+            while True:
+                left = self.labels[tried][tree.meetings(thin(middle(finer.cells))).indices]
+                empty &= np.bincount(left, minlength=len(sizes)) <= 2 * sizes + 100
+                if not empty[left].any() or (finer.cells[1] - finer.cells[0]).max() <= 2.0 ** -(depth + 3):
+                    break
+                finer = finer.only(empty[left]).finer(depth + 3)
+        empty[left] = False
+        return np.flatnonzero(empty).tolist()
+
+    def _sizes(self) -> np.ndarray:
+        return np.bincount(self.labels + 1, minlength=1)[1:]
+
+    def _among(self, sets: np.ndarray) -> np.ndarray:
+        """Which cells are in the sets that are marked."""
+        return np.append(sets, False)[self.labels]
 
     def halve(self, depth: int, connections: bool = True) -> bool:
         """Halve the recurrent cells that are wider than 2**-depth. False if there are none."""
@@ -119,9 +170,13 @@ class Cover:
         sources, leaves = np.flatnonzero(recurrent), slice(first, first + self.cells.shape[2])
         keep = (_reached(graph, sources) & _reached(graph.T.tocsr(), sources))[leaves]
         self.cells, self.images = self.cells[:, :, keep], self.images[:, :, keep]
-        labels, recurrent = labels[leaves][keep], recurrent[leaves][keep]
-        self.labels = np.full(len(labels), -1)
-        self.labels[recurrent] = np.unique(labels[recurrent], return_inverse=True)[1]
+        self.labels = _renumbered(labels[leaves][keep], recurrent[leaves][keep])
+
+
+def _renumbered(labels: np.ndarray, recurrent: np.ndarray) -> np.ndarray:
+    numbers = np.full(len(labels), -1)
+    numbers[recurrent] = np.unique(labels[recurrent], return_inverse=True)[1]
+    return numbers
 
 
 def _digraph(targets: np.ndarray, starts: np.ndarray) -> csr_array:

@@ -94,20 +94,33 @@ def decompose(
     return Decomposition(sets, reaches, level, cover.tau, _doubts(sets, landmarks, map, conley.available()))
 
 
-def _covers(
-    map: CellMap, tau: float, depth: int | None, memory: float, progress: Callable[[int], object]
-) -> Iterator[tuple[Cover, int, bool]]:
-    """Ever deeper covers, each with its depth and whether it is the last."""
-    level = min(max(8 // map.n, 2), depth or LAST_DEPTH)
+def check_memory(map: CellMap, tau: float, depth: int, memory: float) -> None:
+    """Raise `OutOfMemory` if the covers outgrow the limit on the way to a depth, or are set to."""
+    for _ in _covers(map, tau, depth, memory, lambda _: None):
+        pass
+
+
+def coarsest(
+    map: CellMap, tau: float, depth: int, memory: float, progress: Callable[[int], object]
+) -> tuple[Cover, int]:
+    """The first cover on the way to a depth, and its own depth."""
+    level = min(max(8 // map.n, 2), depth)
     if (least := 2.0 ** min(level * map.n, 900) * (cell_bytes(map.n) + 2**map.n * EDGE_BYTES)) > memory:
         raise OutOfMemory(level, least, 0)
     cells = np.array([np.zeros((map.n, 1)), np.ones((map.n, 1))])
     for cut in range(level * map.n):
         cells = halves(cells, np.full(cells.shape[2], cut % map.n))
     try:
-        cover = Cover(map, cells, _longest(map, cells, tau, tau / 64), memory, progress)
+        return Cover(map, cells, _longest(map, cells, tau, tau / 64), memory, progress), level
     except TooLarge as excess:
         raise OutOfMemory(level, excess.size, 0) from None
+
+
+def _covers(
+    map: CellMap, tau: float, depth: int | None, memory: float, progress: Callable[[int], object]
+) -> Iterator[tuple[Cover, int, bool]]:
+    """Ever deeper covers, each with its depth and whether it is the last."""
+    cover, level = coarsest(map, tau, depth or LAST_DEPTH, memory, progress)
     cover.memory = memory if depth else min(memory, max(LARGEST, 2 * cover.bytes))
     growth, spent = 1.0, map.work
     while level < (depth or LAST_DEPTH) and (cover.labels >= 0).any():
@@ -120,7 +133,7 @@ def _covers(
         yield cover, level, False
         before = map.work
         try:
-            finer = _refined(cover, level + 1, _feasible(cover, tau))
+            finer = _refined(cover, level + 1, feasible(cover, tau))
         except TooLarge as excess:
             if not depth:
                 break
@@ -170,7 +183,7 @@ def _refined(cover: Cover, depth: int, tau: float) -> Cover:
     return cover
 
 
-def _feasible(cover: Cover, tau: float) -> float:
+def feasible(cover: Cover, tau: float) -> float:
     return _longest(cover.map, cover.cells[:, :, cover.labels >= 0], tau, cover.tau)
 
 
@@ -198,22 +211,9 @@ def _morse_sets(cover: Cover, depth: int, landmarks: Landmarks) -> list[MorseSet
         )
         for label, members in enumerate(cover.sets())
     ]
-    suspects = [found for found in sets if not (found.equilibria or found.attracting or len(found.members) > 1000)]
-    if not suspects:
-        return sets
-    members = np.sort(np.concatenate([found.members for found in suspects]))
-    finer = copy(cover)
-    finer.cells, finer.images, finer.labels = (
-        array[..., members] for array in (cover.cells, cover.images, cover.labels)
-    )
-    try:
-        while len(finer.labels) <= 4 * len(members) + 1000 and finer.halve(depth + 3, connections=False):
-            pass
-    except TooLarge:
-        return sets
-    left = Tree(finer.cells[:, :, finer.labels >= 0])
-    empty = {id(found) for found in suspects if not left.meetings(found.cells).nnz}
-    return [found for found in sets if id(found) not in empty]
+    suspects = [label for label, found in enumerate(sets) if not (found.equilibria or found.attracting)]
+    empty = cover.vanishing(suspects, depth)
+    return [found for label, found in enumerate(sets) if label not in empty]
 
 
 def _doubts(sets: list[MorseSet], landmarks: Landmarks, map: CellMap, indices: bool = False) -> dict[int, str]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from decimal import Decimal
 from fractions import Fraction
 
@@ -35,6 +36,11 @@ def covering(low: float, high: float) -> Ends:
     return around(low)[0], around(high)[1]
 
 
+def cover_of(box: np.ndarray) -> np.ndarray:
+    """The same for a row of lower and a row of upper ends."""
+    return np.array([covering(*ends) for ends in box.T]).T
+
+
 class Field:
     """The equations, with each parameter that has an exact value written in. The others are `uncertain`."""
 
@@ -60,6 +66,18 @@ class Field:
                     "Look for a division by zero, or a root of a negative number."
                 )
 
+    @property
+    def parameters(self) -> np.ndarray:
+        """The box of the varied parameters, as a row of lower and a row of upper ends."""
+        return np.reshape([self.uncertain[symbol] for symbol in self.varied], (-1, 2)).T
+
+    def extended(self) -> "Field":
+        """The same equations, with the varied parameters as further states."""
+        field = copy(self)
+        field.states, field.varied = self.states + self.varied, []
+        field.uncertain = {symbol: ends for symbol, ends in self.uncertain.items() if symbol not in self.varied}
+        return field
+
     def box(self, region: np.ndarray) -> dict[sympy.Symbol, Ends]:
         """The range of every symbol, given a row of lower and a row of upper ends for the states."""
         return {**dict(zip(self.states, map(tuple, region.T.tolist()), strict=True)), **self.uncertain}
@@ -81,13 +99,12 @@ class Field:
 
 
 class Nodes:
-    """A field on a new graph: the states `x`, the varied parameters `p` with their `ranges`, and the rates `f`."""
+    """A field on a new graph: the states `x`, the varied parameters `p`, their `ranges`, and the rates `f`."""
 
     def __init__(self, field: Field) -> None:
         graph = self.graph = Graph()
-        self.x, self.p = graph.read("u", len(field.states)), graph.read("u", len(field.varied))
+        self.x, self.p, self.ranges = (graph.read("u", len(names)) for names in (field.states, *[field.varied] * 2))
         symbols = {symbol: constant(graph, ends) for symbol, ends in field.uncertain.items()}
-        self.ranges = [symbols[symbol] for symbol in field.varied]
         self.lower = lower(graph, symbols | dict(zip(field.states + field.varied, self.x + self.p, strict=True)))
         self.f = [self.lower(equation) for equation in field.equations]
 
@@ -99,7 +116,7 @@ class Equations:
         nodes, self._count = Nodes(field), len(expressions)
         rows = [nodes.lower(expression) for expression in expressions]
         slopes = [slope for row in jacobian(rows, nodes.x) for slope in row]
-        self._ranges = np.reshape([field.uncertain[symbol] for symbol in field.varied], (-1, 2)).T[:, :, None]
+        self._ranges = field.parameters[:, :, None]
         self._values = Program(nodes.x + nodes.p, rows)
         self._slopes = Program(nodes.x + nodes.p, [*slopes, *map(nodes.lower, field.surfaces(kinks=False))])
 

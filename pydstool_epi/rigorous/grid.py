@@ -1,7 +1,10 @@
 """Cells of a region, and their images under the time-τ map. Both are in units in which the region is [0, 1]ⁿ."""
 
+from copy import copy
+
 import numpy as np
 
+from .drift import Drift
 from .field import Field
 from .lohner import LohnerFlow
 from .monotone import MonotoneFlow
@@ -13,7 +16,7 @@ class CellMap:
     """Cells have dyadic corners, which are exact. The way to the states and back is rounded outward."""
 
     def __init__(self, field: Field, region: np.ndarray) -> None:
-        self.region, self.n = region, region.shape[1]
+        self.region, self.n, self.parameters = region, region.shape[1], field.parameters
         self.domain = invariant_domain(field, region)
         self.walls = np.isfinite(self.domain)
         self.signs = orientation(field, self.domain)
@@ -22,7 +25,14 @@ class CellMap:
             if self.signs is None
             else MonotoneFlow(field, self.domain, region, self.signs)
         )
+        self._drift = Drift(field)
         self._origin, self._width = region[0][:, None], outward(np.diff(region, axis=0)[[0, 0], :, None])
+
+    def over(self, parameters: np.ndarray) -> "CellMap":
+        """The map for a part of its box of parameters."""
+        narrower = copy(self)
+        narrower.parameters = parameters
+        return narrower
 
     @property
     def work(self) -> int:
@@ -37,6 +47,10 @@ class CellMap:
             shifted = outward(boxes - self._origin)
             return outward(np.where(shifted >= 0, shifted / self._width[::-1], shifted / self._width))
 
+    def drifting(self, cells: Boxes, labels: np.ndarray) -> np.ndarray:
+        """Which sets of cells every orbit leaves, as the field alone shows."""
+        return self._drift(self.states(cells), labels, self.parameters)
+
     def __call__(self, cells: Boxes, tau: float, staying: bool = True) -> Boxes:
         """If only the orbits `staying` in the region matter, a cell that has none may get an empty image."""
-        return self.units(self.flow.image(self.states(cells), tau, self.region if staying else None))
+        return self.units(self.flow.image(self.states(cells), self.parameters, tau, self.region if staying else None))

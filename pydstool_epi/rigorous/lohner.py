@@ -13,11 +13,12 @@ from ..codegen.derivatives import along, jacobian
 from ..codegen.graph import Node, dot
 from ..codegen.tape import substitute
 from .field import Field, Nodes, straddles
-from .program import Boxes, Program, meet, middle, nonempty, outward, strictly_inside, thin
-from .stepping import BATCH, Attempt, apply, march
+from .kernels.corners import FIRST_STEP, MOST_STEPS, TICKS
+from .program import Boxes, Program, apply, meet, middle, nonempty, outward, strictly_inside, thin
 
 ORDER = 5  # of the remainder
 SLACK = 2e-3  # what the remainder of one step may add, as a share of the width
+BATCH = 1024
 
 Matrix = list[list[Node]]
 
@@ -26,12 +27,11 @@ class LohnerFlow:
     def __init__(self, field: Field, domain: np.ndarray, region: np.ndarray) -> None:
         self.domain, self.n = domain, len(field.states)
         self.units = 2.0 ** np.ceil(np.log2(region[1] - region[0]))
-        self.parameters = np.reshape([field.uncertain[symbol] for symbol in field.varied], (-1, 2)).T[:, :, None]
         # Across a kink the field has only one derivative, so there the remainder is of order 2.
         orders = [ORDER, 2] if field.surfaces(kinks=True) else [ORDER]
         self.programs = [_step(field, order, domain, self.units) for order in orders]
 
-    def image(self, boxes: Boxes, tau: float, within: np.ndarray | None = None) -> Boxes:
+    def image(self, boxes: Boxes, parameters: np.ndarray, tau: float, within: np.ndarray | None = None) -> Boxes:
         """Holds φ(τ, x) for each x of a box and each value of the parameters. It is all the domain if that fails.
 
         With a region `within`, the image of a box whose orbits all leave it on the way may be empty.
@@ -41,23 +41,42 @@ class LohnerFlow:
         for first in range(0, boxes.shape[2], BATCH):
             part = slice(first, first + BATCH)
             with np.errstate(all="ignore"):
-                state, arrived = march(lambda state, h: self.step(state, h, limits), self.start(boxes[:, :, part]), tau)
+                state, arrived = self.march(boxes[:, :, part], parameters[:, :, None], tau, limits)
             last = state[:, : self.n]
             failed = np.where(nonempty(meet(last, limits)), self.domain[:, :, None], [[[np.inf]], [[-np.inf]]])
             images[:, :, part] = np.where(arrived, last, failed)
         return images
 
-    def start(self, boxes: Boxes) -> Boxes:
+    def march(self, boxes: Boxes, ranges: Boxes, tau: float, limits: Boxes) -> tuple[Boxes, np.ndarray]:
+        """The last state of each box, which has a step size of its own, and whether that is the one at time τ."""
+        count, state = boxes.shape[2], self.start(boxes, ranges)
+        final, arrived = state.copy(), np.zeros(count, bool)
+        index, left, size = np.arange(count), np.full(count, TICKS), np.full(count, FIRST_STEP)
+        for _ in range(MOST_STEPS):
+            ticks = np.clip(np.floor(size), 1, left)
+            state, accepted, growth = self.step(state, outward(thin(ticks * (tau / TICKS))[:, None]), ranges)
+            left, size, box = left - ticks * accepted, ticks * growth, state[:, : self.n]
+            useless = (box[1] - box[0] > self.units[:, None]).any(axis=0) | ~nonempty(meet(box, limits))
+            if (done := (left == 0) | useless | ~(size >= 1)).any():
+                final[..., index[done]], arrived[index[done]] = state[..., done], left[done] == 0
+                state, index, left, size = state[..., ~done], index[~done], left[~done], size[~done]
+            if not len(index):
+                break
+        return final, arrived
+
+    def start(self, boxes: Boxes, ranges: Boxes) -> Boxes:
         """The hull, c, C, the orthogonal part of B, e and r."""
         n, count = self.n, boxes.shape[2]
-        whole = np.concatenate([boxes, np.repeat(self.parameters, count, axis=2)], axis=1)
+        whole = np.concatenate([boxes, np.repeat(ranges, count, axis=2)], axis=1)
         centre = middle(whole)
         fixed = np.r_[np.eye(n, len(centre)).ravel(), np.eye(n).ravel(), np.zeros(n)]
         rest = thin(np.repeat(fixed[:, None], count, axis=1))
         return np.concatenate([boxes, thin(centre), rest, outward(whole - centre)], axis=1)
 
-    def step(self, state: Boxes, h: Boxes, limits: Boxes) -> Attempt:
-        n, size, inputs = self.n, state.shape[1], np.concatenate([state, h], axis=1)
+    def step(self, state: Boxes, h: Boxes, ranges: Boxes) -> tuple[Boxes, np.ndarray, np.ndarray]:
+        """The state from which to go on, whether the step was accepted, and the factor for the next step size."""
+        n, size = self.n, state.shape[1]
+        inputs = np.concatenate([state, h, np.repeat(ranges, h.shape[2], axis=2)], axis=1)
         out = self.programs[0](inputs)
         if (rough := straddles(out[:, size + 3 * n + 1 :])).any():
             out[:, :, rough] = self.programs[1](inputs[:, :, rough])
@@ -68,7 +87,7 @@ class LohnerFlow:
         accepted = sound & (error < 2)
         state = np.where(accepted, new, state)
         growth = np.where(sound, np.clip(0.9 * error ** np.where(rough, -1 / 2, -1 / ORDER), 0.2, 1.3), 0.5)
-        return Attempt(state, accepted, growth, (widths > 1).any(axis=0) | ~nonempty(meet(state[:, :n], limits)))
+        return state, accepted, growth
 
 
 def _step(field: Field, order: int, domain: np.ndarray, units: np.ndarray) -> Program:
@@ -78,7 +97,7 @@ def _step(field: Field, order: int, domain: np.ndarray, units: np.ndarray) -> Pr
     box, centre = graph.read("u", n), graph.read("u", m)
     stretch, frame = [graph.read("u", m) for _ in x], [graph.read("u", n) for _ in x]
     errors, first, (h,) = graph.read("u", n), graph.read("u", m), graph.read("u", 1)
-    inputs = [*box, *centre, *_flat(stretch), *_flat(frame), *errors, *first, h]
+    inputs = [*box, *centre, *_flat(stretch), *_flat(frame), *errors, *first, h, *nodes.ranges]
 
     derivatives = [x]
     for _ in range(order):

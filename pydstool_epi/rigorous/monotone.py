@@ -10,10 +10,9 @@ from ..codegen.derivatives import along, jacobian
 from ..codegen.graph import Node, dot
 from ..codegen.tape import substitute
 from .field import Field, Nodes
-from .program import Boxes, Program, meet, thin
-from .stepping import BATCH, Attempt, apply, march
-
-SLACK = 0.03  # what one step may add, as a share of the box's width and of the distance that it goes
+from .kernels.corners import climb
+from .kernels.registers import LANES
+from .program import CALL, Boxes, Program, apply, meet, roughly
 
 
 class MonotoneFlow:
@@ -22,49 +21,33 @@ class MonotoneFlow:
         self._ceilings = [_Ceiling(field, domain, region, direction * signs) for direction in (-1, 1)]
         self.programs = [ceiling.program for ceiling in self._ceilings]
 
-    def image(self, boxes: Boxes, tau: float, within: np.ndarray | None = None) -> Boxes:
+    def image(self, boxes: Boxes, parameters: np.ndarray, tau: float, within: np.ndarray | None = None) -> Boxes:
         """Holds φ(τ, x) for each x of a box and each value of the parameters.
 
         With a region `within`, the image of a box whose orbits all leave it on the way may be empty.
         """
-        images = np.empty(boxes.shape)
-        for first in range(0, boxes.shape[2], BATCH):
-            part = slice(first, first + BATCH)
-            with np.errstate(all="ignore"):
-                corners = np.stack([ceiling(boxes[:, :, part], tau, within) for ceiling in self._ceilings])
-            images[:, :, part] = np.where(self.signs[:, None] > 0, corners, corners[::-1])
-        return meet(images, self.domain[:, :, None])
+        corners = np.stack([ceiling(boxes, parameters, tau, within) for ceiling in self._ceilings])
+        return meet(np.where(self.signs[:, None] > 0, corners, corners[::-1]), self.domain[:, :, None])
 
 
 class _Ceiling:
     """An upper bound on u = signs * x, in which the field is cooperative."""
 
     def __init__(self, field: Field, domain: np.ndarray, region: np.ndarray, signs: np.ndarray) -> None:
-        self.signs, self.wall = signs[:, None], (signs * domain).max(axis=0)[:, None]
-        self.far = ((signs * region).max(axis=0) + 100 * (region[1] - region[0]))[:, None]  # no use as a bound
+        self.signs, self.wall = signs, (signs * domain).max(axis=0)
+        self.far = (signs * region).max(axis=0) + 100 * (region[1] - region[0])
         self.program = _segment(Nodes(field), signs.tolist(), np.sort(signs * domain, axis=0))
 
-    def __call__(self, boxes: Boxes, tau: float, within: np.ndarray | None) -> np.ndarray:
-        floor = np.array(-np.inf) if within is None else (self.signs.T * within).min(axis=0)[:, None]
-        state = np.stack([(self.signs * boxes).max(axis=0), boxes[1] - boxes[0]])
-        (corner, _), arrived = march(lambda state, h: self.step(state, h, floor), state, tau)
-        return self.signs * np.where(arrived, corner, np.where((corner < floor).any(axis=0), -np.inf, np.inf))
-
-    def step(self, state: np.ndarray, h: Boxes, floor: np.ndarray) -> Attempt:
-        u, widths = state
-        out = self.program(np.concatenate([thin(u), h], axis=1))[1]
-        velocity, needed, end, turn = out.reshape(4, *u.shape)
-        resting = (u == self.wall) & (velocity == 0)  # no orbit crosses a wall, so this needs no check
-        end = np.where(resting, u, end)
-        error = (turn / (SLACK * (widths + abs(end - u)) + 1e-300)).max(axis=0)
-        sound = (resting | (needed <= velocity)).all(axis=0) & np.isfinite(end).all(axis=0)
-        crossing = end > self.wall
-        good = sound & (error < 2)
-        accepted = good & ~crossing.any(axis=0)
-        # A path that would cross a wall is lifted onto it, and tries again.
-        state[0] = np.where(accepted, end, np.where(good & crossing, self.wall, u))
-        growth = np.where(sound, np.clip(0.8 / np.sqrt(error), 0.2, 1.5), 0.4)
-        return Attempt(state, accepted, growth, ((state[0] < floor) | (state[0] > self.far)).any(axis=0))
+    def __call__(self, boxes: Boxes, parameters: np.ndarray, tau: float, within: np.ndarray | None) -> np.ndarray:
+        floor = np.full(len(self.signs), -np.inf) if within is None else (self.signs * within).min(axis=0)
+        corners, widths = (self.signs[:, None] * boxes).max(axis=0).T.copy(), (boxes[1] - boxes[0]).T.copy()
+        program, limits = self.program, np.array([floor, self.wall, self.far])
+        tape = program.steps, program.results, program.registers(parameters)
+        tried = climb(
+            *tape, corners, widths, limits, float(tau), np.zeros((len(corners), 3)), np.zeros(LANES, np.int64)
+        )
+        program.work += len(program.steps) * tried + CALL
+        return (self.signs * corners).T
 
 
 def _segment(nodes: Nodes, signs: list[int], domain: np.ndarray) -> Program:
@@ -99,14 +82,15 @@ def _segment(nodes: Nodes, signs: list[int], domain: np.ndarray) -> Program:
         for turn, v in zip(turns, first, strict=True)
     ]
     extra = _solve(matrix, [a + b * 0.1 for a, b in zip(need, _solve(matrix, need), strict=True)])
-    velocity = []
-    for a, v, e, wall in zip(u, first, extra, domain[1].tolist(), strict=True):
-        v = apply("upper", v + abs(e))
+    guesses, velocity = roughly([v + abs(e) for v, e in zip(first, extra, strict=True)], first + turns), []
+    for a, v, wall in zip(u, guesses, domain[1].tolist(), strict=True):
         velocity.append((graph.wrap(wall) - a).select(v, apply("min", v, graph.zero)) if wall < np.inf else v)
     velocity = [apply("upper", v) for v in velocity]
     needed = [rate + more for rate, more in zip(rates, change(velocity), strict=True)]
     ends = [a + h * v for a, v in zip(u, velocity, strict=True)]
-    return Program([*u, h], [*velocity, *needed, *ends, *(h * abs(turn) for turn in turns)])
+    return Program(
+        [*u, h, *nodes.ranges], [*velocity, *needed, *ends, *roughly([h * abs(turn) for turn in turns], turns)]
+    )
 
 
 def _solve(matrix: list[list[Node]], right: list[Node]) -> list[Node]:

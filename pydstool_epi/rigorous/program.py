@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import sympy
 
-from ..codegen.graph import Graph, Node
+from ..codegen.graph import Graph, Node, ancestry
 from ..codegen.tape import Ends, assemble, lower
 from .kernels.registers import LANES, OPERATIONS, run
 
@@ -22,7 +22,7 @@ class Program:
     def __init__(self, inputs: Sequence[Node], outputs: Sequence[Node]) -> None:
         tape = assemble(inputs, outputs)
         rows = [[OPERATIONS.index(op), *places, places[-1], places[-1]][:5] for op, places in tape.steps]
-        self._steps, self._results = np.array(rows, np.int64).reshape(-1, 5), np.array(tape.results, np.int64)
+        self.steps, self.results = np.array(rows, np.int64).reshape(-1, 5), np.array(tape.results, np.int64)
         self._inputs, self._registers = len(inputs), np.zeros((tape.registers, 2 * LANES))
         constants = np.repeat(np.reshape(tape.constants, (-1, 2)), LANES, axis=1)
         self._registers[len(inputs) : len(inputs) + len(constants)] = constants
@@ -31,10 +31,16 @@ class Program:
     def __call__(self, boxes: Boxes, lenient: bool = False) -> Boxes:
         """A root, power or logarithm of what may be negative is unbounded, or if `lenient` takes the other part."""
         assert boxes.shape[:2] == (2, self._inputs)  # the kernel checks no index
-        out = np.empty((2, len(self._results), boxes.shape[2]))
-        run(self._steps, self._results, self._registers.copy(), np.ascontiguousarray(boxes, float), out, lenient)
-        self.work += len(self._steps) * boxes.shape[2] + CALL
+        out = np.empty((2, len(self.results), boxes.shape[2]))
+        run(self.steps, self.results, self._registers.copy(), np.ascontiguousarray(boxes, float), out, lenient)
+        self.work += len(self.steps) * boxes.shape[2] + CALL
         return out
+
+    def registers(self, last: np.ndarray) -> np.ndarray:
+        """New registers for a kernel that runs the tape itself, with one box as the last inputs of every lane."""
+        registers = self._registers.copy()
+        registers[self._inputs - last.shape[1] : self._inputs] = np.repeat(last.T, LANES, axis=1)
+        return registers
 
 
 def ranges_of(expressions: Sequence[sympy.Expr], box: Mapping[sympy.Symbol, Ends]) -> np.ndarray:
@@ -43,6 +49,20 @@ def ranges_of(expressions: Sequence[sympy.Expr], box: Mapping[sympy.Symbol, Ends
     inputs = graph.read("u", len(box))
     outputs = list(map(lower(graph, dict(zip(box, inputs, strict=True))), expressions))
     return Program(inputs, outputs)(np.reshape(list(box.values()), (-1, 2)).T[:, :, None])[:, :, 0]
+
+
+def apply(op: str, *args: Node) -> Node:
+    """One of the operations that only intervals have, such as `hull`."""
+    return args[0].graph.node(op, *args)
+
+
+def roughly(outputs: Sequence[Node], given: Sequence[Node]) -> list[Node]:
+    """The outputs as guesses, worked out in plain floats from the given nodes on."""
+    copies = {node: node for node in given}
+    for node in ancestry(outputs):
+        op = f"rough {node.op}" if f"rough {node.op}" in OPERATIONS else node.op
+        copies.setdefault(node, node.graph.node(op, *(copies[inner] for inner in node.args), value=node.value))
+    return [copies[output] for output in outputs]
 
 
 def thin(points: np.ndarray) -> Boxes:

@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from ..codegen.tape import enclose
 from .balance import totals
-from .field import Equations, Field, covering, typed
+from .field import Equations, Field, cover_of, covering, typed
 from .inertia import unstable_count
 from .kernels.newton import krawczyk, shave
 from .overlap import clusters, hulls
@@ -41,7 +41,7 @@ def find_roots(field: Field, bounds: np.ndarray, budget: int = BUDGET) -> Roots:
 class _Search:
     def __init__(self, field: Field, bounds: np.ndarray) -> None:
         self.field, self.bounds, self.n = field, bounds, len(field.states)
-        self.region = np.array([covering(*ends) for ends in bounds.T]).T[:, :, None]
+        self.region = cover_of(bounds)[:, :, None]
         self.square = Equations(field, field.equations)
         self.all = Equations(field, field.equations + totals(field))
 

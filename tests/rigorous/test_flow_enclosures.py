@@ -37,7 +37,7 @@ def test_sampled_orbits_never_leave_their_enclosures(source, ranges, region, tau
     assert (map.signs is not None) == monotone
     corners = np.floor(rng.uniform(-0.15, 1.1, (map.n, count)) * 2**depth).clip(0, 2**depth - 1)  # some on faces
     boxes = map.states(np.array([corners, corners + 1]) / 2**depth)
-    images = map.flow.image(boxes, tau)
+    images = map.flow.image(boxes, map.parameters, tau)
 
     # Most samples are at corners, which come nearest to the boundary.
     low, high = np.repeat(boxes, 16, axis=2)
@@ -64,14 +64,14 @@ def test_sampled_orbits_never_leave_their_enclosures(source, ranges, region, tau
 
 def test_a_rotation_does_not_blow_up_a_box():
     _, map = cell_map(system(x="y", y="-x"), {}, [(-2, 2)] * 2)
-    low, high = map.flow.image(np.array([[[0.99], [-0.01]], [[1.01], [0.01]]]), 10 * np.pi)[:, :, 0]
+    low, high = map.flow.image(np.array([[[0.99], [-0.01]], [[1.01], [0.01]]]), map.parameters, 10 * np.pi)[:, :, 0]
     assert (low <= [0.99, -0.01]).all() and (high >= [1.01, 0.01]).all() and (high - low < 0.03).all()
 
 
 def test_an_orbit_that_blows_up_gets_no_finite_enclosure():
     for model in (system(x="x^2", y="-y"), system(x="x^2 + y", y="-x")):
         _, map = cell_map(model, {}, [(-9, 9)] * 2)
-        assert map.flow.image(np.array([[[4.0], [0.0]], [[4.1], [0.1]]]), 1.0)[1, 0, 0] == np.inf
+        assert map.flow.image(np.array([[[4.0], [0.0]], [[4.1], [0.1]]]), map.parameters, 1.0)[1, 0, 0] == np.inf
 
 
 def test_walls_and_order_are_claimed_only_where_they_hold():

@@ -52,14 +52,12 @@ def sub(a: Interval, b: Interval) -> Interval:
 @routine
 def _span(a: Interval, b: Interval, p: float, q: float, r: float, s: float) -> Interval:
     """The product or quotient of a and b, from those of their ends. A NaN among these adds nothing to the others."""
-    low = smaller(smaller(smaller(smaller(INF, p), q), r), s)
-    high = larger(larger(larger(larger(-INF, p), q), r), s)
-    low, high = outward(low, high)
-    low, high = low - TINY, high + TINY  # for underflow
-    low = larger(low, 0.0) if ((a[0] >= 0) & (b[0] >= 0)) | ((a[1] <= 0) & (b[1] <= 0)) else low
-    high = smaller(high, 0.0) if ((a[0] >= 0) & (b[1] <= 0)) | ((a[1] <= 0) & (b[0] >= 0)) else high
-    zero = ((a[0] == 0) & (a[1] == 0)) | ((b[0] == 0) & (b[1] == 0))
-    return 0.0 if zero else low, 0.0 if zero else high
+    low = smaller(smaller(smaller(smaller(HUGE, p), q), r), s)
+    high = larger(larger(larger(larger(-HUGE, p), q), r), s)
+    low, high = low - abs(low) * STEP - TINY, high + abs(high) * STEP + TINY  # TINY is for underflow
+    least = -INF if ((a[0] < 0) & (b[1] > 0)) | ((a[1] > 0) & (b[0] < 0)) else 0.0
+    most = INF if ((a[0] < 0) & (b[0] < 0)) | ((a[1] > 0) & (b[1] > 0)) else 0.0
+    return smaller(larger(low, least), most), larger(smaller(high, most), least)
 
 
 @routine

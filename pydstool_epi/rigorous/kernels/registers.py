@@ -7,11 +7,11 @@ from . import elementary
 from .arithmetic import INF, Interval, larger, smaller
 from .jit import entry, routine
 
-# `mid` and `upper` pick one float from an interval. The others enclose.
-OPERATIONS = "add mul neg square div select max min hull meet mid upper fabs sqrt pow log exp atan sin cos".split()  # noqa: SIM905
-ADD, MUL, NEG, SQUARE, DIV, SELECT, MAX, MIN, HULL, MEET, MID, UPPER, FABS, SQRT, POW, LOG, EXP, ATAN, SIN, COS = range(
-    len(OPERATIONS)
-)
+ENCLOSING = "add mul neg square div select max min hull meet fabs sqrt pow log exp atan sin cos".split()  # noqa: SIM905
+ADD, MUL, NEG, SQUARE, DIV, SELECT, MAX, MIN, HULL, MEET, FABS, SQRT, POW, LOG, EXP, ATAN, SIN, COS = range(18)
+# The others give one float, for a guess. The rough ones work on the upper ends alone, which is much faster.
+OPERATIONS = [*ENCLOSING, "mid", "upper", "rough add", "rough mul", "rough div"]
+MID, UPPER, ROUGH_ADD, ROUGH_MUL, ROUGH_DIV = range(len(ENCLOSING), len(OPERATIONS))
 LANES = 64
 
 
@@ -60,15 +60,31 @@ def _apply(op: int, y: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray, 
             y[i] = larger(a[i], b[i]) if (op == MAX) | (op == MEET) else smaller(a[i], b[i])
             first, second = a[LANES + i], b[LANES + i]
             y[LANES + i] = larger(first, second) if (op == MAX) | (op == HULL) else smaller(first, second)
-    elif op <= UPPER:
+    elif MID <= op <= UPPER:
         for i in range(count):
             y[i], y[LANES + i] = ia.point(0.5 * a[i] + 0.5 * a[LANES + i] if op == MID else a[LANES + i])
+    elif op == ROUGH_ADD:
+        for i in range(count):
+            y[i], y[LANES + i] = ia.point(a[LANES + i] + b[LANES + i])
+    elif op == ROUGH_MUL:
+        for i in range(count):
+            y[i], y[LANES + i] = ia.point(a[LANES + i] * b[LANES + i])
+    elif op == ROUGH_DIV:
+        for i in range(count):
+            y[i], y[LANES + i] = ia.point(a[LANES + i] / b[LANES + i])
     elif op == FABS:
         for i in range(count):
             y[i], y[LANES + i] = ia.absolute((a[i], a[LANES + i]))
     else:
         for i in range(count):
             y[i], y[LANES + i] = _seldom(op, (a[i], a[LANES + i]), (b[i], b[LANES + i]), lenient)
+
+
+@routine
+def execute(steps: np.ndarray, registers: np.ndarray, count: int, lenient: bool) -> None:
+    for k in range(len(steps)):
+        op, y, a, b, c = steps[k, 0], steps[k, 1], steps[k, 2], steps[k, 3], steps[k, 4]
+        _apply(op, registers[y], registers[a], registers[b], registers[c], count, lenient)
 
 
 @entry
@@ -82,9 +98,7 @@ def run(
                 source, target = boxes[end, k, first:], registers[k, end * LANES :]
                 for i in range(count):
                     target[i] = source[i]
-        for k in range(len(steps)):
-            op, y, a, b, c = steps[k, 0], steps[k, 1], steps[k, 2], steps[k, 3], steps[k, 4]
-            _apply(op, registers[y], registers[a], registers[b], registers[c], count, lenient)
+        execute(steps, registers, count, lenient)
         for k in range(len(results)):
             for end in range(2):
                 source, target = registers[results[k], end * LANES :], out[end, k, first:]
