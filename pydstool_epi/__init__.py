@@ -8,6 +8,9 @@ from .plugin.hook import install as _install_hook
 if TYPE_CHECKING:
     from .analysis.basins import Basins, basins
     from .analysis.check import check
+    from .analysis.classes import continuation_classes
+    from .analysis.classes_result import ContinuationClasses
+    from .analysis.counts import EquilibriumCounts, equilibrium_counts
     from .analysis.diagram import diagram
     from .analysis.equilibria import equilibria
     from .analysis.morse import morse_graph
@@ -26,7 +29,9 @@ if TYPE_CHECKING:
 __all__ = [
     "Basins",
     "ContClass",
+    "ContinuationClasses",
     "Diagram",
+    "EquilibriumCounts",
     "Model",
     "ModelError",
     "MorseGraph",
@@ -34,8 +39,10 @@ __all__ = [
     "Threshold",
     "basins",
     "check",
+    "continuation_classes",
     "diagram",
     "equilibria",
+    "equilibrium_counts",
     "format_table",
     "grid",
     "latin_hypercube",
@@ -53,6 +60,10 @@ _HOMES = {
     "equilibria": "analysis.equilibria",
     "morse_graph": "analysis.morse",
     "MorseGraph": "analysis.morse_result",
+    "continuation_classes": "analysis.classes",
+    "ContinuationClasses": "analysis.classes_result",
+    "equilibrium_counts": "analysis.counts",
+    "EquilibriumCounts": "analysis.counts",
     "check": "analysis.check",
     "ContClass": "plugin.contclass",
     "Diagram": "analysis.result",

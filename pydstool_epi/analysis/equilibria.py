@@ -16,7 +16,7 @@ from ..rigorous.roots import BUDGET, Roots, find_roots
 from .isolation import Isolated, isolated
 from .region import Bounds, Region, region_of, with_bounds
 
-GUIDING = 50_000  # the budget of a search on which no proof rests
+GUIDING = 50_000  # the budget of a search that may well be left undecided
 
 
 class Census(NamedTuple):

@@ -11,7 +11,7 @@ from ..model.model import Model
 from ..rigorous import conley
 from ..rigorous.decomposition import Decomposition
 from ..rigorous.grid import CellMap
-from ..rigorous.overlap import Tree
+from ..rigorous.matching import partners
 from .region import describe
 
 if TYPE_CHECKING:
@@ -56,7 +56,8 @@ class MorseGraph:
         sets, reaches = [found.sets[k] for k in order], found.reaches[np.ix_(order, order)]
         direct = reaches & (reaches.astype(float) @ reaches == 0)
         self.edges = [(int(source), int(target)) for source, target in np.argwhere(direct)]
-        self._heights, self._cells = heights[order], [map.states(one.cells) for one in sets]
+        self._heights, self._map, self._cells = heights[order], map, [one.cells for one in sets]
+        extents = [map.states(cells) for cells in self._cells]
         self.sets = pd.DataFrame(
             {
                 "kind": pd.array([one.kind for one in sets], dtype="str"),
@@ -66,7 +67,7 @@ class MorseGraph:
                 "equilibria": np.array([len(one.equilibria) for one in sets], int),
                 "cells": np.array([len(one.members) for one in sets], int),
                 **{
-                    f"{state}_{name}": np.array([extreme(cells[:, j]) for cells in self._cells], float)
+                    f"{state}_{name}": np.array([extreme(cells[:, j]) for cells in extents], float)
                     for j, state in enumerate(model.states)
                     for name, extreme in (("min", np.min), ("max", np.max))
                 },
@@ -79,28 +80,19 @@ class MorseGraph:
         if not conley.available():
             doubts.append("the Conley indices need cmgdb. Run: pip install cmgdb")
         self.complete = not doubts
-        self.notices = (*remarks, *self._claims(map), *(f"Incomplete: {doubt}" for doubt in doubts), *advice)
-
-    def _claims(self, map: CellMap) -> list[str]:
-        scope = f" for all {describe(self.ranges)}" if self.ranges else ""
-        claims = [
+        scope = f" for all {describe(ranges)}" if ranges else ""
+        claim = (
             f"Proven{scope}: each orbit that stays in {describe(self.region)} for all time lies in one set, or runs "
-            "from one set to another along a path of edges. An edge does not prove a connection.",
-            "No orbit leaves this region."
-            if map.walls.all()
-            else "Orbits may leave this region, and nothing is claimed of those that do.",
-        ]
-        method = "Lohner's method"
-        if map.signs is not None:
-            terms = (f"{'-' * int(sign < 0)}{state}" for sign, state in zip(map.signs, self.model.states, strict=True))
-            method = f"two corners, as the flow keeps the order of ({', '.join(terms)})"
-        return [*claims, f"The time-{self.tau:g} map was enclosed by {method}, at depth {self.depth}."]
+            "from one set to another along a path of edges. An edge does not prove a connection."
+        )
+        claims = claim, *enclosure_claims(model, map, self.tau, self.depth)
+        self.notices = (*remarks, *claims, *(f"Incomplete: {doubt}" for doubt in doubts), *advice)
 
     def cells(self, number: int) -> np.ndarray:
         """The cells of a set, as an array over the cells, the states, and the lower and upper ends."""
         if number not in self.sets.index:
             raise ModelError(f"there is no set {number!r}. Choose one from the index of `sets`.")
-        return self._cells[int(number)].T.copy()
+        return self._map.states(self._cells[int(number)]).T.copy()
 
     def match(self, other: "MorseGraph") -> dict[int, int] | None:
         """Each set's partner in another graph, if the sets of the two overlap one to one, and else None.
@@ -109,11 +101,7 @@ class MorseGraph:
         """
         if not isinstance(other, MorseGraph) or list(other.region.items()) != list(self.region.items()):
             raise ModelError("match takes a Morse graph of the same states and region. Give both the same bounds.")
-        trees = [Tree(cells) for cells in other._cells]
-        pairs = [(i, j) for i, own in enumerate(self._cells) for j, tree in enumerate(trees) if tree.meetings(own).nnz]
-        partners = dict(pairs)
-        one_to_one = len(pairs) == len(partners) == len(set(partners.values())) == len(self._cells) == len(trees)
-        return partners if one_to_one else None
+        return partners(self._cells, other._cells)
 
     def plot(self, x: str | None = None, y: str | None = None) -> "Figure":
         """Draw the graph beside the sets, projected onto the states `x` and `y`, and return the matplotlib figure."""
@@ -133,3 +121,15 @@ class MorseGraph:
         from ..report.morse import text
 
         return "\n".join([text(self), *self.notices])
+
+
+def enclosure_claims(model: Model, map: CellMap, tau: float, depth: int) -> list[str]:
+    method = "Lohner's method"
+    if map.signs is not None:
+        terms = (f"{'-' * int(sign < 0)}{state}" for sign, state in zip(map.signs, model.states, strict=True))
+        method = f"two corners, as the flow keeps the order of ({', '.join(terms)})"
+    leaving = "Orbits may leave this region, and nothing is claimed of those that do."
+    return [
+        "No orbit leaves this region." if map.walls.all() else leaving,
+        f"The time-{tau:g} map was enclosed by {method}, at depth {depth}.",
+    ]

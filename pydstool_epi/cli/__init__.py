@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ..model.errors import ModelError
-from . import basins, check, convert, diagram, equilibria, models, morse, sweep, threshold
+from . import basins, check, classes, convert, counts, diagram, equilibria, models, morse, sweep, threshold
 from .console import BAD_INPUT, console, say
 
 
@@ -41,3 +41,5 @@ main.add_command(threshold.command)
 main.add_command(basins.command)
 main.add_command(equilibria.command)
 main.add_command(morse.command)
+main.add_command(counts.command)
+main.add_command(classes.command)

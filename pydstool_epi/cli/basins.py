@@ -4,9 +4,8 @@ import click
 
 from ..model.errors import ModelError
 from ..report.files import FORMATS
-from .console import say, show
 from .options import model_options, read_assignments, read_model, read_number
-from .states import check_picture, finish, read_box
+from .states import check_picture, finish, read_box, report
 
 
 @click.command("basins")
@@ -52,9 +51,7 @@ def command(
 
     chosen = {name: ranges.get(name) for name in names} or None
     result = basins(model, chosen, at=others, starts=points or None, resolution=resolution)
-    show(table_text(result._shares()) or "No equilibria.")
-    for notice in result.notices:
-        say(notice)
+    report(table_text(result._shares()) or "No equilibria.", result.notices)
     if out is not None:
         result.save(out, format=format or "png")
     finish(out, result.complete)

@@ -3,9 +3,8 @@
 import click
 
 from ..report.atomic import check_folder, write_files
-from .console import say, show
 from .options import model_options, read_model
-from .states import bound_option, finish, read_box
+from .states import bound_option, finish, read_box, report
 
 
 @click.command("equilibria")
@@ -31,9 +30,7 @@ def command(
     from ..report.text import table_text
 
     table = equilibria(model, bounds=box)
-    show(table_text(table) if len(table) else "No equilibria.")
-    for notice in table.attrs["notices"]:
-        say(notice)
+    report(table_text(table) if len(table) else "No equilibria.", table.attrs["notices"])
     if out is not None:
         write_files(out, {"equilibria.csv": csv(table), "equilibria.json": summary(model, table.attrs)})
     finish(out, table.attrs["complete"])

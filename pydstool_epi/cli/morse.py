@@ -3,18 +3,15 @@
 import click
 
 from ..report.files import FORMATS
-from .console import say, show
 from .options import model_options, read_model
-from .states import bound_option, check_picture, finish, read_box
+from .states import bound_option, check_picture, finish, grid_options, read_box, report
 
 
 @click.command("morse")
 @click.option("--vary", multiple=True, metavar="NAME=LO:HI", help="A parameter and its narrow range. May repeat.")
 @model_options
 @bound_option
-@click.option("--tau", type=float, help="The time of the map.  [default: from the eigenvalues]")
-@click.option("--depth", type=int, help="Use 2^DEPTH cells along each state.  [default: as needed]")
-@click.option("--memory", type=float, metavar="GB", help="The limit.  [default: half of the machine's]")
+@grid_options
 @click.option("--out", metavar="DIR", help="Write the tables and the picture into this folder.")
 @click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="Of the picture.  [default: png]")
 @click.option("--x", metavar="STATE", help="The picture's x axis.")
@@ -50,9 +47,7 @@ def command(
 
     projection(model, x, y)
     graph = morse_graph(model, ranges, bounds=box, tau=tau, depth=depth, memory=memory)
-    show(text(graph))
-    for notice in graph.notices:
-        say(notice)
+    report(text(graph), graph.notices)
     if out is not None:
         graph.save(out, format=format or "png", x=x, y=y)
     finish(out, graph.complete)

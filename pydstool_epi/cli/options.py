@@ -1,7 +1,8 @@
 """The arguments that commands share."""
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, TypeVar
+from functools import reduce
+from typing import TYPE_CHECKING
 
 import click
 
@@ -10,20 +11,24 @@ from ..model.errors import ModelError
 if TYPE_CHECKING:
     from ..model.model import Model
 
-Command = TypeVar("Command", bound=Callable[..., None])
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 
-def model_options(command: Command) -> Command:
-    """MODEL, --set and --infected, which `read_model` takes as `source`, `settings` and `infected`."""
-    for add in (
-        click.option("--infected", multiple=True, metavar="A,B", help="The infected states, in place of the model's."),
-        click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a parameter. May repeat."),
-        click.argument("source", metavar="MODEL"),
-    ):
-        command = add(command)
-    return command
+def together(*options: Decorator) -> Decorator:
+    return lambda command: reduce(lambda inner, add: add(inner), reversed(options), command)
 
 
+# `read_model` takes these as `source`, `settings` and `infected`.
+model_options = together(
+    click.argument("source", metavar="MODEL"),
+    click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a parameter. May repeat."),
+    click.option("--infected", multiple=True, metavar="A,B", help="The infected states, in place of the model's."),
+)
+runner_options = together(
+    click.option("--out", metavar="DIR", help="Write the results into this folder, or go on with the run in it."),
+    click.option("--workers", type=int, metavar="N", help="How many cores to use.  [default: all]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+)
 vary_option = click.option(
     "--vary", multiple=True, metavar="NAME=LO:HI", help="A parameter, or R0, and its range. Give one or two."
 )

@@ -7,7 +7,7 @@ import click
 
 from ..model.errors import ModelError, suggest
 from .console import INCOMPLETE, say, show
-from .options import model_options, read_assignments, read_model, read_ranges, vary_option
+from .options import model_options, read_assignments, read_model, read_ranges, runner_options, vary_option
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,9 +26,7 @@ MOST_SHOWN, MOST_REASONS = 30, 5  # runs that are printed although a folder has 
 @click.option("--runs", type=int, metavar="N", help="Draw a Latin hypercube of this many runs.")
 @click.option("--sample", multiple=True, metavar="NAME=LO:HI[:log]", help="Its ranges.  [default: the model's]")
 @click.option("--seed", type=int, help="Its seed.  [default: 0]")
-@click.option("--out", metavar="DIR", help="Write the results into this folder, or go on with the sweep in it.")
-@click.option("--workers", type=int, metavar="N", help="How many cores to use.  [default: all]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@runner_options
 def command(
     source: str,
     vary: tuple[str, ...],

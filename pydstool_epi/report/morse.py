@@ -54,9 +54,8 @@ def save(graph: "MorseGraph", folder: Folder, format: str, x: str | None, y: str
     check_output(folder, format)
     axes = projection(graph.model, x, y)
     facts = {name: getattr(graph, name) for name in ("ranges", "region", "tau", "depth", "complete", "notices")}
-    ranks = [" ".join(map(str, betti or ())) for betti in graph.sets["betti"]]
     files = {
-        "sets.csv": csv(graph.sets.assign(betti=ranks).reset_index()),
+        "sets.csv": csv(sets_table(graph)),
         "edges.csv": csv(pd.DataFrame(graph.edges, columns=["source", "target"])),
         f"morse.{format}": picture(lambda figure: _draw(figure, graph, *axes), SIZE, format),
         "morse.json": summary(graph.model, facts),
@@ -64,10 +63,14 @@ def save(graph: "MorseGraph", folder: Folder, format: str, x: str | None, y: str
     write_files(folder, files)
 
 
+def sets_table(graph: "MorseGraph") -> pd.DataFrame:
+    return graph.sets.assign(betti=[" ".join(map(str, betti or ())) for betti in graph.sets["betti"]]).reset_index()
+
+
 def _draw(figure: Figure, graph: "MorseGraph", x: str, y: str | None) -> None:
     left, right = figure.subplots(1, 2)
-    _draw_order(left, graph)
-    _draw_sets(right, graph, x, y)
+    draw_order(left, graph)
+    draw_sets(right, graph, x, y)
     if not graph.complete:
         right.set_title("Incomplete: see the notices", loc="right", fontsize=FONT_SIZE, color=VERMILION)
 
@@ -76,7 +79,7 @@ def _colour(number: int) -> str:
     return COLOURS[number % len(COLOURS)]
 
 
-def _draw_order(ax: Axes, graph: "MorseGraph") -> None:
+def draw_order(ax: Axes, graph: "MorseGraph") -> None:
     heights, places = graph._heights, np.zeros(len(graph.sets))
     below = [[b for a, b in graph.edges if a == number] for number in graph.sets.index]
     above = [[a for a, b in graph.edges if b == number] for number in graph.sets.index]
@@ -107,7 +110,7 @@ def _draw_order(ax: Axes, graph: "MorseGraph") -> None:
     ax.set_axis_off()
 
 
-def _draw_sets(ax: Axes, graph: "MorseGraph", x: str, y: str | None) -> None:
+def draw_sets(ax: Axes, graph: "MorseGraph", x: str, y: str | None) -> None:
     states = list(graph.region)
     for number in graph.sets.sort_values("cells", ascending=False, kind="stable").index:  # the small ones on top
         cells = graph.cells(number)

@@ -1,4 +1,4 @@
-"""What the pictures and files of equilibria, basins and Morse graphs share."""
+"""What the pictures and files of equilibria, basins, Morse graphs and their maps share."""
 
 import json
 from collections.abc import Callable, Mapping

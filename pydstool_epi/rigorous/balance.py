@@ -58,14 +58,15 @@ def ceilings(field: Field, region: np.ndarray) -> np.ndarray:
     """
     n, region = len(field.states), region.copy()
     terms, factors = _table(field.equations + list(_squares(field)), field.states)
-    table = ranges_of(list(factors), field.uncertain).mean(axis=0).reshape(factors.shape)
-    for _ in range(n if np.isfinite(table).all() else 0):
+    ends = ranges_of(list(factors), field.uncertain).reshape(2, *factors.shape)
+    tables = [ends.mean(axis=0), ends[1]] if field.varied else [ends.mean(axis=0)]  # over ranges, the worst case too
+    for _ in range(n if np.isfinite(ends).all() else 0):
         before, box = region[1].copy(), field.box(region)
         spans = ranges_of(terms, box)
         if (region[0] >= 0).all():
             spans[1] = np.minimum(spans[1], [_saturation(term, field) for term in terms])
         for state in np.flatnonzero(np.isinf(before)).tolist():
-            for weights in _weights(table, spans, state, n):
+            for weights in (guess for table in tables for guess in _weights(table, spans, state, n)):
                 sums = ranges_of(list(sympy.Matrix([weights]) * factors), field.uncertain)
                 region[1, state] = min(region[1, state], _bound(sums, spans, state))
                 if region[1, state] < np.inf:

@@ -66,15 +66,17 @@ class Cover:
         return part
 
     def vanishing(self, suspects: list[int], depth: int) -> list[int]:
-        """Those of some sets that finer cells prove to hold no whole orbit. A set that keeps growing is given up."""
+        """Those of some sets of which finer cells leave nothing. One that keeps growing is given up."""
         sizes = self._sizes()
         empty = np.isin(np.arange(len(sizes)), suspects) & (sizes <= SUSPECT)
+        if not empty.any():
+            return []
         tried = self._among(empty)
         tree, finer = Tree(self.cells[:, :, tried]), self.only(tried).recurrent()
         with suppress(TooLarge):
             while True:
                 left = self.labels[tried][tree.meetings(thin(middle(finer.cells))).indices]
-                empty &= np.bincount(left, minlength=len(sizes)) <= 2 * sizes + 100
+                empty &= np.bincount(left, minlength=len(sizes)) <= 4 * sizes + 200
                 if not empty[left].any() or (finer.cells[1] - finer.cells[0]).max() <= 2.0 ** -(depth + 3):
                     break
                 finer = finer.only(empty[left]).finer(depth + 3)

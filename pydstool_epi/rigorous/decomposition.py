@@ -100,6 +100,15 @@ def check_memory(map: CellMap, tau: float, depth: int, memory: float) -> None:
         pass
 
 
+def parting_depth(map: CellMap, landmarks: Landmarks, tau: float, depths: range, memory: float) -> int:
+    """The first of some depths at which each equilibrium has a set to itself, or else the last within the budget."""
+    for cover, level, _ in _covers(map, tau, None, memory, lambda _: None):
+        homes = cover.labels[Tree(cover.cells).meetings(map.units(landmarks.boxes)).indices]
+        if level == depths[-1] or (level in depths and len(set(homes)) >= len(landmarks.unstable)):
+            break
+    return level
+
+
 def coarsest(
     map: CellMap, tau: float, depth: int, memory: float, progress: Callable[[int], object]
 ) -> tuple[Cover, int]:

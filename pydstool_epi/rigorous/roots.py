@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from ..codegen.tape import enclose
 from .balance import totals
-from .field import Equations, Field, cover_of, covering, typed
+from .field import Equations, Field, cover_of, typed
 from .inertia import unstable_count
 from .kernels.newton import krawczyk, shave
 from .overlap import clusters, hulls
@@ -52,7 +52,7 @@ class _Search:
             while queue.shape[2] and spent < budget:
                 waiting = []
                 for first in range(0, queue.shape[2], BATCH):
-                    boxes, proven = self.contract(self.prune(queue[:, :, first : first + BATCH]))
+                    boxes, proven = self.contract(prune(self.all, queue[:, :, first : first + BATCH])[0])
                     parts, too_small = self.split(boxes)
                     too_small, at_last = self.contract(too_small)  # it may have shrunk in that very step
                     isolating += [proven, at_last]
@@ -63,20 +63,6 @@ class _Search:
                 queue = np.concatenate(waiting, axis=2)
         roots, doubtful = self.distinct(np.concatenate(isolating, axis=2))
         return Roots(roots, self.gather(np.concatenate([*undecided, queue, doubtful], axis=2)), bool(queue.shape[2]))
-
-    def prune(self, boxes: Boxes) -> Boxes:
-        """What is left of the boxes after each equation has cut what it can alone."""
-        n = self.n
-        for _ in range(2):
-            values = self.all.values(boxes, lenient=True)
-            boxes = np.ascontiguousarray(boxes[:, :, ((values[0] <= 0) & (values[1] >= 0)).all(axis=0)])
-            faces = np.tile(boxes[:, :, None, None], (1, 1, 2, n, 1))
-            for j in range(n):
-                faces[:, j, :, j] = boxes[:, j]
-            on_faces = self.all.values(faces.reshape(2, n, -1), lenient=True)
-            shave(boxes, on_faces.reshape(2, values.shape[1], *faces.shape[2:]), self.all.slopes(boxes))
-            boxes = boxes[:, :, nonempty(boxes)]
-        return boxes
 
     def image(self, boxes: Boxes, pinned: np.ndarray | None = None) -> tuple[Boxes, np.ndarray]:
         """The Krawczyk images, which hold all the roots of the boxes, and whether the operator contracts well.
@@ -97,7 +83,7 @@ class _Search:
 
     def contract(self, boxes: Boxes) -> tuple[Boxes, Boxes]:
         """What stays open of the boxes, and boxes with exactly one root each that cover the rest."""
-        trials, index = _inflate(boxes), np.arange(boxes.shape[2])  # inflated, for a root on a face
+        trials, index = inflate(boxes), np.arange(boxes.shape[2])  # inflated, for a root on a face
         still_open, proven = np.ones(len(index), bool), []
         for _ in range(4):
             images, promising = self.image(trials)
@@ -109,7 +95,7 @@ class _Search:
             again = still_open[index] & promising & np.isfinite(images).all(axis=(0, 1))
             if not again.any():
                 break
-            trials, index = _inflate(hull(trials, _inflate(images, 0.5))[:, :, again]), index[again]
+            trials, index = inflate(hull(trials, inflate(images, 0.5))[:, :, again]), index[again]
         return boxes[:, :, still_open], np.concatenate(proven, axis=2)
 
     def split(self, boxes: Boxes) -> tuple[Boxes, Boxes]:
@@ -132,7 +118,7 @@ class _Search:
         roots, doubtful = [], [tight[:, :, :0]]
         groups = clusters(tight)
         for group in np.moveaxis(groups, 2, 0)[:, :, :, None]:
-            near = _inflate(group)
+            near = inflate(group)
             alone = nonempty(meet(groups, group)).sum() == 1
             unique = alone and (inside(group, isolating).any() or self.contract(group.copy())[1].size)
             box, settled = self.on_bounds(group, isolating[:, :, inside(group, isolating)])
@@ -158,17 +144,12 @@ class _Search:
             for value in (*self.bounds[:, j], 0.0)
             if low[j] - reach[j] <= value <= high[j] + reach[j]
         }
-        exact = {j: typed(value) or Fraction(value) for j, value in face.items()}
-        while exact:
-            values = {self.field.states[j]: sympy.Rational(value) for j, value in exact.items()}
-            if not (moving := [j for j in exact if not self.vanishes(self.field.equations[j].xreplace(values))]):
-                break
-            exact = {j: value for j, value in exact.items() if j not in moving}
+        exact = invariant_face(self.field, self.region[..., 0], face)
         pinned = np.isin(np.arange(self.n), list(exact))
         ends = np.reshape([enclose(value) for value in exact.values()], (-1, 2)).T[:, :, None]
         trial, proven = box, np.zeros(self.n, bool)
         for _ in range(4 if exact else 0):
-            trial = _inflate(trial)
+            trial = inflate(trial)
             trial[:, pinned] = ends
             image = self.image(trial, pinned)[0]
             image[:, pinned] = ends
@@ -176,16 +157,7 @@ class _Search:
                 box, proven = meet(box, image), pinned
                 break
             trial = hull(trial, image)
-        return box, bool(strictly_inside(box[:, ~proven], self.inner()[:, ~proven])[0])
-
-    def vanishes(self, expression: sympy.Expr) -> bool:
-        if expression.has(sympy.nan, sympy.zoo, sympy.I):
-            return False
-        return sympy.expand(expression) == 0 or not ranges_of([expression], self.field.box(self.region[..., 0])).any()
-
-    def inner(self) -> Boxes:
-        """The floats that are surely within the bounds."""
-        return np.array([covering(*ends[::-1])[::-1] for ends in self.bounds.T]).T[:, :, None]
+        return box, bool(strictly_inside(box[:, ~proven], inward(self.bounds)[:, ~proven, None])[0])
 
     def gather(self, boxes: Boxes) -> Boxes:
         """A few boxes that hold all of these."""
@@ -197,6 +169,43 @@ class _Search:
         return boxes
 
 
-def _inflate(boxes: Boxes, share: float = 0.05) -> Boxes:
+def prune(equations: Equations, boxes: Boxes) -> tuple[Boxes, np.ndarray]:
+    """What is left of the boxes after each equation has cut what it can alone, and which boxes those are."""
+    n, kept = boxes.shape[1], np.arange(boxes.shape[2])
+    for _ in range(2):
+        values = equations.values(boxes, lenient=True)
+        possible = ((values[0] <= 0) & (values[1] >= 0)).all(axis=0)
+        boxes = np.ascontiguousarray(boxes[:, :, possible])
+        faces = np.tile(boxes[:, :, None, None], (1, 1, 2, n, 1))
+        for j in range(n):
+            faces[:, j, :, j] = boxes[:, j]
+        on_faces = equations.values(faces.reshape(2, n, -1), lenient=True)
+        shave(boxes, on_faces.reshape(2, values.shape[1], *faces.shape[2:]), equations.slopes(boxes))
+        boxes, kept = boxes[:, :, nonempty(boxes)], kept[possible][nonempty(boxes)]
+    return boxes, kept
+
+
+def invariant_face(field: Field, region: np.ndarray, face: dict[int, float]) -> dict[int, Fraction]:
+    """The most of some states, with their values, whose equations vanish identically where they have these values."""
+
+    def vanishes(expression: sympy.Expr) -> bool:
+        if expression.has(sympy.nan, sympy.zoo, sympy.I):
+            return False
+        return sympy.expand(expression) == 0 or not ranges_of([expression], field.box(region)).any()
+
+    exact = {j: typed(value) or Fraction(value) for j, value in face.items()}
+    while True:
+        values = {field.states[j]: sympy.Rational(value) for j, value in exact.items()}
+        if not (moving := [j for j in exact if not vanishes(field.equations[j].xreplace(values))]):
+            return exact
+        exact = {j: value for j, value in exact.items() if j not in moving}
+
+
+def inward(bounds: np.ndarray) -> np.ndarray:
+    """The floats that are surely within some bounds."""
+    return cover_of(bounds[::-1])[::-1]
+
+
+def inflate(boxes: Boxes, share: float = 0.05) -> Boxes:
     margin = share * (boxes[1] - boxes[0]) + 1e-14 * abs(boxes).max(axis=0) + 1e-100
     return np.stack([boxes[0] - margin, boxes[1] + margin])

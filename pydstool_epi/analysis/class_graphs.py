@@ -1,0 +1,96 @@
+"""The Conley–Morse graph of one box of each class."""
+
+import json
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+
+from ..batch.store import Arrays, digest
+from ..model.errors import ModelError
+from ..model.model import Model
+from ..rigorous import conley
+from ..rigorous.blocks import Blocks
+from ..rigorous.decomposition import Decomposition, MorseSet, OutOfMemory, decompose
+from ..rigorous.matching import Runs, exclusive, overlaps, set_count, unpacked
+from ..rigorous.mesh import Place, innermost
+from .equilibria import GUIDING, census
+from .morse_result import MorseGraph
+from .ranges import centred
+from .rectangle import Rectangle
+
+FEW = 12  # so many classes get their graphs at once, however small they are
+
+
+class ClassGraphs:
+    """Those of the classes with several boxes are worked out at once. The many others wait until asked for."""
+
+    def __init__(
+        self, rectangle: Rectangle, model: Model, blocks: Blocks, labels: np.ndarray, found: Mapping[Place, Runs]
+    ) -> None:
+        self.model, self.blocks, self._remarks = model, blocks, rectangle.notices
+        self.sizes = np.bincount(labels[labels >= 0])
+        self.samples = [innermost(labels == number)[0] for number in range(len(self.sizes))]
+        self._runs = [found[place] for place in self.samples]
+        self.set_counts = [set_count(runs) for runs in self._runs]
+        wanted = self.samples[: max((self.sizes > 1).sum(), min(len(self.sizes), FEW))]
+        # What these depend on may change while the sets stay the same, so each case has a folder of its own.
+        case = digest(json.dumps([wanted, conley.available()]).encode())[:8]
+        store = rectangle.store(f"graphs-{case}", {"tau": blocks.tau, "depth": blocks.depth}, {})
+        chunks = rectangle.run(partial(_decomposition, model, blocks), wanted, store, title="Graphs", unit="classes")
+        self.known = {number: self._graph(number, chunk) for number, chunk in enumerate(chunks)}
+
+    def __getitem__(self, number: int) -> MorseGraph:
+        graph = self.known.get(number) or self._graph(
+            number, _decomposition(self.model, self.blocks, self.samples[number])
+        )
+        if graph is None:
+            raise ModelError(f"the graph of class {number} would take too much memory. Raise the limit.")
+        self.known[number] = graph
+        return graph
+
+    def symbols(self, number: int) -> list[str]:
+        """The index of each set of a class. The graph comes from a cover of its own, so its sets may differ."""
+        if (graph := self.known[number]) is None:
+            return ["?"] * self.set_counts[number]
+        table = overlaps(unpacked(self._runs[number], self.blocks.depth), graph._cells)
+        own = [_symbol(*index) for index in zip(graph.sets["kind"], graph.sets["unstable"], strict=True)]
+        pairs = exclusive(table)
+        return [own[pairs[k]] if k in pairs else "?" if row.any() else "T" for k, row in enumerate(table)]
+
+    def _graph(self, number: int, chunk: Arrays) -> MorseGraph | None:
+        if not chunk:
+            return None
+        facts, mesh = json.loads(chunk["facts"].item()), self.blocks.mesh
+        sets = [
+            MorseSet(np.arange(cells.shape[2]), cells, attracting, equilibria, betti and tuple(betti))
+            for cells, (attracting, equilibria, betti) in zip(
+                np.split(chunk["cells"], chunk["ends"], axis=2), facts["sets"], strict=False
+            )
+        ]
+        found = Decomposition(sets, chunk["reaches"], facts["depth"], facts["tau"], dict(facts["doubts"]))
+        return MorseGraph(self.model, mesh.box(self.samples[number]), self.blocks.map, found, self._remarks)
+
+
+def _symbol(kind: str, unstable: int) -> str:
+    if kind == "point":
+        return f"S{unstable}" if unstable else "A"
+    return {"cycle": f"C{unstable}", "trivial": "T", "other": "O", "unknown": "?"}[kind]
+
+
+def _decomposition(model: Model, blocks: Blocks, place: Place) -> Arrays:
+    """No arrays if it would take too much memory."""
+    map, known = blocks.map.over(blocks.mesh.around(place)), census(centred(model, blocks.mesh.box(place)), GUIDING)
+    try:
+        sets, reaches, depth, tau, doubts = decompose(
+            map, known.landmarks(), blocks.tau, blocks.depth, blocks.memory, False
+        )
+    except OutOfMemory:
+        return {}
+    facts = {"sets": [(one.attracting, one.equilibria, one.betti) for one in sets], "doubts": list(doubts.items())}
+    return {
+        "facts": np.array(json.dumps(facts | {"depth": depth, "tau": tau})),
+        "cells": np.concatenate([np.empty((2, map.n, 0)), *(one.cells for one in sets)], axis=2),
+        "ends": np.cumsum([one.cells.shape[2] for one in sets], dtype=np.int64),
+        "reaches": reaches,
+    }

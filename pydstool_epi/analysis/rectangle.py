@@ -1,0 +1,85 @@
+"""A checked request about a rectangle of parameters, as `equilibrium_counts` and `continuation_classes` take it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import product
+from numbers import Integral
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ..batch import executors, runner
+from ..batch.store import Arrays, Store, fingerprint
+from ..model.errors import ModelError
+from ..model.load import load
+from ..report.atomic import Folder, check_folder
+from ..rigorous.field import Field
+from ..rigorous.mesh import Mesh
+from .isolation import proven_reduction
+from .morse_setup import half_the_memory
+from .ranges import parameter_box
+from .region import Bounds, Region, region_of, with_bounds
+
+Task = TypeVar("Task")
+
+BOX_BYTES = 20_000  # what is kept of a box: its row, and its packed Morse sets
+
+
+class Rectangle:
+    def __init__(
+        self, model: Any, ranges: Any, boxes: Any, bounds: Bounds | None, out: Folder | None, workers: Any, client: Any
+    ) -> None:
+        self.out = None if out is None else check_folder(out)
+        self.workers, self.client = executors.worker_count(workers, client), client
+        model = with_bounds(load(model), bounds)
+        ranges = parameter_box(model, ranges)
+        if not 1 <= len(ranges) <= 2:
+            raise ModelError(f"give one or two parameters with their ranges, not {len(ranges)}.")
+        self.mesh = Mesh(ranges, _shape(boxes, list(ranges)))
+        for name, edges in zip(ranges, self.mesh.edges, strict=True):
+            if not (np.diff(edges) > 0).all():
+                raise ModelError(f"the range of {name} is too narrow for {len(edges) - 1} boxes. Widen it.")
+        reduced = proven_reduction(model, ranges)
+        self.model, self.notices = reduced.model, reduced.notices
+        self.region: Region = region_of(self.model, self.field())
+
+    def field(self) -> Field:
+        return Field(self.model, self.mesh.ranges)
+
+    def store(self, stage: str, settings: Mapping[str, Any], layout: Mapping[str, Any]) -> Store | None:
+        """Each stage of a run has a folder of its own. Their parent refuses another run before any of them is made."""
+        if self.out is None:
+            return None
+        ranges = self.mesh.ranges
+        inputs = fingerprint(self.model, ranges) | {"varied": list(ranges), "ranges": ranges, "boxes": self.mesh.shape}
+        return Store(Store(self.out / "stages", inputs).folder / stage, {**inputs, **settings}, layout)
+
+    def run(
+        self, function: Callable[[Task], Arrays], tasks: Sequence[Task], store: Store | None, **bar: Any
+    ) -> Iterator[Arrays]:
+        workers, processes = self.workers if self.client is None else None, min(self.workers, len(tasks)) > 1
+        return runner.run(function, tasks, store=store, workers=workers, processes=processes, client=self.client, **bar)
+
+    def table(self) -> pd.DataFrame:
+        """A row per box, with the ends of its ranges. The last parameter runs fastest."""
+        places = np.array(list(product(*map(range, self.mesh.shape)))).T
+        sides = zip(self.mesh.ranges, self.mesh.edges, places, strict=True)
+        ends = {f"{name}_{end}": edges[k + step] for name, edges, k in sides for step, end in enumerate(("min", "max"))}
+        return pd.DataFrame(ends).rename_axis("box")
+
+
+def _shape(boxes: Any, names: list[str]) -> list[int]:
+    shape = [boxes] * len(names) if isinstance(boxes, Integral) else boxes
+    listed = isinstance(shape, Sequence | np.ndarray) and len(shape) == len(names)
+    if not listed or not all(isinstance(k, Integral) and not isinstance(k, bool) and int(k) > 0 for k in shape):
+        raise ModelError(
+            f"boxes: {boxes!r} does not say how to cut the ranges. Give a whole number from 1 on, or one for each of: "
+            f"{', '.join(names)}."
+        )
+    count = np.prod([float(min(k, 10**100)) for k in shape])
+    if count * BOX_BYTES > half_the_memory():
+        raise ModelError(
+            f"{count:,.0f} boxes would take about {count * BOX_BYTES / 1e9:.2g} GB, which is more than half of this "
+            "machine's memory. Choose fewer boxes."
+        )
+    return [int(k) for k in shape]

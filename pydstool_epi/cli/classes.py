@@ -1,0 +1,44 @@
+"""`pydstool-epi classes`."""
+
+from typing import Any
+
+import click
+
+from .options import model_options, read_model, read_ranges, runner_options
+from .states import bound_option, boxes_options, finish, grid_options, read_box, read_boxes, report
+
+
+@click.command("classes")
+@boxes_options(20)
+@model_options
+@bound_option
+@grid_options
+@runner_options
+def command(
+    source: str,
+    vary: tuple[str, ...],
+    boxes: str,
+    settings: tuple[str, ...],
+    infected: tuple[str, ...],
+    bounds: tuple[str, ...],
+    scheduler: str | None,
+    **options: Any,
+) -> None:
+    """Map where the global dynamics is the same: the continuation classes.
+
+    Finds the Morse sets of each box of parameters, and joins the neighbours across which they continue. With --out,
+    a run that was stopped goes on when the command is given again.
+
+    \b
+    Example:
+      pydstool-epi classes sivs_immigration --vary beta=0.3:0.36 --vary phi=10:20 --boxes 40,40 --out out
+    """
+    ranges, shape, region = read_ranges(vary), read_boxes(boxes), read_box("--bound", bounds, "I=0:100")
+    model = read_model(source, settings, infected, ranges)
+
+    from ..analysis.classes import continuation_classes
+    from ..report.classes import text
+
+    result = continuation_classes(model, ranges, shape, bounds=region, client=scheduler, **options)
+    report(text(result), result.notices)
+    finish(options["out"], result.complete)
