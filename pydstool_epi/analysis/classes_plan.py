@@ -32,9 +32,9 @@ def plan(rectangle: Rectangle, asked: Settings, places: list[Place]) -> dict[str
     found = {at: census(centred(within(model, rectangle.region.ends), mesh.box(at)), GUIDING) for at in places}
     ends = inflow_region(model, field, rectangle.region, np.hstack([known.points() for known in found.values()]))
     richest = max(places, key=lambda at: found[at].points().shape[1])
-    # Shorter than for one graph, which saves much time and parts the sets nearly as well.
-    tau, depth = asked.tau or round_up(time_scale(found[richest]) / 3), asked.depth
     map = CellMap(field, cover_of(ends)).over(mesh.around(richest))
+    # A flow that keeps an order has no slow spirals, so a shorter time parts its sets nearly as well, and costs less.
+    tau, depth = asked.tau or round_up(time_scale(found[richest]) / (1 if map.signs is None else 3)), asked.depth
     try:
         if depth:
             check_memory(map, tau, depth, asked.memory)

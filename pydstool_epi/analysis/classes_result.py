@@ -64,7 +64,7 @@ class ContinuationClasses:
         claim = (
             f"Proven for each box with a class: all recurrence that stays in {describe(self.region)} lies in its "
             "sets. Throughout a class these sets continue into each other, and keep their indices. A border between "
-            "classes does not prove a bifurcation."
+            "classes does not prove a bifurcation, and a bifurcation within one set makes no border."
         )
         claims = claim, *enclosure_claims(self.model, graphs.blocks.map, self.tau, self.depth)
         self.notices = (*rectangle.notices, *claims, *remarks, *(f"Incomplete: {doubt}" for doubt in doubts))
@@ -108,8 +108,7 @@ def _shortfalls(sets: np.ndarray, counts: np.ndarray) -> tuple[list[str], list[s
     remarks, doubts, merged = [], [], (sets >= 0) & (sets < counts)
     if merged.any():
         remarks.append(
-            f"{merged.sum()} of the {sets.size} boxes have fewer sets than equilibria, as close equilibria share a "
-            "set. A bifurcation within a set makes no border."
+            f"{merged.sum()} of the {sets.size} boxes have fewer sets than equilibria, as close ones share a set."
         )
     if hidden := sorted(set(counts[merged].tolist()) - set(counts[sets >= counts].tolist())):
         doubts.append(

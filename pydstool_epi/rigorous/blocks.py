@@ -31,16 +31,16 @@ class Blocks(NamedTuple):
         """Each box with the cells of its sets. A box that would take more memory than allowed is left out."""
         map = self.map.over(self.mesh.enclosure(block))
         with suppress(OutOfMemory):
-            cover, level = coarsest(map, self.tau, self.depth, self.memory, lambda _: None)
+            cover, level = coarsest(map, self.tau, max(self.depth - _halvings(block), 0), self.memory, lambda _: None)
             yield from self._descend(cover.recurrent(), [], level * map.n, block)
 
     def _descend(
         self, cover: Cover, coarser: list[Cover], cuts: int, block: Block
     ) -> Iterator[tuple[Place, list[Boxes]]]:
         """From the cover of a wider block, whose cells have been halved `cuts` times, and the last few before it."""
-        n, halvings = cover.map.n, (max(map(len, block)) - 1).bit_length()
+        n = cover.map.n
         # A box makes only the last cut itself, as that is the work which it cannot share.
-        wanted = min(n * (self.depth - halvings + 1) - 1, n * self.depth)
+        wanted = min(n * (self.depth - _halvings(block) + 1) - 1, n * self.depth)
         with suppress(TooLarge):
             while cuts < wanted:
                 if cuts % n == 0 and (tau := feasible(cover, self.tau)) != cover.tau:
@@ -70,6 +70,11 @@ class Blocks(NamedTuple):
                 x = np.clip(x - np.nan_to_num(step), *map.region[:, :, None])
         settled = (abs(step) < 1e-6 * np.diff(map.region, axis=0).T).all(axis=0)
         return map.units(thin(x[:, settled]))
+
+
+def _halvings(block: Block) -> int:
+    """That it takes to get down to single boxes."""
+    return (max(map(len, block)) - 1).bit_length()
 
 
 def _homes(cover: Cover, points: Boxes) -> np.ndarray:

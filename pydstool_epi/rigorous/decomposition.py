@@ -17,6 +17,7 @@ from .program import Boxes, halves, middle, nonempty, thin
 
 FIRST_DEPTH, LAST_DEPTH = 6, 16  # of the automatic choice
 BUDGET, LARGEST = 8e9, 6e8  # it keeps to about so many interval operations, and bytes
+CHEAP = 500  # recurrent cells: fewer take hardly less time
 SMALL = 1 / 8  # of the region: a wider set around an equilibrium may well hold more than that
 
 
@@ -101,10 +102,11 @@ def check_memory(map: CellMap, tau: float, depth: int, memory: float) -> None:
 
 
 def parting_depth(map: CellMap, landmarks: Landmarks, tau: float, depths: range, memory: float) -> int:
-    """The first of some depths at which each equilibrium has a set to itself, or else the last within the budget."""
+    """The first of some depths that is not cheap and parts the equilibria, or else the last within the budget."""
     for cover, level, _ in _covers(map, tau, None, memory, lambda _: None):
         homes = cover.labels[Tree(cover.cells).meetings(map.units(landmarks.boxes)).indices]
-        if level == depths[-1] or (level in depths and len(set(homes)) >= len(landmarks.unstable)):
+        parted = len(set(homes)) >= len(landmarks.unstable)
+        if level == depths[-1] or (level in depths and parted and (cover.labels >= 0).sum() > CHEAP):
             break
     return level
 

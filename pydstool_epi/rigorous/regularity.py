@@ -16,7 +16,8 @@ from .program import Boxes, halves, meet, middle, nonempty, thin
 from .roots import BATCH, BUDGET, CUT, inflate, invariant_face, inward, prune
 from .slanted import Slanted, frames
 
-PATIENCE = 50  # times the square of the number of states, or of 4: the parts that one box of parameters may take
+LIFT = 1e-4  # of the region
+PATIENCE = 100  # times the square of the number of states, or of 4: the parts that one box of parameters may take
 
 
 class Regularity:
@@ -113,7 +114,11 @@ class Regularity:
 
     def _blurriest(self, parts: Boxes) -> np.ndarray:
         """The coordinate that most blurs the equations, and above all their slowest mixture."""
-        slopes = np.clip(self.rates.slopes(parts), -1e100, 1e100)
+        # On the face I = 0, the equation I g = 0 hides what blurs g, and only I would be cut. So look from further in.
+        low, high = self.whole[:, : self.n]
+        lift = LIFT * (high - low) * ((parts[0, : self.n] <= low) * 1.0 - (parts[1, : self.n] >= high))
+        inner = np.concatenate([parts[:, : self.n] + lift, parts[:, self.n :]], axis=1)
+        slopes = np.clip(self.rates.slopes(inner), -1e100, 1e100)
         mixing = frames(parts, middle(slopes)[:, : self.n])[2]
         centres, radii = (np.moveaxis(array, 2, 0) for array in (middle(slopes), (slopes[1] - slopes[0]) / 2))
         smear = (abs(mixing @ centres) + abs(mixing) @ radii) * (parts[1] - parts[0]).T[:, None]

@@ -15,16 +15,18 @@ def run(text, *more):
 
 
 @pytest.mark.parametrize(
-    "command",
+    ("command", "lines"),
     [
-        "equilibria sivs_immigration",
-        "basins sivs_immigration --axis I=0:40 --axis V --start 9,120 --resolution 4",
-        "morse sivs_immigration --vary beta=0.33:0.3302",
+        ("equilibria sivs_immigration", 4),
+        ("basins sivs_immigration --axis I=0:40 --axis V --start 9,120 --resolution 4", 4),
+        ("morse sivs_immigration --vary beta=0.33:0.3302", 4),
+        ("counts sivs_immigration --vary beta=0.3:0.34 --vary phi=16:16.1 --boxes 5,1", 4),
+        ("classes sivs_immigration --vary beta=0.33:0.332 --boxes 2", 3),
     ],
 )
-def test_the_files_keep_format_1(command, tmp_path):
+def test_the_files_keep_format_1(command, lines, tmp_path):
     result, name = run(command, "--out", tmp_path), command.split()[0]
-    assert result.exit_code == 0 and len(result.stdout.splitlines()) == 4 and "Proven" in result.stderr
+    assert result.exit_code == 0 and len(result.stdout.splitlines()) == lines and "Proven" in result.stderr
     for sample in (SAMPLES / name).iterdir():
         if sample.suffix == ".csv":
             old, new = pd.read_csv(sample), pd.read_csv(tmp_path / sample.name)
@@ -56,6 +58,10 @@ def test_the_audit_says_that_it_ran():
         ("morse sivs --x I", "Add --out"),
         ("morse sivs --vary beta=0.5:0.6 --set beta=1", "has no effect"),
         ("morse sivs --depth 99", "whole number"),
+        ("counts sivs", "once or twice"),
+        ("counts sivs --vary beta=0.5:0.6 --boxes 80x200", "--boxes 80,200"),
+        ("classes sivs --vary beta=0.5:0.6 --boxes 3,4", "one for each of: beta"),
+        ("classes sivs --vary beta=0.5:0.6 --workers 0", "whole number"),
     ],
 )
 def test_bad_input_gives_status_2(command, message):
