@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -9,6 +10,8 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from numbers import Integral
 from typing import Any
+
+from tqdm import tqdm
 
 from ..model.errors import ModelError
 
@@ -43,11 +46,18 @@ def processes(count: int) -> Iterator[Executor]:
     """multiprocessing would run the user's script again, or fork a process that has threads. loky does neither."""
     import loky
 
-    executor = loky.ProcessPoolExecutor(count, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
+    executor = loky.ProcessPoolExecutor(count, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
     try:
         yield executor
     finally:
         executor.shutdown(kill_workers=True)
+
+
+def _start_worker(parent: int) -> None:
+    _follow(parent)
+    tqdm.set_lock(threading.RLock())  # its own is a semaphore, which a worker that is killed would leak
+    if sys.stderr:
+        sys.stderr.isatty = lambda: False  # type: ignore[method-assign]  # only the parent shows progress
 
 
 def _follow(parent: int) -> None:

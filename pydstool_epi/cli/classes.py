@@ -31,7 +31,7 @@ def command(
 
     \b
     Example:
-      pydstool-epi classes sivs_immigration --vary beta=0.3:0.36 --vary phi=10:20 --boxes 40,40 --out out
+      pydstool-epi classes sivs_immigration --vary beta=0.3:0.36 --vary phi=14:18 --boxes 40,20 --out out
     """
     ranges, shape, region = read_ranges(vary), read_boxes(boxes), read_box("--bound", bounds, "I=0:100")
     model = read_model(source, settings, infected, ranges)

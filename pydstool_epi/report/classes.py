@@ -86,6 +86,8 @@ def _draw(figure: Figure, result: "ContinuationClasses") -> None:
 def _draw_graphs(figure: Figure, graphs: dict[int, "MorseGraph"]) -> None:
     axes = figure.subplots(max((len(graphs) + 1) // 2, 1), 4, squeeze=False, width_ratios=(3, 2, 3, 2)).reshape(-1, 2)
     for (number, graph), (left, right) in zip(graphs.items(), axes, strict=False):
+        right.sharex(axes[0, 1])  # so that the classes can be compared
+        right.sharey(axes[0, 1])
         morse.draw_order(left, graph)
         morse.draw_sets(right, graph, *morse.projection(graph.model, None, None))
         left.set_title(f"Class {number}", loc="left", fontsize=FONT_SIZE + 2, fontweight="bold")

@@ -13,11 +13,12 @@ from .field import Equations, Field, cover_of
 from .kernels.newton import krawczyk
 from .mesh import Block, Mesh
 from .program import Boxes, halves, meet, middle, nonempty, thin
-from .roots import BATCH, BUDGET, CUT, inflate, invariant_face, inward, prune
+from .roots import BATCH, CUT, inflate, invariant_face, inward, prune
 from .slanted import Slanted, frames
 
 LIFT = 1e-4  # of the region
 PATIENCE = 100  # times the square of the number of states, or of 4: the parts that one box of parameters may take
+STUCK = 0.1  # of that. A parameter may blur only the Jacobian, so parts of several boxes are then cut in any case
 
 
 class Regularity:
@@ -37,20 +38,17 @@ class Regularity:
         """For each box of a block, whether it is proven to have the same number of equilibria throughout."""
         parts = np.c_[self.whole[:, : self.n, 0], self.mesh.enclosure(block)][:, :, None]
         spans = np.array([(places[0], places[-1]) for places in block]).T[:, :, None]
-        origin, costs, shared = spans[0], np.zeros([len(places) for places in block]), 0
+        origin, costs = spans[0], np.zeros([len(places) for places in block])
         while parts.shape[2]:
-            single = (spans[0] == spans[1]).all(axis=0)
-            np.add.at(costs, tuple(spans[0][:, single] - origin), 1)
-            if (shared := shared + (~single).sum()) > BUDGET:
-                return np.zeros(costs.shape, bool)
-            going = np.flatnonzero(~single | (costs[tuple(spans[0] - origin)] <= self.patience))
+            spent = _charge(costs, spans - origin) / self.patience
+            going = np.flatnonzero(spent <= 1)
             batches = np.array_split(going, len(going) // BATCH + 1)
             with np.errstate(all="ignore"):
-                found = [self._round(parts[:, :, batch], spans[:, :, batch]) for batch in batches]
+                found = [self._round(parts[:, :, batch], spans[:, :, batch], spent[batch] > STUCK) for batch in batches]
             parts, spans = (np.concatenate(arrays, axis=2) for arrays in zip(*found, strict=True))
         return costs <= self.patience
 
-    def _round(self, parts: Boxes, spans: np.ndarray) -> tuple[Boxes, np.ndarray]:
+    def _round(self, parts: Boxes, spans: np.ndarray, stuck: np.ndarray) -> tuple[Boxes, np.ndarray]:
         """The halves of what stays in doubt."""
         parts, kept = prune(self.all, parts)
         # The theorem needs a neighbourhood of each equilibrium, though only in the parameters that are asked for.
@@ -61,11 +59,10 @@ class Regularity:
         near = inflate(parts, 1e-9)
         near[:, self.n :] = meet(near, self.whole)[:, self.n :]
         slopes = self.rates.slopes(near)[:, :, : self.n]
-        safe = (_regular(jacobians) | _regular(slopes)) & np.isfinite(self.rates.values(meet(near, self.whole))).all(
-            axis=(0, 1)
-        )
+        defined = np.isfinite(self.rates.values(meet(near, self.whole))).all(axis=(0, 1))
+        safe = (_regular(jacobians) | _regular(slopes)) & defined
         safe[safe] = self._stay(near[:, :, safe], slopes[..., safe])
-        return self._halves(parts[:, :, ~safe], spans[:, :, ~safe])
+        return self._halves(parts[:, :, ~safe], spans[:, :, ~safe], stuck[kept[left]][~safe])
 
     def _stay(self, parts: Boxes, slopes: np.ndarray) -> np.ndarray:
         """Whether the equilibria of each part are proven not to cross the faces of the region that it reaches."""
@@ -98,9 +95,10 @@ class Regularity:
         feeding = (inflow >= 0).all(axis=0) & (diagonal < 0).all(axis=0) & (least * across >= 0).all(axis=(0, 1))
         return _regular(slopes[:, fixed][:, :, fixed]) & feeding & _contracts(most * across / -diagonal[:, None])
 
-    def _halves(self, parts: Boxes, spans: np.ndarray) -> tuple[Boxes, np.ndarray]:
+    def _halves(self, parts: Boxes, spans: np.ndarray, stuck: np.ndarray) -> tuple[Boxes, np.ndarray]:
         """Parameters are cut along the mesh, until a part is within one box."""
-        axes = self._blurriest(parts)
+        lengths = spans[1] - spans[0]
+        axes = np.where(stuck & lengths.any(axis=0), self.n + lengths.argmax(axis=0), self._blurriest(parts))
         index, halved = np.arange(len(axes)), halves(parts, axes, CUT)
         spans = np.repeat(spans, 2, axis=2)
         for k, (low, high) in enumerate(self.mesh.covered):
@@ -125,6 +123,15 @@ class Regularity:
         shares = smear / (smear.sum(axis=2, keepdims=True) + 1e-300)
         shares[:, :, self.n :] *= 8  # or else the states would be cut into far more parts than the parameters need
         return (shares[:, -1] + shares.mean(axis=1)).argmax(axis=1)
+
+
+def _charge(costs: np.ndarray, spans: np.ndarray) -> np.ndarray:
+    """Share the cost of each part among the boxes that it covers. Returns the least that any of those has cost."""
+    distinct, owners, counts = np.unique(spans, axis=2, return_inverse=True, return_counts=True)
+    covered = [costs[tuple(slice(first, last + 1) for first, last in span)] for span in distinct.T]
+    for boxes, count in zip(covered, counts, strict=True):
+        boxes += count / boxes.size
+    return np.array([boxes.min() for boxes in covered])[owners.ravel()]
 
 
 def _regular(slopes: np.ndarray) -> np.ndarray:

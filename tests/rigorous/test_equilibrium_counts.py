@@ -55,6 +55,12 @@ def test_two_patches_are_counted_down_to_no_travel():
     assert listed(result) == "9999cc55"  # the folds are at alpha = 0.0117 for beta = 0.5095
 
 
+def test_a_line_of_bifurcations_along_one_parameter_costs_only_its_own_boxes():
+    """R0 = 1 at beta = 0.528579, whatever alpha is."""
+    ranges = {"alpha": (0.18, 0.2), "beta": (0.52825, 0.529)}
+    assert listed(epi.equilibrium_counts("two_patch_sivs", ranges, (8, 3), workers=1)) == "3c2" * 8
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_random_fields_have_their_numbers_throughout_each_box(seed):
     rng, terms = np.random.default_rng(seed), ["1", "x", "y", "x*y", "x^2", "y^2", "a", "b*x", "a*y"]

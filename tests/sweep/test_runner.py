@@ -2,6 +2,8 @@
 
 import json
 import os
+import subprocess
+import sys
 import time
 from concurrent.futures import BrokenExecutor
 
@@ -72,6 +74,22 @@ def test_a_worker_process_that_dies_is_replaced(tmp_path):
     assert squares(results) == [k**2 for k in range(8)]
     assert (tmp_path / "died").exists()
     assert os.getpid() not in [result["process"] for result in results]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a terminal")
+def test_worker_processes_draw_no_bars_and_leak_no_locks():
+    script = """
+from tqdm import tqdm
+from pydstool_epi.batch.runner import run
+list(run(lambda _: {"sum": sum(tqdm(range(3), "Inner", disable=None, ncols=40, nrows=9))}, [0, 1], processes=True))
+tqdm(range(3), "Outer", disable=None, ncols=40, nrows=9).close()
+"""
+    screen, terminal = os.openpty()
+    subprocess.run([sys.executable, "-c", script], stderr=terminal, check=True)
+    time.sleep(0.2)  # the warning comes from a process that outlives the script
+    shown = os.read(screen, 10_000).decode()
+    os.close(screen), os.close(terminal)
+    assert "Outer" in shown and "Inner" not in shown and "leaked" not in shown
 
 
 def test_a_chunk_that_always_kills_its_process_ends_the_run(monkeypatch):
