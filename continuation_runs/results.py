@@ -61,14 +61,17 @@ class Results:
         self._files[f"{name}.csv"] = _csv(table)
 
     def figure(self, name: str, figure: Figure) -> None:
-        full, small = BytesIO(), BytesIO()
-        figure.savefig(full, format="png", dpi=100)
-        palette = Image.open(full).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-        palette.save(small, "png", optimize=True)
+        figure.savefig(full := BytesIO(), format="png", dpi=100)
+        self.image(name, full)
+
+    def image(self, name: str, file: Path | BytesIO) -> None:
+        palette = Image.open(file).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        palette.save(small := BytesIO(), "png", optimize=True)
         self._files[f"{name}.png"] = small.getvalue()
 
     def save(self) -> None:
-        self.table("critical_values", pd.DataFrame(self._rows, columns=COLUMNS))
+        if self._rows:
+            self.table("critical_values", pd.DataFrame(self._rows, columns=COLUMNS))
         write_files(self.folder, self._files)
 
     def _require(self, diagram: epi.Diagram) -> None:
