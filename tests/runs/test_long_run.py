@@ -1,0 +1,24 @@
+"""The script of the two-patch paper's Section 5, on a few boxes around the fold of the symmetric states."""
+
+import pandas as pd
+from click.testing import CliRunner
+
+import pydstool_epi as epi
+from continuation_runs.long import __main__ as script
+
+
+def test_a_small_run_writes_its_files_and_fails_once_a_curve_crosses_a_proven_box(tmp_path, monkeypatch):
+    monkeypatch.setattr(script, "RANGES", {"alpha": (0.19, 0.2), "beta": (0.48, 0.498)})
+    monkeypatch.setattr(script, "BOXES", (2, 6))
+    monkeypatch.setattr(script, "DEPTH", 6)
+    arguments = ["--work", str(tmp_path / "work"), "--out", str(tmp_path / "out")]
+    result = CliRunner().invoke(script.main, arguments, catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    files = {file.name for file in (tmp_path / "out").iterdir()}
+    assert files == {"classes.csv", "classes.png", "class_graphs.png", "counts.png"}
+    assert {"A", "2A S1"} <= set(pd.read_csv(tmp_path / "out" / "classes.csv").indices)
+
+    diagram = epi.diagram  # with less vaccination, the fold lies among the boxes with one equilibrium
+    monkeypatch.setattr(epi, "diagram", lambda model, ranges: diagram(model.with_parameters({"phi": 15.7}), ranges))
+    result = CliRunner().invoke(script.main, arguments)
+    assert result.exit_code == 1 and "which are proven to have none" in result.output
