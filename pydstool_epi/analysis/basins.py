@@ -20,10 +20,11 @@ from ..codegen.tape import lower
 from ..model.errors import ModelError
 from ..model.load import load
 from ..model.model import Model, interval, number
+from ..model.names import heading
 from ..model.parser import parse
 from ..rigorous.kernels.orbits import follow
 from ..rigorous.program import Program, middle, thin
-from .equilibria import Census, census, heading, table_of
+from .equilibria import Census, census, table_of
 from .isolation import isolated
 from .region import admissible, round_up, state_name
 

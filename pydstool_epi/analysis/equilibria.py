@@ -1,6 +1,5 @@
 """`equilibria`: all the equilibria in a region, each with a proof."""
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 from ..model.errors import ModelError
 from ..model.load import load
 from ..model.model import Model
+from ..model.names import heading
 from ..rigorous.decomposition import Landmarks
 from ..rigorous.field import Equations, Field
 from ..rigorous.program import middle, thin
@@ -73,10 +73,6 @@ def census(model: Model, budget: int = BUDGET) -> Census:
     first = [model.states.index(name) for name in (*model.infected, *model.states)]
     roots.proven.sort(key=lambda root: [float(f"{value:.9g}") for value in middle(root.box)[first]])
     return Census(field, region, roots)
-
-
-def heading(ours: str, taken: Iterable[str]) -> str:
-    return heading(f"{ours}_", taken) if ours in taken else ours
 
 
 def table_of(found: Census, reduced: Isolated) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from ..batch.store import Arrays, Store, digest, fingerprint
 from ..batch.tables import Table, checked_table
 from ..model.errors import ModelError
 from ..model.load import load
+from ..model.names import heading
 from ..report.atomic import Folder, check_folder
 from ..report.sweep_files import FILES, SweepFiles
 from .diagram import checked_ranges
@@ -137,11 +138,11 @@ class Job:
             files.finish(self.summary(kept), self.plan.varied[0])
 
     def points(self, chunks: list[Arrays]) -> pd.DataFrame:
-        heading, joined = self.plan.heading, partial(_joined, chunks)
-        columns = {heading("run"): self.table.runs[joined("row")]}
-        columns |= {heading(name): _text(joined(name)) for name in ("label", "kind")}
-        columns |= dict(zip(self.plan.columns, joined("numbers").T, strict=True))
-        return pd.DataFrame(columns | {heading("type"): _text(joined("type"))})
+        plan, joined = self.plan, partial(_joined, chunks)
+        columns = {plan.heading("run"): self.table.runs[joined("row")]}
+        columns |= {plan.heading(name): _text(joined(name)) for name in ("label", "kind")}
+        columns |= dict(zip(plan.columns, joined("numbers").T, strict=True))
+        return pd.DataFrame(columns | {plan.heading("type"): _text(joined("type"))})
 
     def summary(self, chunks: list[Arrays], first: int = 0) -> pd.DataFrame:
         """That of some chunks in a row, the first of which begins at this row of the table."""
@@ -150,7 +151,7 @@ class Job:
         ours = {"run": self.table.runs[rows], "direction": _text(joined("direction"))}
         ours |= dict(zip(("threshold", "fold", "Rc"), critical.T, strict=True))
         ours |= {name: _text(joined(name)) for name in ("status", "reason")}
-        run, *results = ((_unlike(name, names), column) for name, column in ours.items())
+        run, *results = ((heading(name, names), column) for name, column in ours.items())
         return pd.DataFrame(dict([run, *zip(names, self.table.values[rows].T, strict=True), *results]))
 
 
@@ -166,10 +167,6 @@ def tally(summary: pd.DataFrame) -> tuple[int, int]:
     """How many runs are backward, and how many have a direction."""
     direction = summary.iloc[:, -6]  # by place, as its name may have had to give way
     return int((direction == "backward").sum()), int(direction.notna().sum())
-
-
-def _unlike(ours: str, names: tuple[str, ...]) -> str:
-    return _unlike(f"{ours}_", names) if ours in names else ours
 
 
 def _joined(chunks: list[Arrays], name: str) -> np.ndarray:

@@ -14,6 +14,7 @@ from ..continuation.problem import LARGE, Problem
 from ..continuation.segment import Arm, Branch, Segment, reason_at
 from ..engine.system import Array
 from ..model.errors import ModelError
+from ..model.names import heading
 from .reduction import Reduction
 from .reproduction import r0_values
 from .strains import strain_numbers
@@ -36,9 +37,7 @@ class Tables:
         self._special, self._labels = self._label(list(self._marked()))
 
     def heading(self, ours: str) -> str:
-        while ours in self.problem.model.states + self.problem.free:
-            ours += "_"
-        return ours
+        return heading(ours, self.problem.model.states + self.problem.free)
 
     def segments(self) -> Iterator[tuple[int, Segment]]:
         return ((number, segment) for number, branch in enumerate(self.branches, 1) for segment in branch)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..engine.system import Array, Mask
 from ..model.model import Model
+from ..model.names import heading
 from .store import Arrays
 
 DONE, INCOMPLETE, FAILED = "done", "incomplete", "failed"
@@ -25,9 +26,7 @@ class Plan:
     thorough: bool = False  # whether some rows are known to have isolated branches
 
     def heading(self, ours: str) -> str:
-        while ours in self.model.states + self.varied:
-            ours += "_"
-        return ours
+        return heading(ours, self.model.states + self.varied)
 
     @property
     def columns(self) -> list[str]:

@@ -4,8 +4,8 @@ import click
 
 from ..model.errors import ModelError
 from ..report.files import FORMATS
-from .options import model_options, read_assignments, read_model, read_number
-from .states import check_picture, finish, read_box, report
+from .options import model_options, read_assignments, read_box, read_model, read_number
+from .states import check_picture, finish, report
 
 
 @click.command("basins")

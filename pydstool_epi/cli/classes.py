@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from .options import model_options, read_model, read_ranges, runner_options
-from .states import bound_option, boxes_options, finish, grid_options, read_box, read_boxes, report
+from .options import model_options, read_box, read_model, read_ranges, runner_options
+from .states import bound_option, boxes_options, finish, grid_options, read_boxes, report
 
 
 @click.command("classes")

@@ -2,8 +2,8 @@
 
 import click
 
-from .options import model_options, read_model, read_ranges, runner_options
-from .states import bound_option, boxes_options, finish, read_box, read_boxes, report
+from .options import model_options, read_box, read_model, read_ranges, runner_options
+from .states import bound_option, boxes_options, finish, read_boxes, report
 
 
 @click.command("counts")

@@ -3,8 +3,8 @@
 import click
 
 from ..report.atomic import check_folder, write_files
-from .options import model_options, read_model
-from .states import bound_option, finish, read_box, report
+from .options import model_options, read_box, read_model
+from .states import bound_option, finish, report
 
 
 @click.command("equilibria")

@@ -3,8 +3,8 @@
 import click
 
 from ..report.files import FORMATS
-from .options import model_options, read_model
-from .states import bound_option, check_picture, finish, grid_options, read_box, report
+from .options import model_options, read_box, read_model
+from .states import bound_option, check_picture, finish, grid_options, report
 
 
 @click.command("morse")

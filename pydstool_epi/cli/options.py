@@ -57,16 +57,20 @@ def with_settings(model: "Model", settings: Iterable[str], varied: Iterable[str]
 
 
 def read_ranges(vary: Iterable[str]) -> dict[str, tuple[float, float]]:
-    form, ranges = "NAME=LO:HI, as in --vary beta=0.2:0.5", {}
-    texts = read_assignments("--vary", vary, form)
-    if not 1 <= len(texts) <= 2:
-        raise ModelError(f"give --vary once or twice. Write {form}.")
-    for name, text in texts.items():
-        place, ends = f"--vary {name}={text}", text.split(":")
+    ranges = read_box("--vary", vary, example := "beta=0.2:0.5")
+    if not 1 <= len(ranges) <= 2:
+        raise ModelError(f"give --vary once or twice. Write NAME=LO:HI, as in --vary {example}.")
+    return ranges
+
+
+def read_box(option: str, texts: Iterable[str], example: str) -> dict[str, tuple[float, float]]:
+    form, box = f"NAME=LO:HI, as in {option} {example}", {}
+    for name, text in read_assignments(option, texts, form).items():
+        place, ends = f"{option} {name}={text}", text.split(":")
         if len(ends) != 2 or not all(map(str.strip, ends)):
             raise ModelError(f"{place}: a range is two ends with a colon between them. Write {form}.")
-        ranges[name] = read_number(ends[0], place), read_number(ends[1], place)
-    return ranges
+        box[name] = read_number(ends[0], place), read_number(ends[1], place)
+    return box
 
 
 def read_assignments(option: str, texts: Iterable[str], form: str) -> dict[str, str]:

@@ -6,7 +6,7 @@ import click
 
 from ..model.errors import ModelError
 from .console import INCOMPLETE, say, show
-from .options import Decorator, read_assignments, read_number, together
+from .options import Decorator, together
 
 bound_option = click.option(
     "--bound",
@@ -35,16 +35,6 @@ def read_boxes(text: str) -> int | list[int]:
     if not all(part.isdecimal() and len(part) < 19 for part in parts):
         raise ModelError(f"--boxes {text}: write a whole number, or one for each --vary, as in --boxes 80,200.")
     return int(parts[0]) if len(parts) == 1 else list(map(int, parts))
-
-
-def read_box(option: str, texts: Iterable[str], example: str) -> dict[str, tuple[float, float]]:
-    form, box = f"NAME=LO:HI, as in {option} {example}", {}
-    for name, text in read_assignments(option, texts, form).items():
-        place, ends = f"{option} {name}={text}", text.split(":")
-        if len(ends) != 2 or not all(map(str.strip, ends)):
-            raise ModelError(f"{place}: a range is two ends with a colon between them. Write {form}.")
-        box[name] = read_number(ends[0], place), read_number(ends[1], place)
-    return box
 
 
 def check_picture(out: str | None, **options: str | None) -> None:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..analysis.reproduction import r0_values
 from ..model.errors import ModelError
+from ..model.names import heading
 
 
 def to_frame(curve: Any) -> pd.DataFrame:
@@ -15,10 +16,8 @@ def to_frame(curve: Any) -> pd.DataFrame:
     parameters = [name for name in curve.freepars + curve.auxpars if name in sol.coordnames]
     columns = {name: sol[name] for name in parameters}
 
-    def add(heading: str, column: Any) -> None:
-        while heading in sol.coordnames:
-            heading += "_"
-        columns[heading] = column
+    def add(ours: str, column: Any) -> None:
+        columns[heading(ours, sol.coordnames)] = column
 
     if (axes := getattr(curve, "_axes", None)) and axes.model.infected and not axes.by_r0:
         add("R0", r0_values(axes.model, axes.free, axes.unknowns(curve._points())[:, len(axes.states) :]))

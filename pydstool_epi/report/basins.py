@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ..analysis.basins import NONE
-from ..analysis.equilibria import heading
 from ..model.errors import ModelError
+from ..model.names import heading
 from .atomic import Folder, write_files
 from .files import csv
 from .page import COLOURS, check_output, label_axes, new_figure, picture, summary
