@@ -1,4 +1,4 @@
-"""Times the proofs: all reference equilibria, and the Morse graph of the two-patch model.
+"""Times the proofs: all reference equilibria, and the two-patch model's Morse graphs and numbers of equilibria.
 
 Run it as `python benchmarks/rigorous.py`, with `--depths` for the cost of each depth too. Each answer is checked before
 its time counts. Times are of the processor, once the kernels are compiled.
@@ -59,6 +59,14 @@ def morse_graphs():
     return met
 
 
+def counts():
+    ranges = {"alpha": (0, 0.2), "beta": (0.48, 0.53)}
+    result, seconds = timed(epi.equilibrium_counts, "two_patch_sivs", ranges, (80, 200), workers=1)
+    numbers = result.boxes["equilibria"]
+    assert set(numbers.dropna()) == {1, 2, 3, 5, 9}
+    print(f"Numbers of equilibria: {numbers.count()} of {len(numbers)} boxes have one, {seconds:.0f} s on one core.")
+
+
 def depths():
     for depth in range(5, 11):
         graph, seconds = timed(epi.morse_graph, "two_patch_sivs", box(0.01, 0.5), depth=depth)
@@ -69,6 +77,7 @@ def depths():
 if __name__ == "__main__":
     epi.morse_graph("sivs_immigration")  # compiles, or loads the cache
     targets_met = all([equilibria(), morse_graphs()])
+    counts()
     if "--depths" in sys.argv:
         depths()
     sys.exit(not targets_met)
