@@ -64,8 +64,9 @@ class Results:
         figure.savefig(full := BytesIO(), format="png", dpi=100)
         self.image(name, full)
 
-    def image(self, name: str, file: Path | BytesIO) -> None:
-        palette = Image.open(file).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    def image(self, name: str, file: Path | BytesIO, shrink: int = 1) -> None:
+        full = Image.open(file).convert("RGB").reduce(shrink)
+        palette = full.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
         palette.save(small := BytesIO(), "png", optimize=True)
         self._files[f"{name}.png"] = small.getvalue()
 

@@ -36,16 +36,20 @@ def run(out: Results, work: Path) -> None:
     plane = epi.diagram(MODEL, RANGES)
     click.echo(found)
     out.faults += [repr(result) for result in (found, plane) if not result.complete]
-    if crossed := _crossed(found.boxes.dropna(subset="equilibria"), plane.branches):
+    if crossed := _crossed(found.boxes.dropna(subset="equilibria"), _on_edges(plane, found.boxes)):
         out.faults.append(f"a curve of bifurcations passes through the boxes {crossed}, which are proven to have none")
 
     for name, figure in {"classes": found.plot(), "counts": found.counts.plot()}.items():
         for _, curve in plane.branches.groupby("branch"):
             figure.axes[0].plot(curve.alpha, curve.beta, "k", linewidth=0.6, scalex=False, scaley=False)
         out.figure(name, figure)
-    out.image("class_graphs", work / "class_graphs.png")
-    table = pd.read_csv(work / "classes.csv")
-    out.table("classes", table[table.boxes > 1])
+    out.image("class_graphs", work / "class_graphs.png", shrink=2)
+    out.table("classes", pd.read_csv(work / "classes.csv", dtype=str))
+
+
+def _on_edges(plane: epi.Diagram, boxes: pd.DataFrame) -> pd.DataFrame:
+    """Where the curves pass from one box into the next."""
+    return pd.concat(plane.at({name: boxes[f"{name}_min"].unique()[1:]}) for name in RANGES)
 
 
 def _crossed(boxes: pd.DataFrame, points: pd.DataFrame) -> list[int]:

@@ -1,8 +1,9 @@
 """The Conley–Morse graph of one box of each class."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -12,18 +13,18 @@ from ..model.model import Model
 from ..rigorous import conley
 from ..rigorous.blocks import Blocks
 from ..rigorous.decomposition import Decomposition, MorseSet, OutOfMemory, decompose
-from ..rigorous.matching import Runs, exclusive, overlaps, set_count, unpacked
+from ..rigorous.matching import Runs, overlaps, set_count, unpacked
 from ..rigorous.mesh import Place, innermost
 from .equilibria import GUIDING, census
 from .morse_result import MorseGraph
 from .ranges import centred
 from .rectangle import Rectangle
 
-FEW = 12  # so many classes get their graphs at once, however small they are
+AT_ONCE = 100  # so many classes get their graphs, however small they are. A graph costs as much as some tens of boxes
 
 
 class ClassGraphs:
-    """Those of the classes with several boxes are worked out at once. The many others wait until asked for."""
+    """Where a noisy map has very many classes of a single box, their graphs wait until asked for."""
 
     def __init__(
         self, rectangle: Rectangle, model: Model, blocks: Blocks, labels: np.ndarray, found: Mapping[Place, Runs]
@@ -33,7 +34,7 @@ class ClassGraphs:
         self.samples = [innermost(labels == number)[0] for number in range(len(self.sizes))]
         self._runs = [found[place] for place in self.samples]
         self.set_counts = [set_count(runs) for runs in self._runs]
-        wanted = self.samples[: max((self.sizes > 1).sum(), min(len(self.sizes), FEW))]
+        wanted = self.samples[: max((self.sizes > 1).sum(), AT_ONCE)]
         # What these depend on may change while the sets stay the same, so each case has a folder of its own.
         case = digest(json.dumps([wanted, conley.available()]).encode())[:8]
         store = rectangle.store(f"graphs-{case}", {"tau": blocks.tau, "depth": blocks.depth}, {})
@@ -55,8 +56,8 @@ class ClassGraphs:
             return ["?"] * self.set_counts[number]
         table = overlaps(unpacked(self._runs[number], self.blocks.depth), graph._cells)
         own = [_symbol(*index) for index in zip(graph.sets["kind"], graph.sets["unstable"], strict=True)]
-        pairs = exclusive(table)
-        return [own[pairs[k]] if k in pairs else "?" if row.any() else "T" for k, row in enumerate(table)]
+        shared = table.sum(axis=0) > 1
+        return ["?" if shared[row].any() else _joint(compress(own, row)) for row in table]
 
     def _graph(self, number: int, chunk: Arrays) -> MorseGraph | None:
         if not chunk:
@@ -76,6 +77,12 @@ def _symbol(kind: str, unstable: int) -> str:
     if kind == "point":
         return f"S{unstable}" if unstable else "A"
     return {"cycle": f"C{unstable}", "trivial": "T", "other": "O", "unknown": "?"}[kind]
+
+
+def _joint(parts: Iterable[str]) -> str:
+    """The index of a set from those of its Morse sets. By the exact sequence of a pair, trivial ones add nothing."""
+    first, *others = [part for part in parts if part != "T"] or ["T"]
+    return "?" if others else first
 
 
 def _decomposition(model: Model, blocks: Blocks, place: Place) -> Arrays:

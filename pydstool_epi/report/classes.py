@@ -44,7 +44,7 @@ def save(result: "ContinuationClasses", folder: Folder, format: str) -> None:
     sets = [morse.sets_table(graph).assign(**{"class": number}) for number, graph in graphs.items()]
     edges = [(number, *edge) for number, graph in graphs.items() for edge in graph.edges]
     drawn = {number: graphs[number] for number in _shown(result).index if number in graphs}
-    sheet = 13.0, 2.9 * max((len(drawn) + 1) // 2, 1)
+    sheet = 13.0, 3.3 * max((len(drawn) + 1) // 2, 1)
     files = {
         "boxes.csv": csv(result.boxes.reset_index()),
         "classes.csv": csv(_table(result)),

@@ -99,15 +99,24 @@ def draw_order(ax: Axes, graph: "MorseGraph") -> None:
         boxes.append(
             ax.text(places[number], heights[number], "\n".join(lines), ha="center", va="center", size=size, bbox=box)
         )
+    ax.set(xlim=(0, 1), ylim=(-0.35, heights.max(initial=0) + 0.35))
+    nodes = ax.transData.transform(np.c_[places, heights]) @ [1, 1j]
     for source, target in graph.edges:
-        bend = 0.25 * (heights[source] - heights[target] > 1)  # around the rows between
+        between = (heights[target] < heights) & (heights < heights[source])
+        bend = _bend(nodes[source], nodes[target], nodes[between], 3.5 * size * ax.figure.dpi / 72)
         arrow = {"arrowstyle": "-|>", "color": GREY, "connectionstyle": f"arc3,rad={bend}"}
         ends = {"patchA": boxes[source].get_bbox_patch(), "patchB": boxes[target].get_bbox_patch()}
         ax.annotate("", (places[target], heights[target]), (places[source], heights[source]), arrowprops=arrow | ends)
     if not boxes:
         ax.text(0.5, 0, "No Morse sets", ha="center", color=GREY)
-    ax.set(xlim=(0, 1), ylim=(-0.35, heights.max(initial=0) + 0.35))
     ax.set_axis_off()
+
+
+def _bend(start: complex, end: complex, obstacles: np.ndarray, room: float) -> float:
+    """The least that keeps an arrow clear of other nodes. One that passed through a node would seem to leave it."""
+    bends, t = np.array([0, 0.2, -0.2, 0.4, -0.4, 0.6, -0.6]), np.linspace(0, 1, 30)
+    arcs = start + (end - start) * (t - 2j * bends[:, None] * t * (1 - t))
+    return bends[abs(arcs[:, :, None] - obstacles).min(axis=(1, 2), initial=room).argmax()]
 
 
 def draw_sets(ax: Axes, graph: "MorseGraph", x: str, y: str | None) -> None:

@@ -28,16 +28,10 @@ def overlaps(first: Sequence[Boxes], second: Sequence[Boxes]) -> np.ndarray:
     return table
 
 
-def exclusive(table: np.ndarray) -> dict[int, int]:
-    """The pairs of sets that overlap each other, and nothing else."""
-    alone = table & (table.sum(axis=0) == 1) & (table.sum(axis=1) == 1)[:, None]
-    return {int(row): int(column) for row, column in np.argwhere(alone)}
-
-
 def partners(first: Sequence[Boxes], second: Sequence[Boxes]) -> dict[int, int] | None:
     """Each set's partner, if all overlap one to one."""
-    pairs = exclusive(overlaps(first, second))
-    return pairs if len(pairs) == len(first) == len(second) else None
+    table = overlaps(first, second)
+    return dict(np.argwhere(table).tolist()) if (np.r_[table.sum(axis=0), table.sum(axis=1)] == 1).all() else None
 
 
 def packed(sets: Sequence[Boxes], n: int, depth: int) -> Runs:

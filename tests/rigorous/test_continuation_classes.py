@@ -1,12 +1,13 @@
 import pickle
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import pydstool_epi as epi
-from pydstool_epi.analysis import classes
+from pydstool_epi.analysis import class_graphs, classes
 from pydstool_epi.rigorous import conley, matching
 from pydstool_epi.rigorous.blocks import Blocks
 from pydstool_epi.rigorous.field import Equations, Field
@@ -91,6 +92,35 @@ def test_sets_match_if_they_overlap_one_to_one():
     assert matching.partners(sets((0, 3), (5, 6)), sets((3, 4), (5, 6))) is None  # they only touch
     assert matching.partners(sets((0, 3), (5, 6)), sets((0, 1), (2, 6))) is None
     assert matching.partners(sets((0, 3)), []) is None and matching.partners([], []) == {}
+
+
+@pytest.mark.parametrize(
+    ("spans", "indices"),
+    [
+        ([(0, 2), (2, 4), (4, 6)], ["A", "T", "S1"]),
+        ([(0, 4), (4, 6), (7, 8)], ["A", "S1", "T"]),
+        ([(0, 6)], ["?"]),  # an attractor and a saddle may cancel, or not
+        ([(0, 1), (1, 4), (4, 6)], ["?", "?", "S1"]),
+    ],
+)
+def test_a_set_takes_its_index_from_those_of_the_graph_that_lie_in_it_alone(spans, indices):
+    def sets(spans):
+        return [np.array([[range(*span)], [range(span[0] + 1, span[1] + 1)]]) / 8 for span in spans]
+
+    kinds = {"kind": ["point", "trivial", "point"], "unstable": [0, None, 1]}
+    graphs = SimpleNamespace(
+        known={0: SimpleNamespace(_cells=sets([(0, 2), (2, 4), (4, 6)]), sets=kinds)},
+        _runs=[matching.packed(sets(spans), 1, 3)],
+        blocks=SimpleNamespace(depth=3),
+    )
+    assert class_graphs.ClassGraphs.symbols(graphs, 0) == indices
+
+
+def test_classes_beyond_the_first_get_their_graphs_when_asked(monkeypatch):
+    monkeypatch.setattr(class_graphs, "AT_ONCE", 1)
+    result = hysteresis()
+    assert result.classes["indices"].isna().tolist() == [False, False, False, True, True]
+    assert sorted(result.graph(4).sets["kind"]) == ["point", "trivial"]
 
 
 def test_packing_keeps_the_cells_and_fills_in_coarse_ones():
