@@ -1,1 +1,1 @@
-"""Runs that take an hour, and so are no part of `python -m continuation_runs`."""
+"""Runs that take an hour or more, and so are no part of `python -m continuation_runs`."""

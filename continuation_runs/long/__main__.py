@@ -12,7 +12,7 @@ from ..results import Results
 MODEL = epi.load("two_patch_sivs")
 RANGES, BOXES = {"alpha": (0, 0.2), "beta": (0.48, 0.53)}, (80, 200)
 BOUNDS = dict.fromkeys(MODEL.states, (0, 100))
-TAU, DEPTH = 0.5, 9  # the paper's grid, and the time that costs least on it
+TAU, DEPTH = 0.5, 9  # the paper's grid, and the cheapest time that we tried on it
 FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
@@ -20,7 +20,7 @@ FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.option("--work", type=FOLDER, default="out/long", show_default=True, help="All results. A stopped run goes on.")
 @click.option("--out", type=FOLDER, help="The figures and the table, in place of continuation_runs/long/results.")
 def main(work: Path, out: Path | None) -> None:
-    """Regenerate Figs. 7 to 9 of the two-patch paper, in about an hour on 2 cores."""
+    """Regenerate Figs. 7 to 9 of the two-patch paper, in an hour and a half on 2 cores."""
     try:
         results = Results(out or Path(__file__).with_name("results"))
         run(results, work)

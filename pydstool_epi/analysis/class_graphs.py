@@ -20,7 +20,7 @@ from .morse_result import MorseGraph
 from .ranges import centred
 from .rectangle import Rectangle
 
-AT_ONCE = 100  # so many classes get their graphs, however small they are. A graph costs as much as some tens of boxes
+AT_ONCE = 100  # so many classes get their graphs, however small they are. Each may cost as much as 100 boxes
 
 
 class ClassGraphs:

@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -46,6 +47,8 @@ def processes(count: int) -> Iterator[Executor]:
     """multiprocessing would run the user's script again, or fork a process that has threads. loky does neither."""
     import loky
 
+    # loky replaces a worker that has grown, as one does on a large index. No work is lost, and no user need act.
+    warnings.filterwarnings("ignore", "A worker was restarted .* more memory", UserWarning)
     executor = loky.ProcessPoolExecutor(count, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
     try:
         yield executor
