@@ -31,7 +31,8 @@ def overlaps(first: Sequence[Boxes], second: Sequence[Boxes]) -> np.ndarray:
 def partners(first: Sequence[Boxes], second: Sequence[Boxes]) -> dict[int, int] | None:
     """Each set's partner, if all overlap one to one."""
     table = overlaps(first, second)
-    return dict(np.argwhere(table).tolist()) if (np.r_[table.sum(axis=0), table.sum(axis=1)] == 1).all() else None
+    one_to_one = (table.sum(axis=0) == 1).all() and (table.sum(axis=1) == 1).all()
+    return {int(row): int(column) for row, column in np.argwhere(table)} if one_to_one else None
 
 
 def packed(sets: Sequence[Boxes], n: int, depth: int) -> Runs:
