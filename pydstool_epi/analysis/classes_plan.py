@@ -43,7 +43,7 @@ def plan(rectangle: Rectangle, asked: Settings, places: list[Place]) -> dict[str
             least = _shift_depth(Equations(field.extended(), field.equations), points, mesh, ends)
             depth = parting_depth(map, found[richest].landmarks(), tau, range(least, least + 3), asked.memory)
     except OutOfMemory as excess:
-        raise refusal(excess, map.n, asked.memory) from None
+        raise refusal(excess, map.n, asked.memory, "each worker's") from None
     return {"region": ends.tolist(), "tau": tau, "depth": depth, "side": SIDE}
 
 

@@ -50,12 +50,12 @@ def half_the_memory() -> float:
         return 4e9
 
 
-def refusal(excess: OutOfMemory, states: int, limit: float) -> ModelError:
+def refusal(excess: OutOfMemory, states: int, limit: float, whose: str = "the") -> ModelError:
     basis = f", going by the growth up to depth {excess.reached}" if excess.reached else ""
     fix = "a smaller depth, a narrower box of parameters" if excess.reached else "a model with fewer states"
     return ModelError(
         f"depth {excess.depth} with {states} states would take about {excess.size / 1e9:.2g} GB{basis}, "
-        f"and the limit is {limit / 1e9:.2g} GB. Choose {fix}, or a higher memory limit."
+        f"and {whose} limit is {limit / 1e9:.2g} GB. Choose {fix}, or a higher memory limit."
     )
 
 

@@ -181,6 +181,10 @@ def test_too_large_a_request_is_refused_before_anything_is_written(tmp_path):
     ring = {"equations": {f"x{k}": f"a*x{(k + 1) % 14} - x{k}" for k in range(14)}, "parameters": {"a": 0}}
     with pytest.raises(epi.ModelError, match=r"14 states would take about \S+ GB"):
         epi.continuation_classes(ring, {"a": (0, 0.5)}, out=tmp_path)
-    with pytest.raises(epi.ModelError, match=r"depth 25 .* about \S+ GB, going by the growth"):
-        epi.continuation_classes("sivs_immigration", {"beta": (0.3, 0.4)}, depth=25, memory=0.02, out=tmp_path)
+    with pytest.raises(
+        epi.ModelError, match=r"depth 25 .* about \S+ GB, going by the growth.* each worker's limit is 0.01 GB"
+    ):
+        epi.continuation_classes(
+            "sivs_immigration", {"beta": (0.3, 0.4)}, depth=25, memory=0.02, workers=2, out=tmp_path
+        )
     assert not any(tmp_path.iterdir())
