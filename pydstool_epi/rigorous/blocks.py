@@ -54,7 +54,7 @@ class Blocks(NamedTuple):
 
     def _pruned(self, cover: Cover, coarser: list[Cover]) -> list[Boxes]:
         sets = [cover.cells[:, :, members] for members in cover.sets()]
-        bare = ~np.isin(np.arange(len(sets)), _homes(cover, self._equilibria(cover.map, sets)))
+        bare = ~np.isin(np.arange(len(sets)), cover.homes(self._equilibria(cover.map, sets)))
         kept = np.setdiff1d(np.arange(len(sets)), cover.vanishing(np.flatnonzero(bare).tolist(), self.depth))
         return _with_fringes([sets[label] for label in kept], bare[kept].tolist(), coarser)
 
@@ -77,17 +77,13 @@ def _halvings(block: Block) -> int:
     return (max(map(len, block)) - 1).bit_length()
 
 
-def _homes(cover: Cover, points: Boxes) -> np.ndarray:
-    return cover.labels[Tree(cover.cells).meetings(points).indices]
-
-
 def _with_fringes(sets: list[Boxes], bare: list[bool], coarser: list[Cover]) -> list[Boxes]:
     """Sets that touch, with one equilibrium at most, give way to a coarser set that holds them and no others.
 
     Such a fringe forms where an equilibrium passes close to a face of its cell, and would cut a class in two.
     """
     for cover in coarser if any(bare) else ():
-        parents = _homes(cover, thin(np.transpose([middle(cells)[:, 0] for cells in sets])))
+        parents = cover.homes(thin(np.transpose([middle(cells)[:, 0] for cells in sets])))
         joined = []
         for parent in np.unique(parents):
             family = np.flatnonzero(parents == parent)

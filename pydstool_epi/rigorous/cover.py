@@ -65,6 +65,10 @@ class Cover:
         part.map = self.map.over(parameters)
         return part
 
+    def homes(self, boxes: Boxes) -> np.ndarray:
+        """The label of each cell that the boxes meet, box by box."""
+        return self.labels[Tree(self.cells).meetings(boxes).indices]
+
     def vanishing(self, suspects: list[int], depth: int) -> list[int]:
         """Those of some sets of which finer cells leave nothing. One that keeps growing is given up."""
         sizes = self._sizes()

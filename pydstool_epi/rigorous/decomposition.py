@@ -104,7 +104,7 @@ def check_memory(map: CellMap, tau: float, depth: int, memory: float) -> None:
 def parting_depth(map: CellMap, landmarks: Landmarks, tau: float, depths: range, memory: float) -> int:
     """The first of some depths that is not cheap and parts the equilibria, or else the last within the budget."""
     for cover, level, _ in _covers(map, tau, None, memory, lambda _: None):
-        homes = cover.labels[Tree(cover.cells).meetings(map.units(landmarks.boxes)).indices]
+        homes = cover.homes(map.units(landmarks.boxes))
         parted = len(set(homes)) >= len(landmarks.unstable)
         if level == depths[-1] or (level in depths and parted and (cover.labels >= 0).sum() > CHEAP):
             break
