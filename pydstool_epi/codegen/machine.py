@@ -9,13 +9,13 @@ from llvmlite import binding, ir
 
 from .graph import Node, ancestry
 
-_DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(64)
+_DOUBLE, _INDEX, _BYTE = ir.DoubleType(), ir.IntType(64), ir.IntType(8)
 _LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Kernel:
-    """The C function `void kernel(double *u, double *p, double *out)`. It skips the outputs that are always 0."""
+    """The C function `void kernel(double *u, double *p, double *out)`. It writes all of `out`, and reads none of it."""
 
     address: int
     unknowns: int
@@ -76,6 +76,10 @@ def _module(outputs: Sequence[Node]) -> ir.Module:
     values: dict[Node, ir.Value] = {}
     for node in ancestry(outputs):
         values[node] = emit(node, *(values[argument] for argument in node.args))
+    # Most of a Jacobian is always 0. Callers may overwrite it, so it is cleared on every call, in one instruction.
+    memory = builder.bitcast(arrays["out"], _BYTE.as_pointer())
+    memset = module.declare_intrinsic("llvm.memset", [memory.type, _INDEX])
+    builder.call(memset, [memory, _BYTE(0), _INDEX(8 * len(outputs)), ir.IntType(1)(0)])
     for index, node in enumerate(outputs):
         if node is not node.graph.zero:
             builder.store(values[node], entry("out", index))

@@ -8,6 +8,7 @@ import pydstool_epi as epi
 from pydstool_epi.codegen.systems import multilinear_forms
 from pydstool_epi.continuation.problem import Problem
 from pydstool_epi.engine.jit import cache_folder
+from pydstool_epi.engine.system import tabulate
 
 FUNCTIONS = ["sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"]
 RATES = [f"{name}(a*x*y)/y" for name in FUNCTIONS] + [
@@ -32,6 +33,16 @@ def test_derivatives_up_to_the_third(rate):
     assert [second, third] == pytest.approx(
         [float(e.subs(at)) for e in (f.diff(x).diff(y), f.diff(x).diff(y).diff(x))], rel=1e-11
     )
+
+
+def test_a_kernel_owes_nothing_to_what_its_output_held():
+    model = epi.load({"equations": {"x": "a - x", "y": "x - y", "z": "y - z"}, "parameters": {"a": 0.7}})
+    system, u = Problem.unscaled(model, {"a": (0, 1)}).plain, np.array([[0.3, 0.8, 0.1, 0.7]])
+    clean, soiled = np.zeros((1, len(system.work.out))), np.full((1, len(system.work.out)), np.nan)
+    for out in (clean, soiled):
+        tabulate(system.address, u, system.p, out)
+    assert (clean == 0).any()
+    assert np.array_equal(soiled, clean)
 
 
 def test_a_change_in_any_source_file_gets_a_new_cache(tmp_path, monkeypatch):
