@@ -138,7 +138,7 @@ def _judge(system: System, curve: Curve, row: int, step: float) -> Stop:
     flipped &= not system.work.delegate  # which reports no orientation
     paired = _changed(curve, row, PAIR)
 
-    events = max(turned + flipped, real) + max(paired, (oscillating + 1) // 2) + (outside and not flipped)
+    events = max(turned + flipped, real) + max(int(paired), (oscillating + 1) // 2) + (outside and not flipped)
     if curve.signs[row, ORIENTATION] == 0 and row == 0:
         events += 1  # the branch point that the curve starts from
     if events > 1 and step > resolution(curve, row):
