@@ -1,6 +1,6 @@
 """The endemic branches below R0 = 1: how far they reach, and to which side the one from the threshold leaves.
 
-No range is given, so diagrams are laid side by side until no endemic branch runs on towards R0 < 1.
+No range is given, so diagrams are laid side by side for as far as R0 < 1: a fold may be cut off from the threshold.
 """
 
 from itertools import chain
@@ -47,12 +47,10 @@ def reach(model: Model, parameter: str, rising: bool, present: float) -> Reach:
     for edges in sides:
         last = first
         for k, edge in enumerate(edges):
-            if not _endemic_at(last, edge):
-                break
             if not _below_one(model, parameter, edges[k:]):
                 break
             if k + 1 == len(edges):
-                open_ends.append(edge)
+                open_ends += [edge] if _endemic_at(last, edge) else []
                 break
             low, high = sorted((edge - np.sign(edges[k + 1] - edge) * OVERLAP * abs(edge), edges[k + 1]))
             diagrams.append(last := diagram(model, {parameter: (low, high)}))

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..analysis.subthreshold import FAR, MOST_DIAGRAMS, NEAR, OVERLAP
-from ..engine.system import Array
+from ..engine.system import Array, Mask
 from ..model.model import Model
 from .explorer import FEW, Explorer, Found, lyapunov_coefficients
 from .kernels.ledger import BP, HOPF, KINK_FOLD, LP
@@ -54,7 +54,10 @@ def fill_in(plan: Plan, values: Array, answer: Answer) -> None:
     points, regular = _points(plan, found, parameters, ranges, r0), found.regular.copy()
     if r0:
         regular[points.row[np.isnan(points.numbers[:, 1])]] = False
-        _summarise(explorer, r0, found, ranges, answer)
+        threshold = r0.solve(1.0)
+        holds = (ranges[:, 0] < threshold) & (threshold < ranges[:, 1])
+        regular[holds & ~np.isin(np.arange(len(holds)), found.row[_at_threshold(explorer, found, threshold)])] = False
+        _summarise(explorer, r0, threshold, found._replace(regular=regular), ranges, answer)
     answer.points.append(points.take(regular[points.row]))
     answer.traced |= regular
 
@@ -87,11 +90,17 @@ def _points(plan: Plan, found: Found, parameters: Array, ranges: Array, r0: R0Ro
     return points._replace(label=np.char.add(points.kind, counts.astype("U3")))
 
 
-def _summarise(explorer: Explorer, r0: R0Rows, found: Found, ranges: Array, answer: Answer) -> None:
+def _at_threshold(explorer: Explorer, found: Found, threshold: Array) -> Mask:
+    """The branch points of a disease-free state that lie at R0 = 1."""
+    healthy = ~found.u[:, explorer.problem.infected].any(axis=1)
+    return (found.kind == BP) & healthy & (abs(found.u[:, -1] / threshold[found.row] - 1) < 1e-9)
+
+
+def _summarise(explorer: Explorer, r0: R0Rows, value: Array, found: Found, ranges: Array, answer: Answer) -> None:
     """What `threshold` gives. Where a row's range does not reach as far as that looks, further diagrams do."""
     absent, name = r0.never(1.0) & ~answer.summarised, explorer.problem.free[0]
     answer.reason[absent], answer.summarised[absent] = f"No threshold: no {name} >= 0 gives R0 = 1.", True
-    value, rising, rows = r0.solve(1.0), r0.rising, np.arange(len(ranges))
+    rising, rows = r0.rising, np.arange(len(ranges))
     good = (value > 0) & ~answer.summarised
     far, outward = np.where(rising, 0, 1), np.where(rising, 1 / FAR, FAR)  # towards R0 < 1
     edge = value * np.where(rising, 1 / FAR, FAR / 10)
@@ -104,18 +113,18 @@ def _summarise(explorer: Explorer, r0: R0Rows, found: Found, ranges: Array, answ
     goes_on = np.where(holds, found.endemic_ends[rows, far], second.endemic_ends[rows, far])
     infected, slope, crossings = explorer.problem.infected, np.full(len(rows), np.nan), np.zeros(len(rows), int)
     for each, used in ((found, holds), (second, ~holds)):
-        there = (each.kind == BP) & used[each.row] & ~each.u[:, infected].any(axis=1)
-        there &= abs(each.u[:, -1] / value[each.row] - 1) < 1e-9
+        there = used[each.row] & _at_threshold(explorer, each, value)
         slope[each.row[there]] = each.detail[there]
         np.add.at(crossings, each.row[there], 1)
     good &= (crossings == 1) & (abs(slope) > 1e-8)
 
     diagrams = [found, second]
     for k in range(MOST_DIAGRAMS + 1):
-        wanted = good & (goes_on | (k == 0)) & np.where(rising, edge < reached, edge > reached)
+        wanted = good & np.where(rising, edge < reached, edge > reached)
         if wanted.any():
             beside = np.sort(np.c_[edge, reached * np.where(rising, 1 + OVERLAP, 1 - OVERLAP)])
-            diagrams.append(last := explorer.explore(r0.parameters, np.where(wanted[:, None], beside, np.nan), True))
+            beside[~wanted] = np.nan
+            diagrams.append(last := explorer.explore(r0.parameters, beside, beside=True, search=k == 0))
             good &= last.regular | ~wanted
             reached, goes_on = np.where(wanted, edge, reached), np.where(wanted, last.endemic_ends[rows, far], goes_on)
         edge = np.where(rising & (k == MOST_DIAGRAMS - 1), 0, edge * outward)

@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from ..codegen.systems import Field, branch_point, field_of
 from ..continuation.normal_forms import first_lyapunov
 from ..continuation.problem import Problem
+from ..continuation.structure import faces, scanned_states
+from ..engine.landmarks import MOST_LANDMARKS
+from ..engine.scan import MOST_SEEDS
 from ..engine.search import Deflation
 from ..engine.system import Array, Curve, Mask
 from ..model.model import Model
@@ -41,18 +44,19 @@ class Explorer:
 
     def __init__(self, model: Model, parameter: str, thorough: bool = False) -> None:
         problem = self.problem = Problem.unscaled(model, {parameter: (0.0, 1.0)})
-        n, system = problem.n, problem.system()
+        n, system = problem.n, problem.system()._replace(landmarks=np.zeros(MOST_LANDMARKS))
         self.effort = FEW if _two_conics(problem.field) else (96 + 48 * n) * (2 if problem.field.surfaces else 1)
         self.effort *= THOROUGH if thorough else 1
         guesses = _guesses(problem, ROUNDS * self.effort)
         moore = problem.system(branch_point, constants=np.zeros(n), units=np.ones(n + 1))
         curves = Curve.allocate(system, MOST_ROWS), Curve.allocate(system, 1)
-        self._space = system, moore, Ledger.allocate(system, problem.infected), guesses, *curves
+        ledger = Ledger.allocate(system, problem.infected, scanned_states(problem))
+        self._space = system, moore, ledger, guesses, *curves
 
     def explore(self, parameters: Array, ranges: Array, beside: bool = False, search: bool = True) -> Found:
         """A diagram for each row of all the parameters, with its range.
 
-        `beside` seeks only endemic branches. Without `search`, it has only those that the first few equilibria lead to.
+        `beside` seeks only endemic branches. Without `search`, it has only those that the scan leads to.
         """
         rows, width = len(parameters), self.problem.n + 1
         counts, found = np.zeros(rows, np.int64), np.empty((rows, MOST_FOUND, width + 2))
@@ -149,6 +153,9 @@ def _guesses(problem: Problem, count: int) -> Guesses:
     deflations[0, len(face) :] = rng.choice(3, count - len(face), p=[0.2, 0.4, 0.4])
     sliding[0, surveyed:] = choices[surveyed:, 1] < 0.8
     zeroed = (rng.random(shape) < 0.25) & marked[:n] & (deflations[0] == Deflation.NONE)[:, None]
+    if len(invariant := faces(problem)):
+        plain = np.flatnonzero(deflations[0] == Deflation.NONE)[::2]
+        zeroed[plain] |= np.resize(invariant, (len(plain), n))
     factor[surveyed:] *= ~zeroed[surveyed:]
     place = np.where(rng.random(count) < 0.8, shares[:, n], -shares[:, n])
     at_end = ~sliding[0] & (rng.random(count) < 0.5) & (np.arange(count) >= surveyed)  # a branch may barely enter
@@ -168,7 +175,7 @@ def _guesses(problem: Problem, count: int) -> Guesses:
         sliding=sliding,
         points=np.zeros((count, n + 1)),
         blur=np.zeros(count),
-        done=np.zeros(count, bool),
+        done=np.zeros(max(count, MOST_SEEDS), bool),
     )
 
 

@@ -36,6 +36,12 @@ class Field:
         return tuple(sorted(found, key=sympy.default_sort_key))
 
     @cached_property
+    def continuous(self) -> bool:
+        """Whether the two pieces of every switch plainly agree on its surface."""
+        switches = (switch.args for equation in self.equations for switch in equation.atoms(Switch))
+        return all(sympy.denom(sympy.cancel((above - below) / surface)).is_number for surface, above, below in switches)
+
+    @cached_property
     def pattern(self) -> tuple[list[int], list[int]]:
         """The rows and the columns where the derivative may differ from 0. The diagonal comes first."""
         index = {name: k for k, name in enumerate(self.states + self.free)}

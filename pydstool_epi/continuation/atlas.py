@@ -23,6 +23,7 @@ class Atlas:
         self.cut_short = False  # whether a limit left something unfollowed
         self.branches: list[Branch] = []
         self.nodes: list[Node] = []
+        self.overrun: list[tuple[Array, Array]] = []  # a branch point that a known curve passed, and a point beside it
         self._leads: list[Array] = []  # guesses that tracing has turned up
         self._barren = np.zeros((0, problem.n + 1))  # seeds that led nowhere
 
@@ -118,6 +119,8 @@ class Atlas:
         curve, last = self._follow(system, curve, FIRST_STEP if node.simple else max(30 * FIRST_STEP, 10 * node.radius))
         if (segment := self._keep(Segment(system, curve, arm, last))) is None:
             arm.dead_end = last if isinstance(last, Reason) and len(curve.u) <= 8 and node.simple else Reason.MEETS
+            if singular and node.simple and len(curve.u) > 8:
+                self.overrun.append((node.u, curve.u[len(curve.u) // 2]))
         return segment
 
     def _keep(self, segment: Segment) -> Segment | None:

@@ -120,18 +120,27 @@ def mark_equilibria(segment: Segment) -> None:
     _forget_turns_at_tips(segment)
     fill_signs(curve)
     _sign_from_determinant(curve)
-    changed = curve.signs[:-1] * curve.signs[1:] < 0
-    events = [Event(row, point, "LP") for row, point in zeros(segment, TURN)]
-    oscillating = (curve.frequencies[:-1] > 0) | (curve.frequencies[1:] > 0)
-    crossing = changed[:, SPECTRUM : SPECTRUM + oscillating.shape[1]] & oscillating
-    for row in np.flatnonzero(crossing.any(axis=1) | (changed[:, PAIR] & oscillating.any(axis=1))).tolist():
-        # In a symmetric model two pairs may cross together, which only the eigenvalues themselves show.
-        test = PAIR if changed[row, PAIR] else SPECTRUM + int(crossing[row].argmax())
-        events += [Event(*found, "H") for found in zeros(segment, test, np.array([row])) if _on_axis(found[1], 0)]
     for row, end in ((0, segment.first), (len(curve.u) - 1, segment.last)):
         if isinstance(end, Arm) and end.node.kind:
             segment.marks[int(row)] = end.node.kind
-    insert(segment, events)
+    # Near a Bogdanov-Takens point, a neutral saddle and a Hopf point hide each other until the fold parts them.
+    insert(segment, [Event(row, point, "LP") for row, point in zeros(segment, TURN)])
+    insert(segment, list(_hopf_points(segment)))
+    crowded = [row for row, kind in segment.marks.items() if {kind, segment.marks.get(row + 1)} == {"LP", "H"}]
+    insert(segment, [Event(row, point_at(segment.system, segment.curve, row, 0.5), "") for row in crowded])
+
+
+def _hopf_points(segment: Segment) -> Iterator[Event]:
+    curve = segment.curve
+    changed = curve.signs[:-1] * curve.signs[1:] < 0
+    oscillating = (curve.frequencies[:-1] > 0) | (curve.frequencies[1:] > 0)
+    crossing = changed[:, SPECTRUM : SPECTRUM + oscillating.shape[1]] & oscillating
+    possible = oscillating.any(axis=1)  # beside a fold, the pair may be complex only within the step
+    possible[[row - k for row, kind in segment.marks.items() if kind == "LP" for k in (0, 1)]] = True
+    for row in np.flatnonzero(crossing.any(axis=1) | (changed[:, PAIR] & possible)).tolist():
+        # In a symmetric model two pairs may cross together, which only the eigenvalues themselves show.
+        test = PAIR if changed[row, PAIR] else SPECTRUM + int(crossing[row].argmax())
+        yield from (Event(*found, "H") for found in zeros(segment, test, np.array([row])) if _on_axis(found[1], 0))
 
 
 def mark_hidden_folds(branch: Branch) -> None:

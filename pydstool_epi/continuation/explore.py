@@ -1,13 +1,18 @@
 """The search for all the branches of a model in one parameter."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 from tqdm import tqdm
 
 from ..engine.system import Array
 from ..model.model import Model
 from .atlas import MOST_BRANCHES, Atlas
+from .checks import CHECKS, Check, Failure, rediscovery
 from .events import level_crossings
 from .network import NetworkAtlas
 from .problem import Problem
@@ -15,8 +20,10 @@ from .scaling import scaled
 from .seeds import polish, search
 from .segment import Branch, Reason, reason_at
 from .sparse import interruptible
+from .structure import faces, scanned, with_landmarks
 
-MOST_ROUNDS = 30
+MOST_ROUNDS, MOST_DOUBTS = 30, 6
+PACES = (1.0, 0.3, 0.07)  # of the first attempt, and of the repairs
 
 
 class Findings(NamedTuple):
@@ -36,24 +43,49 @@ class Findings(NamedTuple):
         ]
 
 
-def explore(model: Model, parameter: str, ends: tuple[float, float], most_branches: int | None = None) -> Findings:
-    """The branches of equilibria, with their special points marked."""
+def explore(
+    model: Model,
+    parameter: str,
+    ends: tuple[float, float],
+    most_branches: int | None = None,
+    checks: Sequence[Check] = (),
+) -> Findings:
+    """The branches of equilibria, with their special points marked. `checks` come on top of the usual ones.
+
+    If a check fails, all is done again with shorter steps, other guesses, and whatever the check has turned up.
+    """
     with interruptible():
         problem, found = scaled(model, {parameter: ends}, sparse=True)
-        atlas = (NetworkAtlas if problem.sparse else Atlas)(problem, most_branches or _most_branches(problem))
+        problem, most_branches = with_landmarks(problem), most_branches or _most_branches(problem)
         # The disease-free branches come first, as the others are easiest to follow away from them.
         healthy = ~found[:, problem.infected].any(axis=1) & bool(model.infected)
         healthy &= ~problem.rates(found)[0][:, problem.infected[:-1]].any(axis=1)
-        atlas.cover(np.concatenate([found[healthy], polish(problem, found[~healthy])]))
-        region = _region(atlas)
-        doubts = _search(atlas, region)
-        atlas.finish()
-    if atlas.cut_short:
-        doubts.append(
-            f"There are more branches than the {len(atlas.branches)} listed. "
-            f"The limit is max_branches = {atlas.most_branches}."
-        )
-    return Findings(problem, atlas.branches, region, doubts, not atlas.branches)
+        seeds = np.concatenate([found[healthy], polish(problem, found[~healthy])])
+        for attempt, pace in enumerate(PACES, 1):
+            atlas = (NetworkAtlas if problem.sparse else Atlas)(replace(problem, pace=pace), most_branches)
+            atlas.cover(seeds)
+            region = _region(atlas)
+            failures = _search(atlas, region, np.random.default_rng(attempt))
+            atlas.finish()
+            if atlas.cut_short:
+                text = f"There are more branches than the {len(atlas.branches)} listed."
+                failures = [Failure(np.nan, f"{text} The limit is max_branches = {most_branches}.")]
+                break
+            failures += [failure for check in (*CHECKS, *checks) for failure in check(atlas)]
+            if not failures:
+                break
+            places = {failure.value for failure in failures if np.isfinite(failure.value)}
+            problem = replace(problem, landmarks=(*problem.landmarks, *sorted(places)))
+            seeds = np.vstack([seeds, *_samples(atlas), *(seed for failure in failures for seed in failure.seeds)])
+    doubts = list(dict.fromkeys(failure.text for failure in failures))
+    return Findings(atlas.problem, atlas.branches, region, doubts[:MOST_DOUBTS], not atlas.branches)
+
+
+def _samples(atlas: Atlas) -> Iterator[Array]:
+    """A well-conditioned point of each segment, so that another attempt loses nothing."""
+    for segment in chain(*atlas.branches):
+        if len(blur := segment.curve.blur[1:-1]):
+            yield segment.curve.u[1 + blur.argmin()]
 
 
 def _most_branches(problem: Problem) -> int:
@@ -61,15 +93,19 @@ def _most_branches(problem: Problem) -> int:
     return 8 if problem.sparse else MOST_BRANCHES if problem.n <= 16 else 40
 
 
-def _search(atlas: Atlas, region: Array) -> list[str]:
-    """Search in rounds, until one finds nothing new."""
-    rng = np.random.default_rng(1)
+def _search(atlas: Atlas, region: Array, rng: Generator) -> list[Failure]:
+    """Search in rounds, until one finds nothing new: by the model's structure first, and then by guesses."""
+    problem, invariant = atlas.problem, faces(atlas.problem)
     with tqdm(desc="Searching for branches", unit=" rounds", delay=2, leave=False, disable=None) as progress:
         for _ in range(MOST_ROUNDS):
-            if atlas.cut_short or not atlas.cover(search(atlas.problem, rng, region, atlas.known.points())):
+            if atlas.cut_short:
                 return []
+            if not atlas.cover(scanned(problem, atlas.known)):
+                seeds = search(problem, rng, region, atlas.known.points(), invariant)
+                if not atlas.cover(seeds):
+                    return list(rediscovery(atlas, seeds))
             progress.update()
-    return [f"The search still found branches after {MOST_ROUNDS} rounds. Narrow it with [bounds]."]
+    return [Failure(np.nan, f"The search still found branches after {MOST_ROUNDS} rounds. Narrow it with [bounds].")]
 
 
 def census(model: Model, parameter: str, width: float) -> tuple[int, int]:
@@ -81,10 +117,11 @@ def census(model: Model, parameter: str, width: float) -> tuple[int, int]:
 
 
 def _region(atlas: Atlas) -> Array:
-    """The lower and upper corners of a box that reaches well beyond the known branches."""
+    """The lower and upper corners of a box that reaches well beyond the known branches. Anyone may be infected."""
     problem, n = atlas.problem, atlas.problem.n
     segments = (segment for branch in atlas.branches for segment in branch)
     finite = [abs(s.curve.u[:, :n]).max(axis=0) for s in segments if Reason.INFINITY not in (s.first, s.last)]
     size = np.max([problem.size[:n], *finite], axis=0) * np.where(problem.lower[:n] < 0, 10, 2)
+    size[problem.infected[:n]] = size.max()
     lower, upper = problem.lower[:n], problem.upper[:n]
     return np.array([np.where(np.isfinite(lower), lower, -size), np.where(np.isfinite(upper), upper, size)])

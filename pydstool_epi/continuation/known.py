@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..engine.index import cut, index_sum
 from ..engine.locate import mark_on_curve
 from ..engine.system import Array, Curve, Mask, System
 
@@ -19,6 +20,21 @@ class Known:
             self._curve = Curve.join(self._curve, Curve.allocate(self.system, last))
         self._curve.u[first:last], self._curve.tangent[first:last] = curve.u, curve.tangent
         self._curve.u[last], self.rows = np.nan, last + 1
+
+    @property
+    def curve(self) -> Curve:
+        return self._curve.rows(0, self.rows)
+
+    def at(self, value: float) -> Array:
+        """The equilibria at one value of the parameter."""
+        points = self._room()
+        return points[: cut(self.system, self.curve, value, points)]
+
+    def index_sum(self, value: float) -> float:
+        return index_sum(self.system, self.curve, value, self._room())
+
+    def _room(self) -> Array:
+        return np.empty_like(self.curve.u)
 
     def points(self) -> Array:
         u = self._curve.u[: self.rows]

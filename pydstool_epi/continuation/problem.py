@@ -29,6 +29,8 @@ class Problem:
     floor: Array  # below this, a change counts as absolute and not as relative
     size: Array  # as large as the equilibria seem to be
     sparse: bool = False
+    landmarks: tuple[float, ...] = ()  # values of the first free parameter that no step may pass over
+    pace: float = 1.0  # the longest steps, as a share of the usual ones
     _faces: dict[bytes, Mask] = dataclasses.field(default_factory=dict, init=False)
     _code: set[object] = dataclasses.field(default_factory=set, init=False)  # a System holds only the address
 
@@ -127,6 +129,8 @@ class Problem:
             floor=np.concatenate([self.floor, units]),
             cap=np.concatenate([self.cap, endless]),
             reach=1e9 * self.size,
+            landmarks=np.array(self.landmarks, float),
+            pace=self.pace,
             work=work,
         )
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ..engine.search import SHARP
 from ..engine.system import Array, Mask
 from .defining import Lead, fold_system, hopf_system
 from .problem import Problem
-from .seeds import SHARP, slide
+from .seeds import slide
 
 
 def prospect(problem: Problem, points: Array, pinned: Mask) -> list[Lead]:

@@ -5,11 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator, default_rng
 
-from ..engine.search import Deflation, settle
+from ..engine.search import SHARP, Deflation, settle
 from ..engine.system import Array, Mask, System
 from .problem import Problem
-
-SHARP = 1e-8  # a seed that rounding moves further than this is too near a singular point
 
 
 def survey(problem: Problem, within_face: bool = False) -> Array:
@@ -56,8 +54,8 @@ def from_start(problem: Problem, within_face: bool = False) -> Array:
     return _solve(system, points * ~system.pinned)
 
 
-def search(problem: Problem, rng: Generator, region: Array, known: Any = ()) -> Array:
-    """One round of the search in a box of states, which also builds on the `known` equilibria."""
+def search(problem: Problem, rng: Generator, region: Array, known: Any = (), faces: Any = ()) -> Array:
+    """One round of the search in a box of states, which also builds on the `known` equilibria and tries the `faces`."""
     # Without infected states there is no structure to lean on, so it takes more guesses.
     n, count = problem.n, max(96 + 48 * problem.n, 240) * (1 if problem.model.infected else 4)
     count = 24 if problem.sparse else min(count, 1200)
@@ -65,6 +63,9 @@ def search(problem: Problem, rng: Generator, region: Array, known: Any = ()) -> 
     marked = problem.infected if problem.model.infected else np.r_[problem.lower[:n] == 0, False]
     deflations, sliding = rng.integers(3, size=count), rng.random(count) < 0.55
     points[(rng.random(points.shape) < 0.15) & marked & (deflations == Deflation.NONE)[:, None]] = 0
+    if len(faces):
+        plain = np.flatnonzero(deflations == Deflation.NONE)[::2]
+        points[plain, :n] *= ~np.resize(faces, (len(plain), n))
     if problem.model.infected and not problem.infected[:n].all():
         # With the infected states given, the others have one likely value, and guessing that would be luck.
         _solve(problem.system(pinned=problem.infected), points[: count // 2])

@@ -10,6 +10,8 @@ from .jit import entry, routine
 from .spectrum import eigenvalues
 from .system import EPS, Array, Curve, Mask, System, copy, evaluate, inner, weigh
 
+SHARP = 1e-8  # a seed that rounding moves further than this is too near a singular point
+
 
 class Deflation(IntEnum):
     """How to keep Newton's method from the trivial solutions, on which a marked set of states is 0."""
@@ -29,11 +31,12 @@ def settle(
     curve that lies between the parameter values of all the guesses.
     """
     for k in range(len(points)):
-        blur[k] = _settle(system, points[k], marked, deflations[k], sliding[k])
+        blur[k] = newton(system, points[k], marked, deflations[k], sliding[k])
 
 
 @routine
-def _settle(system: System, u: Array, marked: Mask, deflation: int, sliding: bool) -> float:
+def newton(system: System, u: Array, marked: Mask, deflation: int, sliding: bool) -> float:
+    """`settle` for one point."""
     n, clipped = system.states, 0
     least, earlier = np.inf, np.inf
     for iteration in range(1, 300):
@@ -147,7 +150,7 @@ def track_attractor(system: System, indices: NDArray[np.int64], values: Array, p
     for row in range(len(values)):
         for k in range(len(indices)):
             system.p[indices[k]] = values[row, k]
-        if _settle(system, u, system.pinned, Deflation.NONE.value, False) == np.inf:
+        if newton(system, u, system.pinned, Deflation.NONE.value, False) == np.inf:
             return row
         if not (work.delegate or _attracts_in_face(system, point)):
             return row

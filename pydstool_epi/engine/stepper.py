@@ -13,6 +13,7 @@ from .system import ORIENTATION, PAIR, SPECTRUM, TURN, Curve, System, copy, dist
 LONGEST, SHORTEST = 0.3, 1e-13  # steps, in the relative metric
 MAX_ANGLE = 0.15  # between neighbouring tangents, in radians
 STEPS_PER_RANGE = 40  # at least
+SHORT_OF = 5e-6  # a step lands this share of the range before a landmark, as the curve may be singular just there
 PATIENCE = 32  # a curve is lost in rounding after this many steps that are hardly longer than their own blur
 
 
@@ -66,13 +67,18 @@ def trace(system: System, curve: Curve, row: int, step: float) -> tuple[int, int
 
 @routine
 def _within_ranges(system: System, curve: Curve, row: int, step: float) -> tuple[float, int]:
-    """Shorten the step to land on the end of a range, beyond which the model may be undefined.
+    """Shorten the step to land at a landmark, or on the end of a range, beyond which the model may be undefined.
 
     Returns the step, and the parameter that lands or -1.
     """
     u, tangent, edge = curve.u[row], curve.tangent[row], -1
     for j in range(system.states, system.states + system.free):
-        step = min(step, (system.upper[j] - system.lower[j]) / STEPS_PER_RANGE / abs(tangent[j]))
+        step = min(step, system.pace * (system.upper[j] - system.lower[j]) / STEPS_PER_RANGE / abs(tangent[j]))
+    n, margin = system.states, SHORT_OF * system.cap[system.states]
+    for k in range(len(system.landmarks)):
+        ahead = system.landmarks[k] - u[n] if tangent[n] > 0 else u[n] - system.landmarks[k]
+        if ahead > 2 * margin:
+            step = min(step, (ahead - margin) / abs(tangent[n]))
     for j in range(system.states, system.states + system.free):
         if tangent[j] != 0:
             room = ((system.upper[j] if tangent[j] > 0 else system.lower[j]) - u[j]) / tangent[j]
@@ -160,7 +166,7 @@ def _next_step(system: System, curve: Curve, row: int, step: float) -> float:
     Where a test dips toward zero like a parabola, its secant meets zero less than half-way to the bottom. So a step
     of 1.5 times that distance passes a simple zero, but never two, however close they are.
     """
-    ahead = min(2.5 * step, LONGEST, step * 0.7 * MAX_ANGLE / _angle(system, curve, row))
+    ahead = min(2.5 * step, system.pace * LONGEST, step * 0.7 * MAX_ANGLE / _angle(system, curve, row))
     shortest = resolution(curve, row + 1)
     for k in range(curve.tests.shape[1]):
         ahead = min(ahead, max(1.5 * _to_zero(curve, row, k) * step, shortest))

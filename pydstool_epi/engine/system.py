@@ -72,6 +72,8 @@ class System(NamedTuple):
     floor: Array
     cap: Array
     reach: Array  # a state beyond this has gone to infinity
+    landmarks: Array  # values of the first free parameter that no step may pass over; NaN stands for none
+    pace: float  # the longest steps, as a share of the usual ones
     work: Work
 
 

@@ -7,7 +7,11 @@ import pytest
 
 import pydstool_epi as epi
 
-CASES = json.loads((Path(__file__).parents[1] / "reference" / "cases.json").read_text())["diagrams"]
+REFERENCE = Path(__file__).parents[1] / "reference"
+PAPERS, LITERATURE, DRAWS = (
+    json.loads((REFERENCE / f"{name}.json").read_text()) for name in ("cases", "literature", "exact_failing")
+)
+CASES = PAPERS["diagrams"]
 LINES = [case for case in CASES if len(case["vary"]) == 1]
 PLANES = [case for case in CASES if len(case["vary"]) == 2]
 

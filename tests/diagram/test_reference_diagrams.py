@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from diagram_cases import LINES, PLANES
+from diagram_cases import DRAWS, LINES, LITERATURE, PLANES
 
 import pydstool_epi as epi
 
@@ -17,16 +17,49 @@ def matches(table, point, tolerance, ranges):
     return table[close]
 
 
-@pytest.mark.parametrize("case", LINES, ids=lambda case: case["id"])
+def assert_equilibria(table, expected):
+    """The table has exactly these equilibria, each with its number of unstable eigenvalues."""
+    assert len(table) == len(expected)
+    for each in expected:
+        names, state = list(each["state"]), list(each["state"].values())
+        same = np.isclose(table[names], state, rtol=1e-7, atol=1e-12).all(axis=1)
+        assert table["unstable"][same].tolist() == [each["unstable"]], each
+
+
+@pytest.mark.parametrize("case", LINES + LITERATURE["diagrams"] + DRAWS["diagrams"], ids=lambda case: case["id"])
 def test_one_parameter(case):
     d = epi.diagram(case["model"], case["vary"])
-    assert d.complete
+    assert d.complete, d.notices
     assert sorted(d.points["kind"]) == sorted(point["kind"] for point in case["points"])
     for point in case["points"]:
         found = matches(d.points, point, 1e-9, case["vary"])
         assert len(found) == 1, point
         if "l1" in point:
             assert found["l1"].item() == pytest.approx(point["l1"], rel=1e-6)
+    if "at" in case:
+        assert_equilibria(d.at(case["at"]["values"]), case["at"]["equilibria"])
+    for value, count, stable in case.get("counts", []):
+        found = d.at({d.parameters[0]: value})
+        assert (len(found), found["stable"].sum()) == (count, stable), value
+
+
+@pytest.mark.parametrize("case", LITERATURE["equilibria"], ids=lambda case: case["id"])
+def test_a_narrow_range_holds_every_equilibrium(case):
+    model = epi.load(case["model"])
+    value = model.parameters[model.transmission]
+    d = epi.diagram(model, {model.transmission: (0.999 * value, 1.001 * value)})
+    assert d.complete, d.notices
+    assert_equilibria(d.at({model.transmission: value}), case["equilibria"])
+
+
+@pytest.mark.parametrize(
+    "case", [case for case in DRAWS["diagrams"] if (case["threshold"] or {}).get("roots")], ids=lambda case: case["id"]
+)
+def test_threshold_finds_the_least_fold(case):
+    found, expected = epi.threshold(case["model"], *case["vary"]), case["threshold"]
+    assert found.complete, found.notices
+    assert (pytest.approx(found.value, rel=1e-9), found.direction) in map(tuple, expected["roots"])
+    assert found.rc == (pytest.approx(expected["fold"][1], rel=1e-7) if expected["fold"] else None)
 
 
 @pytest.mark.parametrize("case", PLANES, ids=lambda case: case["id"])

@@ -4,12 +4,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine import locate
+from ...engine.index import APART, OFF_CENTRE, index_sum
 from ...engine.jit import routine
+from ...engine.landmarks import find_landmarks
+from ...engine.scan import scan
+from ...engine.search import SHARP
 from ...engine.system import Array, Curve, Mask, System, copy, evaluate, weigh
 from .follow import CLOSED, DOUBT, NEGLIGIBLE, follow
 from .jit import entry, flattened, inlined
 from .ledger import FOUND, KNOWN, NODES, Ledger, fill, is_endemic
-from .seeds import SHARP, Guesses, scatter, survey
+from .seeds import Guesses, scatter, survey
+
+SURVEY, SCAN, GUESSES = range(3)  # where a round's seeds come from
 
 mark_on_curve = flattened(locate.mark_on_curve)
 
@@ -47,17 +53,25 @@ def explore_rows(
         counts[row] = -1
         if not (high - low > 1e-6 * max(abs(low), abs(high)) and survey(system, ledger, guesses)):
             continue
-        first, last = 0, guesses.surveyed
-        while last <= len(guesses.points):
-            known = ledger.counts[KNOWN]
-            if first:
-                scatter(system, ledger, guesses, first, last)
-            if not _cover(system, moore, ledger, guesses, curve, point, first, last, endemic_only):
+        _take_landmarks(system, ledger)
+        drawn, source = guesses.surveyed, SURVEY
+        while drawn + effort <= len(guesses.points):
+            known, first = ledger.counts[KNOWN], drawn if source == GUESSES else 0
+            if source == GUESSES:
+                drawn += effort
+                scatter(system, ledger, guesses, first, drawn)
+            seeds, blur = guesses.points[first:drawn], guesses.blur[first:drawn]
+            if source == SCAN:
+                count = scan(system, _known(ledger, curve), ledger.scanned, ledger.size, ledger.bases, ledger.seeds)
+                seeds, blur = ledger.seeds[:count], ledger.no_blur[:count]
+            if not _cover(system, moore, ledger, seeds, blur, guesses.done, curve, point, endemic_only):
                 break
-            if first and known == ledger.counts[KNOWN]:
-                counts[row] = ledger.counts[FOUND] if known or endemic_only else -1
+            stale = known == ledger.counts[KNOWN]
+            if source == GUESSES and stale:
+                if (endemic_only or (known and _any_sharp(blur))) and _indices_add_up(system, ledger, curve, endemic_only):
+                    counts[row] = ledger.counts[FOUND]
                 break
-            first, last = last, last + effort
+            source = GUESSES if source == SCAN and stale else SCAN
         copy(system.floor, floors[row])
         for k in range(counts[row]):
             copy(ledger.found[k], found[row, k])
@@ -72,17 +86,17 @@ def _cover(
     system: System,
     moore: System,
     ledger: Ledger,
-    guesses: Guesses,
+    seeds: Array,
+    blur: Array,
+    done: Mask,
     curve: Curve,
     point: Curve,
-    first: int,
-    last: int,
     endemic_only: bool,
 ) -> bool:
     """Trace every branch through these seeds, and all that they lead to."""
-    seeds, done, since = guesses.points[first:last], guesses.done[first:last], 0
+    since = 0
     for k in range(len(seeds)):
-        done[k] = not guesses.blur[first + k] < SHARP or (endemic_only and _healthy(system, ledger, seeds[k]))
+        done[k] = not blur[k] < SHARP or (endemic_only and _healthy(system, ledger, seeds[k]))
     seed, turning = -1, False  # a seed is left first one way, and then the other
     while True:
         singular = not turning and _take_arm(system, ledger, curve)
@@ -101,6 +115,48 @@ def _cover(
         if outcome == DOUBT:
             return False
         turning = not (singular or turning or outcome == CLOSED)
+
+
+@inlined
+def _known(ledger: Ledger, curve: Curve) -> Curve:
+    rows = ledger.counts[KNOWN]
+    return Curve(ledger.known[:rows], ledger.tangents[:rows], *curve[2:])
+
+
+@inlined
+def _take_landmarks(system: System, ledger: Ledger) -> None:
+    ordinary = ledger.bases[0]
+    for j in range(system.states):
+        ordinary[j] = min(max((0.1 + 0.3 * (0.618 * (j + 1) % 1)) * ledger.size[j], system.lower[j]), system.upper[j])
+    find_landmarks(system, ordinary)
+
+
+@routine
+def _any_sharp(blur: Array) -> bool:
+    """A round that yields nothing new must at least have found something that is known."""
+    sharp = len(blur) == 0
+    for error in blur:
+        sharp |= error < SHARP
+    return sharp
+
+
+@inlined
+def _indices_add_up(system: System, ledger: Ledger, curve: Curve, endemic_only: bool) -> bool:
+    """Between each two special points. A stable disease-free state that was left out takes the whole sum with it."""
+    n, low, epidemic = system.states, system.lower[system.states], False
+    for infected in ledger.infected:
+        epidemic |= infected
+    while epidemic and low < system.upper[n]:
+        high = system.upper[n]
+        for k in range(ledger.counts[FOUND]):
+            if low < ledger.found[k, n] < high:
+                high = ledger.found[k, n]
+        if high - low > APART * system.cap[n]:
+            total = index_sum(system, _known(ledger, curve), low + OFF_CENTRE * (high - low), ledger.bases)
+            if total + endemic_only != 1:
+                return False
+        low = high
+    return True
 
 
 @routine

@@ -102,6 +102,8 @@ def _note_events(system: System, ledger: Ledger, curve: Curve, point: Curve, las
         if signs[row, TURN] * signs[row + 1, TURN] < 0:
             if not (_zero(system, curve, point, row, TURN) and note(system, ledger, point.u[0], LP, np.nan)):
                 return False
+            if point.tests[0, PAIR] * signs[row, PAIR] < 0 < signs[row, PAIR] * signs[row + 1, PAIR]:
+                return False  # a neutral saddle before the fold hides a Hopf point behind it
             crossings -= 1
         if oscillating and signs[row, PAIR] * signs[row + 1, PAIR] < 0:
             if not _zero(system, curve, point, row, PAIR):

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.jit import routine
+from ...engine.scan import MOST_BASES, MOST_SEEDS
 from ...engine.system import Array, Curve, Mask, System
 
 LP, BP, HOPF, KINK_FOLD, KINK = range(5)  # the kinds of special point
@@ -15,6 +16,7 @@ MOST_ROWS, MOST_KNOWN, MOST_NODES, MOST_FOUND = 1024, 8192, 32, 64
 
 class Ledger(NamedTuple):
     infected: Mask
+    scanned: Mask  # the states that the scan raises
     known: Array  # the points of the curves so far, with a row of NaN after each curve
     tangents: Array  # theirs
     nodes: Array  # the branch points
@@ -23,15 +25,19 @@ class Ledger(NamedTuple):
     found: Array  # the special points: the states, the parameter, the kind, and a frequency or a slope
     counts: NDArray[np.int64]
     size: Array  # how large each state gets
-    vectors: Array  # scratch, as the next two are
+    no_blur: Array  # zeros, for the seeds of the scan
+    vectors: Array  # scratch, as the rest are
+    bases: Array
+    seeds: Array
     matrix: Array
     basis: Array
 
     @classmethod
-    def allocate(cls, system: System, infected: Mask) -> "Ledger":
+    def allocate(cls, system: System, infected: Mask, scanned: Mask) -> "Ledger":
         width = system.states + 1
         return cls(
             infected,
+            scanned,
             np.empty((MOST_KNOWN, width)),
             np.empty((MOST_KNOWN, width)),
             np.zeros((MOST_NODES, width)),
@@ -40,7 +46,10 @@ class Ledger(NamedTuple):
             np.zeros((MOST_FOUND, width + 2)),
             np.zeros(3, np.int64),
             np.zeros(width - 1),
+            np.zeros(MOST_SEEDS),
             np.zeros((3, 2 * width)),
+            np.zeros((2 + MOST_BASES, width)),
+            np.zeros((MOST_SEEDS, width)),
             np.zeros((width, width)),
             np.zeros((width, width)),
         )

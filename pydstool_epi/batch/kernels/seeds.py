@@ -11,8 +11,6 @@ from ...engine.system import Array, Curve, Mask, System, copy, evaluate
 from .jit import entry, flattened, inlined
 from .ledger import KNOWN, Ledger, fill
 
-SHARP = 1e-8  # a seed that rounding moves further than this is too near a singular point
-
 settle = flattened(search.settle)
 
 
@@ -144,11 +142,14 @@ def scatter(system: System, ledger: Ledger, guesses: Guesses, first: int, last: 
 @routine
 def _place(system: System, ledger: Ledger, guesses: Guesses, first: int, last: int) -> None:
     n, lower, upper, known = system.states, system.lower, system.upper, ledger.counts[KNOWN]
+    population = 0.0
+    for size in ledger.size:
+        population = max(population, size)
     for k in range(first, last):
         u = guesses.points[k]
         u[n] = _parameter(lower[n], upper[n], system.floor[n], guesses.place[k])
         for j in range(n):
-            size = ledger.size[j] * (10 if lower[j] < 0 else 2)
+            size = (population if ledger.infected[j] else ledger.size[j]) * (10 if lower[j] < 0 else 2)
             size = max(-lower[j], upper[j]) if upper[j] - lower[j] < np.inf else size
             u[j] = guesses.factor[k, j] * size * (system.floor[j] / size) ** guesses.depth[k, j]
         for j in range(n + 1):

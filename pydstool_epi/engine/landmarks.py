@@ -1,0 +1,68 @@
+"""The values of the parameter at which a rate has a peak or a trough, such as the best temperature for a mosquito.
+
+Far from a narrow peak nothing tells of it, so no control of the step can be trusted to find it.
+"""
+
+import numpy as np
+
+from .jit import entry, routine
+from .system import Array, System, evaluate
+
+MOST_LANDMARKS = 16
+SAMPLES = 256  # the slope of a bell keeps its sign to 27 widths from the top, so these find one of 1e-4 of the range
+BISECTIONS = 30
+
+
+@entry
+def find_landmarks(system: System, u: Array) -> None:
+    """Fill `system.landmarks`, and with NaN what is left. u is any ordinary state; its parameter is overwritten."""
+    n, found = system.states, 0
+    low, cell = system.lower[n], (system.upper[n] - system.lower[n]) / SAMPLES
+    for k in range(len(system.landmarks)):
+        system.landmarks[k] = np.nan
+    if _is_linear(system, u):
+        return
+    _remember_slopes(system, u, low)
+    for sample in range(SAMPLES):
+        start = low + sample * cell
+        if _turns_before(system, u, start + cell) and found < len(system.landmarks):
+            width = cell
+            for _ in range(BISECTIONS):
+                width /= 2
+                start += 0.0 if _turns_before(system, u, start + width) else width
+            system.landmarks[found], found = start, found + 1
+        _remember_slopes(system, u, low + (sample + 1) * cell)
+
+
+@routine
+def _is_linear(system: System, u: Array) -> bool:
+    """Whether the field is linear in the parameter, as it is in most rates."""
+    n, linear = system.states, len(system.sides) == 0
+    _remember_slopes(system, u, system.lower[n] + 0.382 * (system.upper[n] - system.lower[n]))
+    u[n] = system.upper[n]
+    evaluate(system, u)
+    moves = False  # far from a bell, the slope underflows to a constant 0
+    for i in range(n):
+        linear &= system.work.jacobian[i, n] == system.work.previous[i]
+        moves |= system.work.previous[i] != 0
+    return linear and moves
+
+
+@routine
+def _remember_slopes(system: System, u: Array, value: float) -> None:
+    u[system.states] = value
+    evaluate(system, u)
+    for i in range(system.states):
+        system.work.previous[i] = system.work.jacobian[i, system.states]
+
+
+@routine
+def _turns_before(system: System, u: Array, value: float) -> bool:
+    """Whether some rate that was rising or falling has ceased to at this value."""
+    u[system.states] = value
+    evaluate(system, u)
+    for i in range(system.states):
+        before, now = system.work.previous[i], system.work.jacobian[i, system.states]
+        if before > 0 >= now or before < 0 <= now:
+            return True
+    return False

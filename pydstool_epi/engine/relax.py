@@ -1,0 +1,64 @@
+"""The equilibrium that the flow itself leads to: implicit Euler with growing steps, which ends as Newton's method.
+
+This is pseudo-transient continuation (Kelley and Keyes 1998, SIAM J. Numer. Anal. 35, 508).
+"""
+
+import numpy as np
+
+from .corrector import factor_bordered, hold, solve_bordered
+from .jit import entry, routine
+from .search import Deflation, newton
+from .system import Array, System, evaluate, weigh
+
+MOST_STEPS = 2000
+LONGEST = 1.0  # a step, in the metric
+AT_REST = 1e20  # a time step this many times the first is as good as infinite
+
+
+@entry
+def relax(system: System, points: Array, blur: Array) -> None:
+    """Move each point along the flow to rest, and record its rounding error. That is infinite if it never rests."""
+    for k in range(len(points)):
+        blur[k] = _relax(system, points[k])
+
+
+@routine
+def _relax(system: System, u: Array) -> float:
+    n, work, fastest = system.states, system.work, 0.0
+    evaluate(system, u)
+    weigh(system, u)
+    for j in range(n):
+        fastest = max(fastest, work.sizes[j] / work.weights[j])
+    time_step = 1 / fastest
+    for _ in range(MOST_STEPS):
+        if time_step * fastest > AT_REST:
+            return newton(system, u, system.pinned, Deflation.NONE.value, False)
+        if _euler_step(system, u, time_step):
+            time_step *= 2
+            for j in range(n):
+                u[j] = min(max(u[j] + work.delta[j], system.lower[j]), system.upper[j])
+                if abs(u[j]) > system.reach[j]:
+                    return np.inf
+        else:
+            time_step /= 3
+    return np.inf
+
+
+@routine
+def _euler_step(system: System, u: Array, time_step: float) -> bool:
+    """Leave the step in `work.delta`. Fails if it is long, leaves the bounds, or would run back into a saddle."""
+    n, work = system.states, system.work
+    evaluate(system, u)
+    weigh(system, u)
+    hold(system, n, 1.0)
+    for j in range(n):
+        work.jacobian[j, j] -= 1 / time_step
+        work.delta[j] = -work.residual[j]
+    work.delta[n] = 0.0
+    if factor_bordered(system, True) != (-1 if n % 2 else 1) or solve_bordered(system, work.delta) > LONGEST:
+        return False
+    for j in range(n):
+        slack = 1e-14 * work.weights[j]  # for rounding
+        if not system.lower[j] - slack <= u[j] + work.delta[j] <= system.upper[j] + slack:
+            return False
+    return True
