@@ -7,17 +7,22 @@ up wherever the threshold is, and also if there is none.
 
 import numpy as np
 
+from .corrector import hold, newton_step
 from .index import cut
 from .jit import entry, routine
-from .search import SHARP, Deflation, newton
-from .system import Array, Curve, Mask, System, copy
+from .search import SHARP, Deflation, move, newton
+from .system import Array, Curve, Mask, System, copy, evaluate, weigh
 
 SHARES = (0.0, 0.083, 0.371, 0.713, 1.0)  # of the range. A branch may barely enter it, and so the ends are among them.
 DECADES_APART = 30.0  # the ratio between further values, towards the lower end of a range of several decades
 FINE, COARSE = 1.8, 4.0  # the ratio between levels, up to the population and beyond it
 BEYOND = 1e4  # the last level, in populations
 DIP = 1e-6  # a growth rate that is lower than its neighbours by less than this share is flat
-MOST_FAILURES = 3  # in a row
+LOSS = 0.6  # the share of any state that may go from one level to the next
+SATURATED = 1e-5  # the level can rise by less than this share
+CLOSE = 1e-4  # the last Newton step at a level, which leaves an error of about its square
+TRACE = 1e-3  # of a state's size
+MOST_FAILURES = 5
 MOST_BASES, MOST_SEEDS = 32, 512
 
 
@@ -66,24 +71,42 @@ def _is_base(bases: Array, base: int, state: int) -> bool:
 
 
 @routine
+def _source(system: System, marked: Mask, size: Array, state: int, base: Array) -> int:
+    """The uninfected state from which this one is filled most readily, perhaps by way of others; or -1."""
+    n, u, jacobian = system.states, system.work.guess, system.work.jacobian
+    copy(base, u)
+    for j in range(n):
+        u[j] = base[j] or TRACE * size[j]
+    evaluate(system, u)
+    for _ in range(n):
+        source, feeder, readiest, largest = -1, -1, 0.0, 0.0
+        for j in range(n):
+            if not marked[j] and base[j] > 0 and jacobian[state, j] > readiest:
+                source, readiest = j, jacobian[state, j]
+            if marked[j] and j != state and jacobian[state, j] * u[j] > largest:
+                feeder, largest = j, jacobian[state, j] * u[j]
+        if source >= 0 or feeder < 0:
+            return source
+        state = feeder
+    return -1
+
+
+@routine
 def _climb(
     system: System, marked: Mask, size: Array, state: int, u: Array, last: Array, seeds: Array, count: int
 ) -> int:
     """Raise one state from its floor, and add the seeds that show on the way to the first `count`."""
-    n, population = system.states, 0.0
-    for j in range(n):
+    source, population, failures = _source(system, marked, size, state, u), 0.0, 0
+    for j in range(system.states):
         population = max(population, size[j])
-    level, failures = max(system.floor[state], system.lower[state]), 0
     earlier, latest = np.inf, np.nan  # the last two growth rates
     copy(u, last)
-    while level < min(BEYOND * population, system.upper[state]) and failures < MOST_FAILURES:
-        u[state], system.pinned[state] = level, True
-        solved = newton(system, u, marked, Deflation.NONE.value, False) < np.inf
-        growth, system.pinned[state] = system.work.residual[state] / level, False
-        level *= FINE if level < population else COARSE
-        if not solved:
-            failures += 1
+    u[state] = max(system.floor[state], system.lower[state])
+    while u[state] < min(BEYOND * population, system.upper[state]) and failures < MOST_FAILURES:
+        level, growth = u[state], _balance(system, u, state, source)
+        if np.isnan(growth):
             copy(last, u)
+            u[state], failures = level * COARSE if np.isnan(latest) else (level + last[state]) / 2, failures + 1
             continue
         if growth * latest <= 0:
             count = _sow(system, marked, u if abs(growth) < abs(latest) else last, False, seeds, count)
@@ -91,19 +114,59 @@ def _climb(
             # Two zeros may lie between the levels, or at a value of the parameter nearby.
             count = _sow(system, marked, last, False, seeds, count)
             count = _sow(system, marked, last, True, seeds, count)
-        earlier, latest, failures = np.inf if np.isnan(latest) else latest, growth, 0
-        _extrapolate(system, u, last)
+        if np.isnan(latest):
+            copy(u, last)
+            u[state] *= FINE
+        elif not _extrapolate(system, u, last, state, FINE if level < population else COARSE):
+            break
+        earlier, latest = np.inf if np.isnan(latest) else latest, growth
     return count
 
 
 @routine
-def _extrapolate(system: System, u: Array, last: Array) -> None:
-    """Keep u as `last`, and move it on as if each state were a power of the level."""
+def _balance(system: System, u: Array, state: int, source: int) -> float:
+    """Solve for the other states, and return the growth rate of the one that is held; or NaN.
+
+    Whoever it takes to hold that state comes out of its source. Otherwise the population would swell or vanish.
+    """
+    n, work, growth, clipped = system.states, system.work, np.nan, 0
+    system.pinned[state] = True
+    for _ in range(20):
+        evaluate(system, u)
+        weigh(system, u)
+        hold(system, n, 1.0)
+        if source >= 0:
+            work.residual[source] += work.residual[state]
+            for j in range(n):
+                work.jacobian[source, j] += work.jacobian[state, j]
+        step = newton_step(system)
+        if step == np.inf or clipped > 4:
+            break
+        clipped += move(system, u, True)
+        if step < CLOSE:
+            growth = work.residual[state]
+            for j in range(n):
+                growth += work.jacobian[state, j] * work.delta[j]
+            break
+    system.pinned[state] = False
+    return growth / u[state]
+
+
+@routine
+def _extrapolate(system: System, u: Array, last: Array, state: int, ratio: float) -> bool:
+    """Keep u as `last`, and move it on to the next level. Returns whether there is room for one.
+
+    At a high force of infection the level hardly moves any more, and so no state may lose more than a part of itself.
+    """
+    rise = u[state] - last[state]
+    stretch = (ratio - 1) * u[state] / rise
     for j in range(system.states):
-        ratio = u[j] / last[j]
-        last[j] = u[j]
-        if 1 / COARSE**2 < ratio < COARSE**2 and system.lower[j] <= u[j] * ratio <= system.upper[j]:
-            u[j] *= ratio
+        if system.lower[j] == 0 and last[j] > u[j] > system.floor[j] * CLOSE:
+            stretch = min(stretch, LOSS * u[j] / (last[j] - u[j]))
+    for j in range(system.states):
+        ahead = min(max(u[j] + stretch * (u[j] - last[j]), system.lower[j]), system.upper[j])
+        last[j], u[j] = u[j], ahead
+    return stretch * rise > SATURATED * last[state]
 
 
 @routine

@@ -58,7 +58,7 @@ def newton(system: System, u: Array, marked: Mask, deflation: int, sliding: bool
             if iteration > 25 and not (sliding and least < 0.8 * earlier):
                 break
             least, earlier = np.inf, least
-        clipped += _move(system, u, deflation == Deflation.NONE.value)
+        clipped += move(system, u, deflation == Deflation.NONE.value)
         if clipped > 12:
             break
         if size < TOLERANCE:
@@ -116,7 +116,7 @@ def _straighten(system: System, zigzags: bool) -> None:
 
 
 @routine
-def _move(system: System, u: Array, may_touch: bool) -> bool:
+def move(system: System, u: Array, may_touch: bool) -> bool:
     """Take the step, but stop short of the bounds. Returns whether one was in the way."""
     clipped = False
     for j in range(len(u)):
