@@ -1,11 +1,13 @@
 """`diagram`: from a model and its ranges to all of its branches and special points."""
 
 from collections.abc import Mapping
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from ..continuation.checks import Check
 from ..continuation.explore import Findings, explore
 from ..continuation.problem import LARGE, Problem
 from ..continuation.segment import Branch
@@ -14,6 +16,7 @@ from ..model.errors import ModelError
 from ..model.load import load
 from ..model.model import Model, interval, parameter_name
 from .r0_axis import parameter_ranges, within_r0
+from .r0_check import against_r0
 from .reduction import reduction
 from .result import Diagram
 
@@ -49,9 +52,10 @@ def diagram(
     by_r0 = "R0" in asked and "R0" not in model.parameters
     moved = parameter_ranges(model, asked) if by_r0 else asked
     reduced = reduction(model, moved)
-    findings = _explore(reduced.model, moved, max_branches)
+    checks = [partial(against_r0, model)]
+    findings = _explore(reduced.model, moved, max_branches, [] if reduced.continuum else checks)
     if reduced.continuum:
-        findings = _with_disease_free(findings, _explore(reduced.anchored, moved, max_branches))
+        findings = _with_disease_free(findings, _explore(reduced.anchored, moved, max_branches, checks))
     if by_r0 and len(moved) == 2:
         findings = within_r0(findings, model, *asked["R0"])
     if findings.empty:
@@ -65,11 +69,13 @@ def diagram(
 
 
 @np.errstate(all="ignore")  # a guess may overflow or leave the domain, and is then dropped
-def _explore(model: Model, ranges: dict[str, tuple[float, float]], max_branches: int | None) -> Findings:
+def _explore(
+    model: Model, ranges: dict[str, tuple[float, float]], max_branches: int | None, checks: list[Check]
+) -> Findings:
     if len(ranges) == 2:
         return explore_plane(model, ranges, max_branches)
     ((name, ends),) = ranges.items()
-    return explore(model, name, ends, max_branches)
+    return explore(model, name, ends, max_branches, checks)
 
 
 def _with_disease_free(findings: Findings, anchored: Findings) -> Findings:

@@ -96,9 +96,14 @@ def transmission_range(model: Model, low: float, high: float) -> tuple[str, floa
 
 
 def _r0_or_nan(model: Model, free: tuple[str, ...], values: Array) -> Array:
+    return r0_at(model, free, values, disease_free_states(model, free, values))
+
+
+def r0_at(model: Model, free: tuple[str, ...], values: Array, states: Array) -> Array:
+    """R0 at each row of values, with its disease-free state; NaN where it is undefined."""
     if len(model.infected) > LARGE:
-        return sparse_radii(model, split(model), free, values, disease_free_states(model, free, values))
-    return spectral_radius(*matrices_at(model, split(model), free, values, disease_free_states(model, free, values)))
+        return sparse_radii(model, split(model), free, values, states)
+    return spectral_radius(*matrices_at(model, split(model), free, values, states))
 
 
 def _names(expressions: tuple[sympy.Expr, ...]) -> set[str]:

@@ -53,7 +53,7 @@ class Diagram:
 
     @property
     def complete(self) -> bool:
-        """False if the search or a branch was cut short. `notices` then says where and why."""
+        """False if something was cut short, or a check of the result failed. `notices` then says where and why."""
         return not self._findings.all_doubts()
 
     @property

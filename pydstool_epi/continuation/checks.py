@@ -91,15 +91,19 @@ def _borders(curve: Curve, row: int, critical: int, counts: Array) -> bool:
 
 
 def turning(atlas: Atlas) -> Iterator[Failure]:
-    """Within a segment, the parameter turns back only at a fold."""
-    problem = atlas.problem
+    """The parameter turns back only at a fold, a branch point or a kink."""
+    problem, forks = atlas.problem, np.zeros((0, atlas.problem.n + 1))
+    if problem.sparse:  # the side branch of a pitchfork does not stop at its tip there
+        marked = (s.curve.u[row] for s in chain(*atlas.branches) for row, kind in s.marks.items() if kind == "BP")
+        forks = np.vstack([forks, *marked])
     for segment in chain(*atlas.branches):
         u, blur = segment.curve.u, segment.curve.blur
         moves, errors = np.diff(u[:, -1]), SAFETY * blur * problem.weights(u)[:, -1] + np.spacing(abs(u[:, -1]))
         steps = np.flatnonzero(abs(moves) > errors[:-1] + errors[1:])
         for turn in np.flatnonzero(np.diff(np.sign(moves[steps]))):
             a, b = steps[turn : turn + 2]
-            if not any(a <= row <= b + 1 for row in segment.marks):
+            at_fork = (problem.distance(u[b], forks) < problem.distance(u[a], u[b + 1])).any()
+            if not (at_fork or any(a <= row <= b + 1 for row in segment.marks)):
                 yield Failure(u[b, -1], f"A branch turns back near {problem.describe(u[b])}, where no fold is listed.")
 
 
