@@ -8,7 +8,7 @@ from flint import arb, arb_mat, fmpz_mpoly, fmpz_poly
 
 from ..answers import Equilibrium, Point
 from ..families.family import Family, evaluate, statements
-from .ratio import P, Ratio, X, coefficients, exact, univariate, value_of
+from .ratio import P, Ratio, X, coefficients, exact, factors, univariate, value_of
 from .roots import positive_roots
 from .spectrum import characteristic_factors, determinant, hurwitz, is_hopf, unstable_count
 
@@ -30,7 +30,7 @@ def branches_on(family: Family, face: str, parameters: Mapping[str, float], vari
     if common.is_zero():  # the states are explicit, and any x will do
         common = (X - 1).top
     found = []
-    for curve, _ in common.factor()[1]:
+    for curve in factors(common):
         _, degree_x, degree_p = curve.degrees()
         if degree_x == 0 or curve == X.top:  # a single value of p, or the edge of the face
             continue

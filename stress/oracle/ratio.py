@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Self
 
-from flint import arb, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint import arb, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 RING = fmpz_mpoly_ctx.get(("z", "x", "p"), "lex")  # z is the variable of characteristic polynomials
 ONE = RING.constant(1)
@@ -73,6 +73,12 @@ def coefficients(polynomial: fmpz_mpoly, name: str) -> list[fmpz_mpoly]:
     for powers, c in polynomial.terms():
         terms[powers[k]][(*powers[:k], 0, *powers[k + 1 :])] = c
     return [RING.from_dict(each) for each in reversed(terms)]
+
+
+def factors(polynomial: fmpz_mpoly) -> list[fmpz_mpoly]:
+    """The irreducible ones. They are made over the rationals, as python-flint overflows in sorting integer factors."""
+    rational = fmpq_mpoly_ctx.get(RING.names(), "lex").from_dict(polynomial.to_dict())
+    return [RING.from_dict({powers: int(c) for powers, c in factor.terms()}) for factor, _ in rational.factor()[1]]
 
 
 def univariate(polynomial: fmpz_mpoly) -> fmpz_poly:

@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import arb, fmpz_mpoly
 
-from .ratio import ONE, RING, Ratio, Z, coefficients
+from .ratio import ONE, RING, Ratio, Z, coefficients, factors
 from .roots import Degenerate, sign_changes
 
 Matrix = Sequence[Sequence[Ratio]]
@@ -33,7 +33,7 @@ def determinant(matrix: Matrix) -> Ratio:
 def characteristic_factors(matrix: Matrix) -> list[list[fmpz_mpoly]]:
     """The coefficients of each irreducible factor of the characteristic polynomial, the highest first."""
     shifted = [[entry - Z if i == j else entry for j, entry in enumerate(row)] for i, row in enumerate(matrix)]
-    return [coefficients(factor, "z") for factor, _ in determinant(shifted).top.factor()[1]]
+    return [coefficients(factor, "z") for factor in factors(determinant(shifted).top)]
 
 
 def hurwitz(a: Sequence[Any]) -> list[Any]:
