@@ -26,7 +26,7 @@ HOST_VECTOR = Family(
     ),
     r0="b^2*ph*pv*Pi/m*mu/Lambda*k/(mu + k)/(mu + gamma + d)*kv/(m + kv)/m",
     generations=2,
-    vary="ph pv Pi gamma nu kv",
+    vary="ph pv Pi gamma nu kv d b",
     draw=f"""{LIFE} k = g(.05, .5)*day; gamma = g(.003, .3)*day; d = gamma*g(.01, 10); nu = g(1e-4, .03)*day;
         m = g(.03, .3)*day; kv = g(.05, .3)*day; b = g(.1, 1)*day; ph = g(.02, .8); pv = g(.05, .8);
         Pi = pop*m*m*(mu + gamma + d)*(mu + k)/k*(m + kv)/kv/(b*b*ph*pv)*g(.3, 2)""",
@@ -55,7 +55,7 @@ WEST_NILE = Family(
     ),
     r0="b^2*pv*pb*Pi/m*muB/PiB/m/(muB + dB)",
     generations=2,
-    vary="pb pv Pi PiB",
+    vary="pb pv Pi PiB b dB",
     draw="""mu = g(3e-5, 1e-4)*day; Lambda = mu*pop; muB = g(3e-4, 3e-3)*day; PiB = muB*pop*g(.01, 3);
         dB = muB*g(.3, 200); m = g(.03, .2)*day; b = g(.05, .5)*day; pv = g(.05, .5); pb = g(.2, .9);
         Pi = PiB/muB*m*m*(muB + dB)/(b*b*pv*pb)*g(.2, 2); c = b*g(1e-3, 1); k = g(.07, .5)*day; h = g(.1, 1)*day;
@@ -190,7 +190,7 @@ CO_INFECTION = Family(
         SI = x*SS/(sA*f + gB + mu); SR = gB*SI/(f + mu); II = (sB*x*IS + sA*f*SI)/(gA + gB + mu);
         IR = (gB*II + f*SR)/(gA + mu); RI = (gA*II + x*RS)/(gB + mu); RR = (gA*IR + gB*RI)/mu""",
     ),
-    vary="bA",
+    vary="bA sA",
     draw=f"""{LIFE} gA = mu*g(.1, 300); gB = gA*g(.2, 5); sA = 1 + (1 + gB/mu)*g(.1, 30);
         sB = 1 + (1 + gA/mu)*g(.1, 30); bA = (mu + gA)/pop*g(.5, 3); bB = (mu + gB)/pop*g(.4, 2.5)""",
 )

@@ -9,7 +9,7 @@ from flint import arb, arb_mat, fmpz_mpoly, fmpz_poly
 from ..answers import Equilibrium, Point
 from ..families.family import Family, evaluate, statements
 from .ratio import P, Ratio, X, coefficients, exact, factors, univariate, value_of
-from .roots import positive_roots
+from .roots import positive_roots, sign_changes
 from .spectrum import characteristic_factors, determinant, hurwitz, is_hopf, unstable_count
 
 Place = tuple[arb, arb]  # x and p
@@ -32,7 +32,8 @@ def branches_on(family: Family, face: str, parameters: Mapping[str, float], vari
     found = []
     for curve in factors(common):
         _, degree_x, degree_p = curve.degrees()
-        if degree_x == 0 or curve == X.top:  # a single value of p, or the edge of the face
+        on_edge = any(curve.gcd(names[state].top) == curve for state in family.rates if state in statements(face))
+        if degree_x == 0 or on_edge or not sign_changes(curve.coeffs()):  # the last has no positive point
             continue
         # A curve that can be solved for one variable needs no resultants, and that makes large models cheap.
         x, p = X, P
