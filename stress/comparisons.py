@@ -118,9 +118,10 @@ def threshold(trial: Trial) -> Iterator[Finding]:
     if not case.family.r0 or not (directions := solution.thresholds()):
         return
     result, differences = epi.threshold(trial.model, case.varied), []
-    nearest = min(directions, key=lambda value: abs(value - case.parameters[case.varied]))
-    if not same_value(result.value, nearest) or result.direction != directions[nearest]:
-        differences.append(f"{result.direction} at {result.value!r} for {directions[nearest]} at {nearest!r}")
+    distances = {value: abs(value - case.parameters[case.varied]) for value in directions}
+    nearest = {value: directions[value] for value in directions if same_value(distances[value], min(distances.values()))}
+    if not any(same_value(result.value, value) and result.direction == way for value, way in nearest.items()):
+        differences.append(f"{result.direction} at {result.value!r} for {nearest}")
     folds = {point.value: solution.r0(point.value) for point in solution.points if point.kind == "LP"}
     rc = min(folds.values(), default=1)
     lowest = [value for value, r0 in folds.items() if r0 < 1 and same_value(r0, rc)]  # two, if R0 has a peak

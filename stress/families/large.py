@@ -1,7 +1,7 @@
 """Families of 6 to 12 states.
 
-Their varied parameters are those for which each branch can be solved for x or for p. With any other, the Hopf points
-take resultants that are right but slow.
+The oracle is fast where each branch can be solved for x or for the varied parameter. Otherwise the Hopf points take
+resultants, and seconds. That limits the choice of `vary`.
 """
 
 from .family import LIFE, Family
