@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint benchmark clean
+.PHONY: run test stress lint benchmark clean
 
 run: $(VENV)/installed
 	$(BIN)/pydstool-epi diagram two_patch_sivs --vary beta=0.48:0.54 --set alpha=0.05 --out out
 
 test: $(VENV)/installed
 	$(BIN)/pytest -q -n 2 --dist loadgroup
+
+stress: $(VENV)/installed
+	$(BIN)/python -m stress
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

@@ -119,7 +119,9 @@ def threshold(trial: Trial) -> Iterator[Finding]:
         return
     result, differences = epi.threshold(trial.model, case.varied), []
     distances = {value: abs(value - case.parameters[case.varied]) for value in directions}
-    nearest = {value: directions[value] for value in directions if same_value(distances[value], min(distances.values()))}
+    nearest = {
+        value: directions[value] for value in directions if same_value(distances[value], min(distances.values()))
+    }
     if not any(same_value(result.value, value) and result.direction == way for value, way in nearest.items()):
         differences.append(f"{result.direction} at {result.value!r} for {nearest}")
     folds = {point.value: solution.r0(point.value) for point in solution.points if point.kind == "LP"}
