@@ -27,7 +27,8 @@ def equilibrium_differences(found: Sequence[Equilibrium], expected: Sequence[Equ
 
 def _unmatched(found: Sequence[Item], expected: Sequence[Item], alike: Callable[[Item, Item], bool]) -> list[str]:
     """Pair the items one to one, so that an item listed twice is extra."""
-    extra, missing = list(found), []
+    extra: list[Item] = list(found)
+    missing: list[Item] = []
     for wanted in expected:
         if matches := [item for item in extra if alike(item, wanted) and _same_state(item.state, wanted.state)]:
             extra.remove(min(matches, key=lambda item: math.dist(item.state, wanted.state)))

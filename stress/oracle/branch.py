@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import cached_property, reduce
-from typing import Any
 
 from flint import arb, arb_mat, fmpz_mpoly, fmpz_poly
 
@@ -66,13 +65,13 @@ class Branch:
         absent = [k for k, state in enumerate(self.states) if state.top.is_zero()]
         if not absent:
             return []
-        block = [[exact(evaluate(self.family.jacobian[i][j], self.names)) for j in absent] for i in absent]
+        block = [[self._slope(i, j) for j in absent] for i in absent]
         return self._points("BP", self._zeros(determinant(block).top))
 
     def hopf_points(self) -> list[Point]:
         """Where two eigenvalues add up to 0 (Orlando's formula), and are imaginary."""
         places = []
-        for a in characteristic_factors([[exact(entry) for entry in row] for row in self._jacobian(self.names)]):
+        for a in characteristic_factors(self._jacobian):
             if len(a) > 2 and not all(c.is_constant() for c in a):
                 test = hurwitz([univariate(c) for c in a] if self.solved else a)[-1]
                 places += [place for place in self._zeros(test) if is_hopf([value_of(c, *place) for c in a])]
@@ -84,12 +83,17 @@ class Branch:
         crossings = positive_roots(univariate(self.curve.resultant((P - level).top, "p")))
         found = []
         for place in [(x, p) for x in crossings if self._admits(x, p)]:
-            jacobian = arb_mat(self._jacobian({name: ratio(*place) for name, ratio in self.names.items()}))
+            jacobian = arb_mat([[entry(*place) for entry in row] for row in self._jacobian])
             found.append(Equilibrium(self._state(place), unstable_count(jacobian.charpoly().coeffs()[::-1])))
         return found
 
-    def _jacobian(self, names: Mapping[str, Any]) -> list[list[Any]]:
-        return [[evaluate(entry, names) for entry in row] for row in self.family.jacobian]
+    def _slope(self, i: int, j: int) -> Ratio:
+        return exact(evaluate(self.family.jacobian[i][j], self.names))
+
+    @cached_property
+    def _jacobian(self) -> list[list[Ratio]]:
+        indices = range(len(self.states))
+        return [[self._slope(i, j) for j in indices] for i in indices]
 
     @cached_property
     def _positive(self) -> list[Ratio]:

@@ -102,8 +102,9 @@ def test_point_withheld_from_sweep(monkeypatch):
 
     def sweep(*arguments, **options):
         result = real(*arguments, **options)
-        result.drop(result.index[0], inplace=True)
-        return result
+        spoilt = epi.Sweep(result.iloc[1:])
+        spoilt.summary = result.summary
+        return spoilt
 
     assert judged(Verdict.WRONG, ["sweep"]) == set()
     monkeypatch.setattr(epi, "sweep", sweep)
