@@ -53,7 +53,11 @@ def reach(model: Model, parameter: str, rising: bool, present: float) -> Reach:
                 open_ends += [edge] if _endemic_at(last, edge) else []
                 break
             low, high = sorted((edge - np.sign(edges[k + 1] - edge) * OVERLAP * abs(edge), edges[k + 1]))
-            diagrams.append(last := diagram(model, {parameter: (low, high)}))
+            try:
+                diagrams.append(last := diagram(model, {parameter: (low, high)}))
+            except ModelError:  # so far out, a rate may be lost in rounding beside the others
+                open_ends += [edge] if _endemic_at(last, edge) else []
+                break
     ends = [end for each in diagrams for end in each.ranges[parameter]]
     doubts = [notice for each in diagrams if not each.complete for notice in each.notices if "Incomplete" in notice]
     fold = min((fold for each in diagrams for fold in _folds(each)), default=None)

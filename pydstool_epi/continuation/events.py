@@ -168,8 +168,9 @@ def _sign_from_determinant(curve: Curve) -> None:
     spectrum = slice(SPECTRUM, SPECTRUM + curve.frequencies.shape[1])
     signs, determinant = curve.signs[:, spectrum], curve.signs[:, TURN] * curve.signs[:, ORIENTATION]
     lost = (abs(curve.tests[:, spectrum]) <= curve.fuzz[:, spectrum]) & (curve.frequencies == 0)
-    wrong = (lost.sum(axis=1) == 1) & (signs.prod(axis=1) * determinant < 0)
-    signs[lost & wrong[:, None]] *= -1
+    implied = determinant * np.where(lost, 1, signs).prod(axis=1)
+    rows = (lost.sum(axis=1) == 1) & (implied != 0)
+    signs[lost & rows[:, None]] = implied[rows]
 
 
 def hopf_frequency(segment: Segment, row: int) -> float:

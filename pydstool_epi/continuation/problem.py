@@ -65,6 +65,12 @@ class Problem:
         return cap
 
     @cached_property
+    def largest(self) -> Array:
+        """As large as each unknown may plainly get. In an epidemic, anyone may come to be in any state."""
+        population = self.size[: self.n].max() if self.model.infected else 0
+        return np.r_[np.maximum(self.size[: self.n], population), self.size[self.n :]]
+
+    @cached_property
     def infected(self) -> Mask:
         infected = set(self.model.infected)
         return np.array([name in infected for name in self.model.states + self.free])
@@ -128,7 +134,7 @@ class Problem:
             upper=np.concatenate([self.upper, endless]),
             floor=np.concatenate([self.floor, units]),
             cap=np.concatenate([self.cap, endless]),
-            reach=1e9 * self.size,
+            reach=1e9 * self.largest,
             landmarks=np.array(self.landmarks, float),
             pace=self.pace,
             work=work,

@@ -179,7 +179,7 @@ def reason_for(problem: Problem, system: System, curve: Curve, stop: Stop) -> Re
         return Reason.EDGE
     if problem.undefined_at(u, system.sides, 1e-4):
         return Reason.BOUND
-    if (abs(u[:n]) > 1e4 * problem.size[:n]).any() and (u * tangent / problem.weights(u) ** 2)[:n].max() > 0.3:
+    if (abs(u[:n]) > 1e4 * problem.largest[:n]).any() and (u * tangent / problem.weights(u) ** 2)[:n].max() > 0.3:
         return Reason.INFINITY
     ahead = u + 1e-5 * tangent
     if (((ahead < problem.lower) | (ahead > problem.upper)) & (abs(tangent) > 1e-3 * problem.weights(u))).any():

@@ -122,7 +122,17 @@ def _take_units(system: System, ledger: Ledger, typical: Array) -> None:
     for j in range(n):
         system.floor[j] = min(scales[j], system.upper[j] - system.lower[j]) * (3e-2 if system.lower[j] < 0 else 1e-3)
         ledger.size[j] = max(scales[j], typical[j])
-        system.reach[j] = 1e9 * ledger.size[j]
+    for j in range(n):
+        system.reach[j] = 1e9 * _largest(ledger, j)
+
+
+@routine
+def _largest(ledger: Ledger, state: int) -> float:
+    """As large as a state may plainly get. In an epidemic, anyone may come to be in any state."""
+    population, epidemic = 0.0, False
+    for j in range(len(ledger.size)):
+        population, epidemic = max(population, ledger.size[j]), epidemic or ledger.infected[j]
+    return population if epidemic else ledger.size[state]
 
 
 @inlined
@@ -142,14 +152,11 @@ def scatter(system: System, ledger: Ledger, guesses: Guesses, first: int, last: 
 @routine
 def _place(system: System, ledger: Ledger, guesses: Guesses, first: int, last: int) -> None:
     n, lower, upper, known = system.states, system.lower, system.upper, ledger.counts[KNOWN]
-    population = 0.0
-    for size in ledger.size:
-        population = max(population, size)
     for k in range(first, last):
         u = guesses.points[k]
         u[n] = _parameter(lower[n], upper[n], system.floor[n], guesses.place[k])
         for j in range(n):
-            size = (population if ledger.infected[j] else ledger.size[j]) * (10 if lower[j] < 0 else 2)
+            size = (_largest(ledger, j) if ledger.infected[j] else ledger.size[j]) * (10 if lower[j] < 0 else 2)
             size = max(-lower[j], upper[j]) if upper[j] - lower[j] < np.inf else size
             u[j] = guesses.factor[k, j] * size * (system.floor[j] / size) ** guesses.depth[k, j]
         for j in range(n + 1):
