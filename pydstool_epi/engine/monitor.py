@@ -8,6 +8,7 @@ from .spectrum import eigenvalues
 from .system import EPS, ORIENTATION, PAIR, SPECTRUM, TURN, Array, Curve, System, evaluate, inner, weigh
 
 SAFETY = 16  # a value has a sign only if it is this many rounding errors from 0
+SLIGHT, UNRELIABLE = 1e-11, 0.1  # errors of a unit tangent
 
 
 @routine
@@ -24,6 +25,7 @@ def inspect(system: System, curve: Curve, row: int) -> bool:
     if solve_bordered(system, tangent) == np.inf:
         return False
     curve.blur[row] = rounding_blur(system)
+    curve.fuzz[row, TURN] = _turn_error(system, u, tangent, curve.blur[row])
     for pinned in system.pinned:
         # A branch that leaves the pinned face shows only in the whole determinant.
         if pinned and system.free == 1 and not system.work.delegate:
@@ -32,6 +34,32 @@ def inspect(system: System, curve: Curve, row: int) -> bool:
             break
     curve.tests[row, ORIENTATION], curve.fuzz[row, ORIENTATION] = orientation, 0.0
     return _tests(system, curve, row)
+
+
+@routine
+def _turn_error(system: System, u: Array, tangent: Array, blur: float) -> float:
+    """The rounding error of the TURN test. `work.delta` holds that of u, and the factors are those at u.
+
+    The tangent comes from a second solve at the blurred point, so the condition number can count twice. But where
+    parts of a model are weakly coupled, little of that error is in the parameter. So a large one is measured.
+    """
+    n, m, work = system.states, len(u) - 1, system.work
+    bound = max(SAFETY * blur, min(blur * blur / EPS, UNRELIABLE))
+    if bound < SLIGHT or work.delegate or system.free > 1:
+        return bound
+    moved, error = work.previous, abs(work.delta[n]) / work.weights[n] + EPS
+    for j in range(m + 1):
+        moved[j] = u[j] + work.delta[j]
+    evaluate(system, moved)
+    for i in range(m + 1):
+        work.delta[i] = 0.0
+        for j in range(m + 1):
+            work.delta[i] += work.jacobian[i, j] * tangent[j] if i < m and tangent[j] else 0.0
+    length = np.sqrt(inner(system, tangent, tangent))
+    swing = solve_bordered(system, work.delta) / length
+    error += abs(work.delta[n]) / work.weights[n] / length
+    evaluate(system, u)
+    return min(bound, SAFETY * error) if swing < UNRELIABLE else bound
 
 
 @routine
@@ -56,9 +84,7 @@ def _tests(system: System, curve: Curve, row: int) -> bool:
     length = np.sqrt(inner(system, tangent, tangent))
     for j in range(len(u)):
         tangent[j] /= length
-    # The tangent comes from a second solve at the blurred point, so the condition number counts twice.
-    blur = curve.blur[row]
-    tests[TURN], fuzz[TURN] = tangent[n] / work.weights[n], max(SAFETY * blur, min(blur * blur / EPS, 0.1))
+    tests[TURN] = tangent[n] / work.weights[n]
 
     rate = 0.0 if work.delegate else _spectrum(system, curve, row)  # a large spectrum is counted afterwards
     fuzz[PAIR] = SAFETY * EPS * rate
@@ -148,7 +174,7 @@ def begin(system: System, curve: Curve, row: int, singular: bool) -> bool:
     weigh(system, u)
     if singular:
         evaluate(system, u)
-        curve.blur[row], curve.tests[row, ORIENTATION] = EPS, 0.0
+        curve.blur[row], curve.tests[row, ORIENTATION], curve.fuzz[row, TURN] = EPS, 0.0, SAFETY * EPS
         found = _tests(system, curve, row)
     else:
         face(system, curve.tangent[row])

@@ -43,7 +43,8 @@ def trace(system: System, curve: Curve, row: int, step: float) -> tuple[int, int
         outcome = Stop.REJECTED
         if _advance(system, curve, row, step, edge):
             closed = curve.signs[0, ORIENTATION] != 0 and row > 8 and closes(system, curve, row)
-            curve.fuzz[row + 1, TURN] += curve.blur[row + 1] / step  # a tangent is no more exact than the chord
+            if system.free > 1 or system.work.delegate:  # elsewhere its error is measured
+                curve.fuzz[row + 1, TURN] += curve.blur[row + 1] / step  # a tangent is no more exact than the chord
             take_signs(curve, row + 1, row)
             outcome = _judge(system, curve, row, step)
             if outcome == Stop.ACCEPTED and (closed or edge >= 0):
