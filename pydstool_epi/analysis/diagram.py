@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..continuation.census import Census
 from ..continuation.checks import Check
 from ..continuation.explore import Findings, explore
 from ..continuation.problem import LARGE, Problem
@@ -53,14 +54,14 @@ def diagram(
     moved = parameter_ranges(model, asked) if by_r0 else asked
     reduced = reduction(model, moved)
     checks = [partial(against_r0, model)]
-    findings = _explore(reduced.model, moved, max_branches, [] if reduced.continuum else checks)
+    findings, census = _explore(reduced.model, moved, max_branches, [] if reduced.continuum else checks)
     if reduced.continuum:
-        findings = _with_disease_free(findings, _explore(reduced.anchored, moved, max_branches, checks))
+        findings = _with_disease_free(findings, _explore(reduced.anchored, moved, max_branches, checks)[0])
     if by_r0 and len(moved) == 2:
         findings = within_r0(findings, model, *asked["R0"])
     if findings.empty:
         _explain_nothing(findings)
-    result = Diagram(findings, asked, reduced)
+    result = Diagram(findings, asked, reduced, census)
     if audit:
         from .audit import audit as doubts_of
 
@@ -71,11 +72,11 @@ def diagram(
 @np.errstate(all="ignore")  # a guess may overflow or leave the domain, and is then dropped
 def _explore(
     model: Model, ranges: dict[str, tuple[float, float]], max_branches: int | None, checks: list[Check]
-) -> Findings:
+) -> tuple[Findings, Census | None]:
     if len(ranges) == 2:
         return explore_plane(model, ranges, max_branches)
     ((name, ends),) = ranges.items()
-    return explore(model, name, ends, max_branches, checks)
+    return explore(model, name, ends, max_branches, checks), None
 
 
 def _with_disease_free(findings: Findings, anchored: Findings) -> Findings:

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..continuation.explore import Findings, census
+from ..continuation.census import Census
+from ..continuation.explore import Findings
+from ..continuation.slices import count_at
 from ..model.errors import ModelError, suggest
 from ..model.model import number
 from .notices import notices
@@ -35,8 +37,10 @@ class Diagram:
         A row per special point.
     """
 
-    def __init__(self, findings: Findings, ranges: dict[str, tuple[float, float]], reduction: Reduction) -> None:
-        self._findings, self._reduction = findings, reduction
+    def __init__(
+        self, findings: Findings, ranges: dict[str, tuple[float, float]], reduction: Reduction, census: Census | None
+    ) -> None:
+        self._findings, self._reduction, self._census = findings, reduction, census
         self._tables = Tables(findings.problem, findings.branches, reduction)
         self.model, self.ranges, self.parameters = reduction.original, ranges, findings.problem.free
         self.points = self._tables.points()
@@ -68,10 +72,28 @@ class Diagram:
         """What a reader of the diagram should know, a sentence or two each."""
         return tuple(notices(self._findings, self._reduction, self._tables.r0_trouble, self.region))
 
-    def _census(self, values: Mapping[str, float]) -> tuple[int, int]:
-        """How many equilibria there are at these parameter values, and how many of them are stable."""
-        problem, name = self._findings.problem, self.parameters[0]
-        return census(problem.model.with_parameters(values), name, 1e-7 * problem.cap[problem.n])
+    def count(self, values: Mapping[str, float]) -> tuple[int, int]:
+        """How many equilibria there are at a value of each range, and how many of them are stable.
+
+        With two ranges, these are the numbers by which the plot is shaded, as in ``d.count({"b": 0.1, "d": 0.02})``.
+        """
+        if not hasattr(values, "keys") or set(values) not in (set(self.ranges), set(self.parameters)):
+            example = {name: round((low + high) / 2, 10) for name, (low, high) in self.ranges.items()}
+            raise ModelError(f"count takes a value for {' and '.join(self.ranges)}, as in {example}.")
+        ranges = self._findings.problem.ranges | self.ranges
+        place = {name: _inside(f"count: {name}", value, ranges[name]) for name, value in values.items()}
+        if self._census is None:
+            stable = self.at(place)[self.column("stable")]
+            return len(stable), int(stable.sum())
+        if set(place) != set(self.parameters):
+            place = self._parameters_at(*(place[name] for name in self.ranges))
+        return count_at(self._census, np.array([place[name] for name in self.parameters]))
+
+    def _shade_at(self, x: float, y: float) -> tuple[int, int] | None:
+        """`count` at a place on the axes that were asked for, from what is known already. None if nothing is."""
+        assert self._census
+        place = self._parameters_at(x, y)
+        return next(iter(self._census.around(np.array([place[name] for name in self.parameters]))), None)
 
     def _parameters_at(self, x: float, y: float) -> dict[str, float]:
         """The varied parameters at a place on the axes that were asked for."""
@@ -96,14 +118,8 @@ class Diagram:
         names = [*self.parameters, *([self.column("R0")] if self.model.infected else [])]
         if name not in names:
             raise ModelError(f"at: this diagram does not vary {name!r}. {suggest(name, names)}")
-        levels = [
-            number(value, f"at: {name}") for value in (wanted if np.ndim(wanted) else [np.asarray(wanted).item()])
-        ]
-        low, high = self.ranges.get(name, (-np.inf, np.inf))
-        if outside := [level for level in levels if not low <= level <= high]:
-            raise ModelError(
-                f"at: {name} = {outside[0]:g} is outside the diagram's range, {low:g} to {high:g}. Widen the range."
-            )
+        listed = wanted if np.ndim(wanted) else [np.asarray(wanted).item()]
+        levels = [_inside(f"at: {name}", value, self.ranges.get(name, (-np.inf, np.inf))) for value in listed]
         return self._tables.crossings(name, levels)
 
     def plot(self, x: str | None = None, y: str | None = None, *, ax: "Axes | None" = None) -> "Figure":
@@ -142,3 +158,11 @@ class Diagram:
         from ..report.text import diagram_html
 
         return diagram_html(self)
+
+
+def _inside(place: str, value: Any, ends: tuple[float, float]) -> float:
+    """The value as a number, which must be in its range."""
+    level, (low, high) = number(value, place), ends
+    if not low <= level <= high:
+        raise ModelError(f"{place} = {level:g} is outside the diagram's range, {low:g} to {high:g}. Widen the range.")
+    return level

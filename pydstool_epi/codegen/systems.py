@@ -122,10 +122,11 @@ def branch_point(terms: Terms) -> list[Node]:
     return terms.system(field + gradient, [unfolding, *left])
 
 
-def folds(terms: Terms) -> list[Node]:
-    """Equilibria with a null vector v, of length 1 in the units that follow in `p`."""
+def folds(terms: Terms, silent: tuple[int, ...] = ()) -> list[Node]:
+    """Equilibria with a null vector v, of length 1 in the units that follow in `p`. v is 0 in the `silent` states."""
     v, units = terms.graph.read("u", len(terms.x)), terms.graph.read("p", len(terms.x))
-    return terms.system([*terms.f, *along(terms.f, terms.x, v), _squared(v, units) - 1], v)
+    image = [v[k] if k in silent else entry for k, entry in enumerate(along(terms.f, terms.x, v))]
+    return terms.system([*terms.f, *image, _squared(v, units) - 1], v)
 
 
 def hopf_points(terms: Terms) -> list[Node]:

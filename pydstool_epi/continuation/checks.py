@@ -56,7 +56,9 @@ def spectrum(atlas: Atlas) -> Iterator[Failure]:
     for segment in () if atlas.problem.sparse else chain(*atlas.branches):
         for row in _unexplained(segment):
             u = segment.curve.u[row]
-            yield Failure(u[-1], f"The stability changes near {atlas.problem.describe(u)}, as no listed point explains.")
+            yield Failure(
+                u[-1], f"The stability changes near {atlas.problem.describe(u)}, as no listed point explains."
+            )
 
 
 def _unexplained(segment: Segment) -> Iterator[int]:
@@ -77,9 +79,9 @@ def _unexplained(segment: Segment) -> Iterator[int]:
             yield between[0]
     for row, beside, end in ((0, rows[0], segment.first), (len(counts) - 1, rows[-1], segment.last)):
         adjacent = not any(min(row, beside) < mark < max(row, beside) for mark in marks)
-        if isinstance(end, Arm) and end.node.critical and end.node.simple and adjacent:
-            if not _borders(curve, row, end.node.critical, counts[[beside]]):
-                yield row
+        fork = isinstance(end, Arm) and end.node.critical and end.node.simple
+        if fork and adjacent and not _borders(curve, row, 1, counts[[beside]]):
+            yield row
 
 
 def _borders(curve: Curve, row: int, critical: int, counts: Array) -> bool:

@@ -10,6 +10,11 @@ from ..engine.system import SPECTRUM, Array, Curve, Mask, System, tabulate
 from .crossing import row_sizes
 from .problem import Problem
 from .segment import start
+from .structure import faces
+
+States = tuple[int, ...]
+
+SINGULAR = 1e-10  # a singular value of J, with its rows of size 1, that is 0 but for rounding
 
 
 class Lead(NamedTuple):
@@ -22,19 +27,36 @@ class Lead(NamedTuple):
     surface: int = -1  # of a BEB
 
 
-def null_vectors(problem: Problem, u: Array, sides: Array) -> tuple[Array, Array]:
-    """The left and right singular vectors of J's least singular value, at each row of u."""
-    weights, jacobians = problem.weights(u)[:, : problem.n], problem.jacobians(u, sides)
-    scaled = np.nan_to_num(jacobians * weights[:, None], posinf=0, neginf=0)
-    rows = row_sizes(problem, u, sides)
-    left, _, right = np.linalg.svd(scaled / rows[..., None])
-    return left[:, :, -1] / rows, right[:, -1] * weights
+def _decomposed(problem: Problem, u: Array, sides: Array, silent: States) -> tuple[Array, Array, Array]:
+    """J's left singular vector of the least value, all its singular values, and the right vector; at each row of u."""
+    weights, rows = problem.weights(u)[:, : problem.n], row_sizes(problem, u, sides)
+    scaled = np.nan_to_num(problem.jacobians(u, sides) * weights[:, None], posinf=0, neginf=0) / rows[..., None]
+    scaled[:, list(silent)] = np.eye(problem.n)[list(silent)]
+    left, values, right = np.linalg.svd(scaled)
+    return left[:, :, -1] / rows, values, right[:, -1] * weights
 
 
-def fold_system(problem: Problem, u: Array, sides: Array, pinned: Mask) -> tuple[System, Array]:
+def null_vectors(problem: Problem, u: Array, sides: Array, silent: States = ()) -> tuple[Array, Array]:
+    """The left and right singular vectors of J's least singular value, at each row of u, less the `silent` states."""
+    return _decomposed(problem, u, sides, silent)[::2]
+
+
+def _rivals(problem: Problem, u: Array, sides: Array, pinned: Mask) -> States:
+    """Equal strains invade at one threshold, where the zero eigenvalue is multiple. These states leave only one."""
+
+    def zeros(silent: States) -> int:
+        return int((_decomposed(problem, u[None], sides, silent)[1] < SINGULAR).sum())
+
+    if not pinned.any() or zeros(()) < 2:
+        return ()
+    within = (tuple(np.flatnonzero(face).tolist()) for face in faces(problem) if pinned[: problem.n][face].all())
+    return next((silent for silent in within if zeros(silent) == 1), ())
+
+
+def fold_system(problem: Problem, u: Array, sides: Array, pinned: Mask, silent: States = ()) -> tuple[System, Array]:
     """The system, and all of its unknowns at each row of u."""
-    units, v = np.median(problem.weights(u), axis=0)[: problem.n], null_vectors(problem, u, sides)[1]
-    system = problem.system(systems.folds, pinned=pinned, sides=sides, constants=units, units=units, critical=1)
+    units, v = np.median(problem.weights(u), axis=0)[: problem.n], null_vectors(problem, u, sides, silent)[1]
+    system = problem.system(systems.folds, silent, pinned=pinned, sides=sides, constants=units, units=units, critical=1)
     return system, np.c_[u, v / np.linalg.norm(v / units, axis=1, keepdims=True)]
 
 
@@ -92,7 +114,7 @@ def land(problem: Problem, lead: Lead) -> tuple[str, System, Curve] | None:
     elif kind == "H":
         system, (full,) = hopf_system(problem, u[None], sides, pinned)
     elif kind == "LP" or _leaves_face(problem, u, null_vectors(problem, u[None], sides)[1][0], pinned):
-        kind, (system, (full,)) = "LP", fold_system(problem, u[None], sides, pinned)
+        kind, (system, (full,)) = "LP", fold_system(problem, u[None], sides, pinned, _rivals(problem, u, sides, pinned))
     else:
         system, (full,) = _moore_system(problem, u[None], sides, pinned)
 

@@ -13,11 +13,10 @@ from ..engine.system import Array
 from ..model.model import Model
 from .atlas import MOST_BRANCHES, Atlas
 from .checks import CHECKS, Check, Failure, rediscovery
-from .events import level_crossings
 from .network import NetworkAtlas
 from .problem import Problem
 from .scaling import scaled
-from .seeds import polish, search
+from .seeds import offspring, polish, search
 from .segment import Branch, Reason, reason_at
 from .sparse import interruptible
 from .structure import faces, scanned, with_landmarks
@@ -49,9 +48,11 @@ def explore(
     ends: tuple[float, float],
     most_branches: int | None = None,
     checks: Sequence[Check] = (),
+    hints: Array | None = None,
 ) -> Findings:
     """The branches of equilibria, with their special points marked. `checks` come on top of the usual ones.
 
+    `hints` are points of branches, or near them, that are known from elsewhere.
     If a check fails, all is done again with shorter steps, other guesses, and whatever the check has turned up.
     """
     with interruptible():
@@ -61,6 +62,9 @@ def explore(
         healthy = ~found[:, problem.infected].any(axis=1) & bool(model.infected)
         healthy &= ~problem.rates(found)[0][:, problem.infected[:-1]].any(axis=1)
         seeds = np.concatenate([found[healthy], polish(problem, found[~healthy])])
+        if hints is not None:
+            nearby = offspring(problem, np.random.default_rng(0), hints, 16 * len(hints))
+            seeds = np.r_[seeds, polish(problem, nearby, sliding=True)]
         for attempt, pace in enumerate(PACES, 1):
             atlas = (NetworkAtlas if problem.sparse else Atlas)(replace(problem, pace=pace), most_branches)
             atlas.cover(seeds)
@@ -106,14 +110,6 @@ def _search(atlas: Atlas, region: Array, rng: Generator) -> list[Failure]:
                     return list(rediscovery(atlas, seeds))
             progress.update()
     return [Failure(np.nan, f"The search still found branches after {MOST_ROUNDS} rounds. Narrow it with [bounds].")]
-
-
-def census(model: Model, parameter: str, width: float) -> tuple[int, int]:
-    """The numbers of equilibria and of stable ones at the model's own values, from a diagram of a tiny range."""
-    value = model.parameters[parameter]
-    branches = explore(model, parameter, (value - width, value + width)).branches
-    counts = [count for b in branches for s in b for _, count in level_crossings(s, len(model.states), value)]
-    return len(counts), counts.count(0)
 
 
 def _region(atlas: Atlas) -> Array:

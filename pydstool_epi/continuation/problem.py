@@ -57,6 +57,10 @@ class Problem:
     def n(self) -> int:
         return len(self.model.states)
 
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        return {name: (self.lower[k], self.upper[k]) for k, name in enumerate(self.free, self.n)}
+
     @cached_property
     def cap(self) -> Array:
         """A parameter's unit is never more than its range, unless that is too narrow for floating point."""

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 from tqdm import tqdm
 
 from ..engine.system import SPECTRUM, Array
 from ..model.model import Model
+from .census import Census, Count, Slice
 from .defining import Lead
-from .explore import Findings, explore
+from .explore import MOST_DOUBTS, Findings, explore
 from .plane import MOST_CURVES, Plane
 from .problem import Problem
 from .prospect import prospect
@@ -19,47 +22,119 @@ from .segment import Arm, Segment
 # Shares of a range, irregular so that nothing special happens on a slice. Models are often degenerate on the very edge.
 SLICES = (1.1e-4, 0.1827, 0.4731, 0.7619, 1 - 1.1e-4)
 BETWEEN = (0.047, 0.108, 0.287, 0.379, 0.571, 0.664, 0.843, 0.931)
+MOST_FURTHER = 12  # slices, across arcs that the first ones miss
+SAME = 1e-6  # of a range
+
+Ranges = Mapping[str, tuple[float, float]]
 
 
-def explore_plane(
-    model: Model, ranges: Mapping[str, tuple[float, float]], most_branches: int | None = None
-) -> Findings:
-    """The curves of bifurcations, with their codimension-2 points marked."""
+class Cut(NamedTuple):
+    """The diagram along a line on which one of the two parameters is held."""
+
+    held: int
+    value: float
+    findings: Findings
+
+
+def cut(model: Model, ranges: Ranges, held: int, value: float, *options: Any, **named: Any) -> Cut:
+    """The options are those of `explore`."""
+    fixed, free = list(ranges)[:: 1 - 2 * held]
+    return Cut(held, value, explore(model.with_parameters({fixed: value}), free, ranges[free], *options, **named))
+
+
+def explore_plane(model: Model, ranges: Ranges, most_branches: int | None = None) -> tuple[Findings, Census]:
+    """The curves of bifurcations, with their codimension-2 points marked, and the numbers of equilibria between them.
+
+    Slices are added until one crosses each arc of each curve. Slices and curves must have the same points.
+    """
     names, n = list(ranges), len(model.states)
-    cuts = [(fixed, value) for fixed in (1, 0) for value in _positions(*ranges[names[fixed]])]
-    slices = [
-        explore(model.with_parameters({names[fixed]: value}), names[1 - fixed], ranges[names[1 - fixed]], most_branches)
-        for fixed, value in tqdm(cuts, desc="Slicing the plane", delay=2, leave=False, disable=None)
-    ]
-    problem, informative = Problem.unscaled(model, ranges), [each for each in slices if each.branches] or slices
-    # A fold is no better conditioned than its distance from the face, so the finest units would be no use.
-    floor = np.median([np.maximum(each.problem.floor, 1e-4 * each.problem.size)[:n] for each in informative], axis=0)
-    size = np.max([each.problem.size[:n] for each in informative], axis=0)
-    problem = replace(problem, floor=np.r_[floor, problem.floor[n:]], size=np.r_[size, problem.size[n:]])
-    regions = np.concatenate([each.region for each in informative])
-    region = np.array([regions.min(axis=0), regions.max(axis=0)])
+    lines = [(held, value) for held in (1, 0) for value in _positions(*ranges[names[held]])]
+    with tqdm(desc="Slicing the plane", unit=" slices", delay=2, leave=False, disable=None) as progress:
 
-    leads, doubts, samples = list[Lead](), [], dict[bytes, list[Array]]()
-    for (fixed, value), findings in zip(cuts, slices, strict=True):
-        doubts += [f"With {names[fixed]} = {value:.6g}: {doubt}" for doubt in findings.all_doubts()]
-        for segment in (segment for branch in findings.branches for segment in branch):
-            u = np.insert(segment.curve.u, n + fixed, value, axis=1)
-            leads += _leads(segment, u, np.eye(n + 2)[n + fixed])
-            samples.setdefault(np.r_[segment.system.pinned, False].tobytes(), []).append(_sample(segment, u))
-    samples.setdefault(np.zeros(n + 2, bool).tobytes(), []).extend(_between(slices[2].problem, problem, region))
+        def along(held: int, value: float, hints: Array | None = None) -> Cut:
+            progress.update()
+            return cut(model, ranges, held, value, most_branches, hints=hints)
 
-    plane = Plane(problem)
-    plane.cover(sorted(leads, key=lambda lead: lead.kind), certain=True)
-    for face, points in samples.items():
-        plane.cover(prospect(problem, np.concatenate(points), np.frombuffer(face, bool).copy()))
-    _breed(plane)
+        cuts = [along(*line) for line in lines]
+        problem, region = _units(Problem.unscaled(model, ranges), [each.findings for each in cuts])
+        plane = Plane(problem)
+        _trace(plane, cuts, region)
+        census = Census(problem, plane.segments, [Slice.of(*each) for each in cuts])
+        further = [(k, problem.lower[n + k] + share * problem.size[n + k]) for k in (0, 1) for share in BETWEEN]
+        further = further if census.walled else []  # such a border has no curve, and only the slices show it
+        for _ in range(MOST_FURTHER + len(further)):
+            if (line := further.pop() if further else census.wanted()) is None:
+                break
+            cuts.append(along(*line))
+            census.slices.append(Slice.of(*cuts[-1]))
+            plane.cover(_leads(cuts[-1]), certain=True)
+        for k, (held, value, _) in enumerate(cuts):
+            if len(hints := _unmatched(census, cuts[k])):
+                cuts[k] = along(held, value, np.delete(hints, n + held, axis=1))
+                census.slices[k] = Slice.of(*cuts[k])
+                plane.cover(_leads(cuts[k]), certain=True)
+    doubts = [f"With {names[held]} = {value:.6g}: {doubt}" for held, value, each in cuts for doubt in each.all_doubts()]
+    for u in chain(*(_unmatched(census, each) for each in cuts)):
+        doubts.append(f"The equilibria on both sides of the curve at {problem.describe(u)} do not bear it out.")
     plane.mark()
     for lead in (lead for lead in plane.lost if not _beside_known_end(plane, lead)):
         doubts.append(f"The {lead.kind} at {problem.describe(lead.u)} is too degenerate to follow in two parameters.")
     if len(plane.segments) >= MOST_CURVES:
         doubts.append(f"The search stopped at {MOST_CURVES} curves. Narrow it with [bounds] or the ranges.")
-    empty = not (plane.segments or any(each.branches for each in slices))
-    return Findings(problem, [[segment] for segment in plane.segments], region, doubts[:6], empty)
+    empty = not (plane.segments or any(each.findings.branches for each in cuts))
+    return Findings(problem, [[segment] for segment in plane.segments], region, doubts[:MOST_DOUBTS], empty), census
+
+
+@np.errstate(all="ignore")
+def count_at(census: Census, place: Array) -> Count:
+    """The numbers at a place. Where the slices leave them open, as in a sliver or beside a wall, one more is made."""
+    if len(set(counts := census.around(place))) == 1 and not census.walled:
+        return counts[0]
+    problem = census.problem
+    return Slice.of(*cut(problem.model, problem.ranges, 1, place[1])).at(place[0])
+
+
+def _units(problem: Problem, slices: list[Findings]) -> tuple[Problem, Array]:
+    """The problem in the units of its slices, and a box of states that holds all of theirs."""
+    n, informative = problem.n, [each for each in slices if each.branches] or slices
+    # A fold is no better conditioned than its distance from the face, so the finest units would be no use.
+    floor = np.median([np.maximum(each.problem.floor, 1e-4 * each.problem.size)[:n] for each in informative], axis=0)
+    size = np.max([each.problem.size[:n] for each in informative], axis=0)
+    regions = np.concatenate([each.region for each in informative])
+    problem = replace(problem, floor=np.r_[floor, problem.floor[n:]], size=np.r_[size, problem.size[n:]])
+    return problem, np.array([regions.min(axis=0), regions.max(axis=0)])
+
+
+def _trace(plane: Plane, cuts: list[Cut], region: Array) -> None:
+    """The curves through the special points of the slices, and those that pass between the slices."""
+    problem, samples = plane.problem, dict[bytes, list[Array]]()
+    for segment, u in chain(*map(_segments, cuts)):
+        samples.setdefault(np.r_[segment.system.pinned, False].tobytes(), []).append(_sample(segment, u))
+    between = _between(cuts[2].findings.problem, problem, region)
+    samples.setdefault(np.zeros(problem.n + 2, bool).tobytes(), []).extend(between)
+    plane.cover(sorted(chain(*map(_leads, cuts)), key=lambda lead: lead.kind), certain=True)
+    for face, points in samples.items():
+        plane.cover(prospect(problem, np.concatenate(points), np.frombuffer(face, bool).copy()))
+    _breed(plane)
+
+
+def _segments(cut: Cut) -> Iterator[tuple[Segment, Array]]:
+    """Each segment of a slice, and its rows with both parameters."""
+    for segment in chain(*cut.findings.branches):
+        yield segment, np.insert(segment.curve.u, segment.system.states + cut.held, cut.value, axis=1)
+
+
+def _unmatched(census: Census, cut: Cut) -> Array:
+    """The points where a curve crosses a slice, and the slice has no special point."""
+    problem = census.problem
+    free = problem.n + 1 - cut.held
+    special = np.array([u[row, free] for segment, u in _segments(cut) for row in segment.marks])
+    points = [
+        u
+        for _, u in census.crossings(cut.held, cut.value)
+        if min(abs(np.r_[special, problem.lower[free], problem.upper[free]] - u[free])) > SAME * problem.size[free]
+    ]
+    return np.reshape(points, (-1, problem.n + 2))
 
 
 def _beside_known_end(plane: Plane, lead: Lead) -> bool:
@@ -86,11 +161,15 @@ def _positions(low: float, high: float) -> list[float]:
     return [*(low + share * (high - low) for share in SLICES), *decades]
 
 
-def _leads(segment: Segment, u: Array, normal: Array) -> Iterator[Lead]:
-    for row, kind in segment.marks.items():
-        arm = segment.last if row else segment.first
-        surface = int((arm.sides != arm.opposite.sides).argmax()) if kind == "BEB" and isinstance(arm, Arm) else -1
-        yield Lead(kind, u[row], segment.system.sides, normal, surface)
+def _leads(cut: Cut) -> list[Lead]:
+    leads = []
+    for segment, u in _segments(cut):
+        normal = np.eye(u.shape[1])[segment.system.states + cut.held]
+        for row, kind in segment.marks.items():
+            arm = segment.last if row else segment.first
+            surface = int((arm.sides != arm.opposite.sides).argmax()) if kind == "BEB" and isinstance(arm, Arm) else -1
+            leads.append(Lead(kind, u[row], segment.system.sides, normal, surface))
+    return leads
 
 
 def _sample(segment: Segment, u: Array) -> Array:

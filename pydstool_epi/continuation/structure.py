@@ -45,19 +45,24 @@ def scanned(problem: Problem, known: Known) -> Array:
 
 
 def faces(problem: Problem) -> Mask:
-    """A row for each set of states that can be absent for good, such as the vectors or one strain. The largest first."""
+    """A row for each set of states that can be absent for good, such as the vectors or a strain. Large ones first."""
     n, point = problem.n, _ordinary(problem)
-    optional = (problem.lower[:n] <= 0) & (problem.upper[:n] > 0)
-    found: dict[bytes, Mask] = {}
-    trials = optional[None].copy()
-    while len(trials) and len(found) < MOST_FACES and not problem.sparse:
-        while (filled := trials & (problem.rates(point * np.c_[~trials, np.ones(len(trials))])[0] != 0)).any():
+
+    def rates(absent: Mask) -> Array:
+        return problem.rates(point * np.pad(~absent, ((0, 0), (0, len(problem.free))), constant_values=True))[0]
+
+    seen, found = set[bytes](), list[Mask]()
+    trials = ((problem.lower[:n] <= 0) & (problem.upper[:n] > 0))[None]
+    while len(trials) and len(seen) < MOST_FACES and not problem.sparse:
+        while (filled := trials & (abs(rates(trials)) > 0)).any():
             trials &= ~filled
-        new = {face.tobytes(): face for face in trials if face.any() and face.tobytes() not in found}
-        found |= new
+        new = {face.tobytes(): face for face in trials if face.any() and face.tobytes() not in seen}
+        seen |= new.keys()
+        # Without any hosts, S*I/N is undefined. That is no face, but some of its parts are.
+        found += [face for face in new.values() if np.isfinite(rates(face[None])).all()]
         smaller = [face & (np.arange(n) != state) for face in new.values() for state in np.flatnonzero(face)]
         trials = np.array(smaller, bool).reshape(-1, n)
-    return np.array(list(found.values())[:MOST_FACES], bool).reshape(-1, n)
+    return np.array(found[:MOST_FACES], bool).reshape(-1, n)
 
 
 def attractors(problem: Problem, known: Array, value: float) -> tuple[Array, bool]:
@@ -66,7 +71,10 @@ def attractors(problem: Problem, known: Array, value: float) -> tuple[Array, boo
     centres = np.resize(known if len(known) else _ordinary(problem), (max(ORBITS, 4 * len(known)), n + 1))
     noise = problem.weights(centres) * rng.normal(size=centres.shape) * 10 ** rng.uniform(-3, -1, (len(centres), 1))
     inside = (centres + noise > problem.lower) & (centres + noise < problem.upper)
-    points, blur = np.clip(centres + np.where(inside, noise, -noise), problem.lower, problem.upper), np.zeros(len(noise))
+    points, blur = (
+        np.clip(centres + np.where(inside, noise, -noise), problem.lower, problem.upper),
+        np.zeros(len(noise)),
+    )
     points[:, n] = value
     relax(problem.plain, points, blur)
     rests = np.array([error < SHARP and not problem.undefined_at(u) for u, error in zip(points, blur, strict=True)])

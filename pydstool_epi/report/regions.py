@@ -26,8 +26,11 @@ class Region(NamedTuple):
     depth: float  # how far, in cells
 
 
-def regions(curves: list[Array], census: Callable[[Array], Count]) -> list[Region]:
-    """The regions of the unit square. A cell is in none if it is on a curve or in a sliver, or is `UNKNOWN`."""
+def regions(curves: list[Array], census: Callable[[Array], Count | None]) -> list[Region]:
+    """The regions of the unit square. A cell is in none if it is on a curve or in a sliver, or is `UNKNOWN`.
+
+    `census` gives None where it cannot tell. Such a place goes with the rest of its region.
+    """
     free = ~rasterise(curves, GRID)
     parts, _ = ndimage.label(free)  # not across corners, so nothing leaks through a curve
     depth = _depth(free)
@@ -48,7 +51,7 @@ def _depth(cells: Mask) -> Array:
     return ndimage.distance_transform_edt(np.pad(cells, 1))[1:-1, 1:-1]
 
 
-def _survey(part: Mask, depth: Array, census: Callable[[Array], Count]) -> dict[Count, Mask]:
+def _survey(part: Mask, depth: Array, census: Callable[[Array], Count | None]) -> dict[Count, Mask]:
     """The cells of a part by their count. It can change off the curves, as equilibria pass a bound or infinity."""
     sites = np.argwhere(part & (depth >= min(DEEP, depth[part].max())))
     sites = sites[:: 1 + len(sites) // 40_000]
@@ -56,13 +59,19 @@ def _survey(part: Mask, depth: Array, census: Callable[[Array], Count]) -> dict[
     counts: list[Count] = []
     nearest: dict[Count, Array] = {}  # how far each site is from a probe with that count
     site: int | None = depth[*sites.T].argmax()
-    while site is not None and len(probes) < MOST_PROBES:
-        probes.append(sites[site])
-        counts.append(census((sites[site] + 0.5) / GRID))
-        nearest[counts[-1]] = np.minimum(nearest.get(counts[-1], np.inf), np.hypot(*(sites - sites[site]).T))
-        site = _next_probe(np.array(list(nearest.values())), len(probes))
-    if len(nearest) == 1:
-        return {counts[0]: part}
+    gap = np.full(len(sites), np.inf)  # and from any probe
+    for _ in range(MOST_PROBES):
+        if site is None:
+            break
+        distances = np.hypot(*(sites - sites[site]).T)
+        gap = np.minimum(gap, distances)
+        if count := census((sites[site] + 0.5) / GRID):
+            probes.append(sites[site])
+            counts.append(count)
+            nearest[count] = np.minimum(nearest.get(count, np.inf), distances)
+        site = _next_probe(np.array(list(nearest.values())), gap, len(probes))
+    if len(nearest) <= 1:
+        return dict.fromkeys(nearest, part)
     # Each cell goes with its nearest probe. A blur as wide as the last probes' spacing takes the teeth off the border.
     _, closest = KDTree(probes).query(np.argwhere(part))
     owners = np.full(GRID, -1)
@@ -71,12 +80,11 @@ def _survey(part: Mask, depth: Array, census: Callable[[Array], Count]) -> dict[
     return {count: part & (votes == k) for k, count in enumerate(nearest)}
 
 
-def _next_probe(nearest: Array, made: int) -> int | None:
+def _next_probe(nearest: Array, gap: Array, made: int) -> int | None:
     """The site furthest from all probes: anywhere at first, and then midway between those that disagree."""
-    gap = nearest.min(axis=0)
     if gap.max() > (SPACING if made >= 3 else FINE):
         return int(gap.argmax())
-    if len(nearest) == 1:
+    if len(nearest) <= 1:
         return None
-    gap = np.where(np.partition(nearest, 1, axis=0)[1] - gap < 2, gap, 0)
+    gap = np.where(np.ptp(np.partition(nearest, 1, axis=0)[:2], axis=0) < 2, gap, 0)
     return int(gap.argmax()) if gap.max() > FINE else None

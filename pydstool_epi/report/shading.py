@@ -22,10 +22,10 @@ def shade(ax: Axes, diagram: "Diagram", view: View) -> tuple[list[Region], list[
     """The regions, once drawn, and their entries for the legend."""
     low, span = view.limits[0], np.ptp(view.limits, axis=0)
 
-    def census(place: Array) -> Count:
+    def census(place: Array) -> Count | None:
         values = dict(zip(view.names, low + place * span, strict=True))
         try:
-            return diagram._census(diagram._parameters_at(*(values[name] for name in diagram.ranges)))
+            return diagram._shade_at(*(values[name] for name in diagram.ranges))
         except ModelError:  # such as an R0 that no transmission rate gives there
             return UNKNOWN
 
