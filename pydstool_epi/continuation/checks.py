@@ -124,7 +124,7 @@ def rediscovery(atlas: Atlas, seeds: Array) -> Iterator[Failure]:
             for segment in branch:
                 mark_on_curve(problem.plain, segment.curve, seeds, marks)
             found.append(marks.any())
-    if 2 * sum(found) < len(found):
+    if found and 2 * sum(found) <= len(found):
         yield Failure(np.nan, f"The search found only {sum(found)} of {len(found)} known branches again.")
 
 

@@ -20,9 +20,10 @@ OFF_CENTRE = 0.4472  # where to test between two of them, so that no symmetry ma
 def cut(system: System, known: Curve, value: float, points: Array) -> int:
     """Fill `points` with those of the curves at this value. Returns how many there are, which may be more than fit."""
     n, count = system.states, 0
+    way = 1.0 if value > system.lower[n] else -1.0  # a row at the very value counts once, also at either end
     for row in range(len(known.u) - 1):
-        before, after = known.u[row, n] - value, known.u[row + 1, n] - value
-        if (before <= 0 <= after or after <= 0 <= before) and before != after:
+        before, after = way * (known.u[row, n] - value), way * (known.u[row + 1, n] - value)
+        if before < 0 <= after or after < 0 <= before:
             if count < len(points):
                 _point_at(system, known, row, value, points[count])
             count += 1

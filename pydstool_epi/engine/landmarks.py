@@ -9,7 +9,7 @@ from .jit import entry, routine
 from .system import Array, System, evaluate
 
 MOST_LANDMARKS = 16
-SAMPLES = 256  # the slope of a bell keeps its sign to 27 widths from the top, so these find one of 1e-4 of the range
+SAMPLES = 1024  # the slope of a bell keeps its sign to 27 widths from the top, so these find one of 4e-5 of the range
 BISECTIONS = 30
 
 

@@ -50,6 +50,7 @@ def test_no_fold_at_the_tip_of_a_pitchfork_however_rounding_falls():
     for alpha in np.linspace(0.12, 0.19, 300):
         points = epi.diagram(model.with_parameters({"alpha": alpha}), {"theta": (0, 0.9)}).points
         asymmetry = abs(points["I1"] - points["I2"])[points["kind"] == "LP"]
+        assert (asymmetry < 1e-7).sum() == 1 and (points["kind"] == "BP").any()
         assert not asymmetry.between(1e-7, 1e-2).any()
 
 
@@ -70,7 +71,7 @@ def test_a_loop_is_followed_once_and_an_open_curve_is_not_closed():
 def test_tiny_thin_isolas_far_from_the_other_branches(infected):
     rng = np.random.default_rng(0)
     for _ in range(40):
-        x, c, (w, r) = rng.uniform(3, 12), rng.uniform(0.2, 0.8), 10 ** rng.uniform([-0.7, -4], [0.5, -1])
+        x, c, (w, r) = 10 ** rng.uniform(0.5, 2.5), rng.uniform(0.2, 0.8), 10 ** rng.uniform([-2, -4], [0.5, -1])
         rate = "((I - x)^2/w^2 + (b - c)^2 - r^2)*(b - 0.1 - I)"
         d = draw({"I": f"I*{rate}"}, {"b": (0, 1)}, {"x": x, "w": w, "c": c, "r": r}, infected=infected)
         assert_points(d, [("BP", 0.1), ("LP", c - r), ("LP", c + r)])

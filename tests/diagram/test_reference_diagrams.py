@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from diagram_cases import DRAWS, LINES, LITERATURE, PLANES
+from second_opinion import false_points
 
 import pydstool_epi as epi
 
@@ -66,8 +67,17 @@ def test_threshold_finds_the_least_fold(case):
 def test_two_parameters(case):
     d = epi.diagram(case["model"], case["vary"])
     assert d.complete
+    assert not false_points(d)
     for point in case["points"]:
         assert len(matches(d.points, point, 1e-7, case["vary"])) == 1, point
     for point in case.get("crossings", []):
         crossings = d.at({point["at"]: point["values"][point["at"]]})
         assert len(matches(crossings, point, 1e-8, case["vary"])) == 1, point
+
+
+@pytest.mark.parametrize("name", ["KPR.plane", "tb.fig5_inferred.beta+p", "bykov_catalytic.k"])
+def test_a_misplaced_point_does_not_pass_for_true(name):
+    (case,) = (case for case in PLANES if case["id"] == name)
+    d = epi.diagram(case["model"], case["vary"])
+    d.points[d.parameters[0]] *= 1.02
+    assert false_points(d) == list(d.points["label"])

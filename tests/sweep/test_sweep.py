@@ -268,4 +268,5 @@ def test_the_plot_shows_the_columns_that_matter():
 def test_no_row_has_a_fold_at_the_tip_of_a_pitchfork():
     points = epi.sweep("two_patch_sivs", {"theta": (0, 0.9)}, pd.DataFrame({"alpha": np.linspace(0.12, 0.19, 600)}))
     asymmetry = abs(points["I1"] - points["I2"])[points["kind"] == "LP"]
+    assert (asymmetry < 1e-7).sum() == 600 <= (points["kind"] == "BP").sum()
     assert not asymmetry.between(1e-7, 1e-2).any()

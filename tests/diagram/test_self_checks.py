@@ -1,0 +1,167 @@
+"""Each check can fail. With a part of the work sabotaged, a diagram is repaired, or else it says where it is wrong."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from diagram_cases import LITERATURE, REFERENCE, assert_points, draw
+from llvmlite import ir
+
+import pydstool_epi as epi
+from pydstool_epi.continuation import atlas, events, explore, problem, slices
+
+WEST_NILE, DENGUE = (REFERENCE / "literature" / f"{name}.toml" for name in ("bowman_wnv", "seir_sei"))
+BELL = {"I": "0.3*exp(-((T - 25)/0.3)^2)*I*(1 - I) - 0.2*I"}
+
+
+def flagged(result, words):
+    return not result.complete and any(n.startswith("Incomplete") and words in n for n in result.notices)
+
+
+def filter_seeds(monkeypatch, keep):
+    """Let the survey, the scan and the guesses return only some of what they find."""
+    for module, name in ((explore, "polish"), (explore, "scanned"), (explore, "search")):
+
+        def some(problem, *rest, found=getattr(module, name), **named):
+            points = found(problem, *rest, **named)
+            return points[keep(problem, points)]
+
+        monkeypatch.setattr(module, name, some)
+
+
+def healthy(problem, points):
+    return ~points[:, problem.infected].any(axis=1)
+
+
+def refuse_endemic_branches(monkeypatch):
+    monkeypatch.setattr(atlas.Atlas, "_branch_out", lambda self: None)
+    through = atlas.Atlas._through
+    monkeypatch.setattr(
+        atlas.Atlas,
+        "_through",
+        lambda self, u: None if abs(u[self.problem.infected]).max() > 1e-9 else through(self, u),
+    )
+
+
+def drop_events(monkeypatch, kind):
+    insert = events.insert
+    monkeypatch.setattr(events, "insert", lambda s, found: insert(s, [each for each in found if each.kind != kind]))
+
+
+def test_the_index_restores_an_endemic_branch_that_no_seed_finds(monkeypatch):
+    filter_seeds(monkeypatch, healthy)
+    d = epi.diagram(DENGUE, {"beta": (0.1, 0.3)})
+    assert d.complete and d.at({"beta": 0.2})["I"].max() == pytest.approx(242.983331415, rel=1e-9)
+
+
+def test_the_index_restores_one_arm_of_a_fold(monkeypatch):
+    filter_seeds(monkeypatch, lambda problem, points: points[:, problem.model.states.index("Bi")] < 1.4e5)
+    assert epi.diagram(WEST_NILE, {"b1": (0.08, 0.083)}).count({"b1": 0.082}) == (3, 2)
+
+
+def test_a_branch_that_cannot_be_restored_is_flagged(monkeypatch):
+    refuse_endemic_branches(monkeypatch)
+    assert flagged(epi.diagram(DENGUE, {"beta": (0.1, 0.3)}), "is on no branch")
+
+
+def test_a_missing_saddle_is_flagged(monkeypatch):
+    """No orbit leads to a saddle, so only the sum tells of it."""
+    filter_seeds(monkeypatch, lambda problem, points: healthy(problem, points) | (points[:, 3] > 1.4e5))
+    assert flagged(epi.diagram(WEST_NILE, {"b1": (0.08, 0.083)}), "add up to 2, and not to 1")
+
+
+@pytest.mark.parametrize(
+    ("equations", "tables"),
+    [
+        ({"S": "1 - b*S*I - S", "I": "b*S*I - I"}, {"bounds": {"I": [0, 0.1]}}),
+        ({"I": "b*I^2 - I"}, {}),
+        ({"I": "b*I*(1 - I) - I - 9*heav(I - 0.1)"}, {}),
+    ],
+    ids=["beyond the bounds", "unbounded growth", "a jump"],
+)
+def test_the_index_is_not_asked_of_a_model_outside_its_theorem(equations, tables):
+    assert draw(equations, {"b": (2, 3)}, infected=["I"], **tables).complete
+
+
+def test_a_search_that_finds_nothing_is_flagged(monkeypatch):
+    monkeypatch.setattr(explore, "search", lambda problem, *rest: np.zeros((0, problem.n + 1)))
+    assert flagged(epi.diagram(WEST_NILE, {"b1": (0.06, 0.09)}), "found only 0 of 2 known branches again")
+
+
+def test_junk_in_the_jacobian_gives_no_wrong_diagram(monkeypatch):
+    """The model's code is made to skip its zeros, so that whatever the search writes over them stays."""
+    call, outcomes = ir.IRBuilder.call, []
+    monkeypatch.setattr(ir.IRBuilder, "call", lambda self, f, *rest: "memset" in f.name or call(self, f, *rest))
+    monkeypatch.setattr(problem, "kernel", cache(problem.kernel.__wrapped__))
+    for case in LITERATURE["diagrams"]:
+        if "at" in case and 7 <= len(case["model"]["equations"]) <= 10:
+            d = epi.diagram(case["model"], case["vary"])
+            right = len(d.at(case["at"]["values"])) == len(case["at"]["equilibria"])
+            assert not d.complete or (right and len(d.points) == len(case["points"])), case["id"]
+            outcomes.append(d._findings.problem.pace < 1)
+    assert any(outcomes), "the fault did no harm, so this shows nothing"
+
+
+def test_a_withheld_hopf_point_is_flagged(monkeypatch):
+    drop_events(monkeypatch, "H")
+    d = epi.diagram(REFERENCE / "literature" / "liu_power.toml", {"lam": (724, 3000)})
+    assert flagged(d, "The stability changes near")
+
+
+def test_a_withheld_fold_is_flagged_twice(monkeypatch):
+    drop_events(monkeypatch, "LP")
+    d = epi.diagram(WEST_NILE, {"b1": (0.01, 0.2)})
+    assert flagged(d, "The stability changes near") and flagged(d, "turns back near")
+
+
+def test_a_false_point_is_flagged(monkeypatch):
+    mark = atlas.mark_equilibria
+    monkeypatch.setattr(atlas, "mark_equilibria", lambda segment: mark(segment) or segment.marks.update({5: "LP"}))
+    assert flagged(epi.diagram(DENGUE, {"beta": (0.1, 0.3)}), "The stability changes near")
+
+
+def test_r0_restores_a_peak_that_was_stepped_over(monkeypatch):
+    monkeypatch.setattr(explore, "with_landmarks", lambda problem: problem)
+    monkeypatch.setattr(explore, "CHECKS", ())
+    monkeypatch.setattr(explore, "PACES", (1.0,))
+    filter_seeds(monkeypatch, healthy)
+    assert flagged(draw(BELL, {"T": (0, 40)}, infected=["I"]), "is stable, although R0 = 1.")
+    monkeypatch.setattr(explore, "PACES", (1.0, 1.0))
+    half = 0.3 * np.sqrt(np.log(1.5))
+    assert_points(draw(BELL, {"T": (0, 40)}, infected=["I"]), [("BP", 25 - half), ("BP", 25 + half)])
+
+
+def test_a_branch_that_overruns_a_branch_point_is_flagged(monkeypatch):
+    monkeypatch.setattr(explore, "with_landmarks", lambda problem: problem)
+    monkeypatch.setattr(explore, "PACES", (1.0,))
+    assert flagged(draw(BELL, {"T": (0, 40)}, infected=["I"]), "passes the branch point")
+
+
+def test_a_missing_disease_free_branch_is_flagged(monkeypatch):
+    through = atlas.Atlas._through
+    monkeypatch.setattr(
+        atlas.Atlas,
+        "_through",
+        lambda self, u: through(self, u) if abs(u[self.problem.infected]).max() > 1e-9 else None,
+    )
+    assert flagged(epi.diagram(DENGUE, {"beta": (0.1, 0.3)}), "The disease-free state")
+
+
+def test_a_threshold_and_a_sweep_pass_the_doubt_on(monkeypatch):
+    drop_events(monkeypatch, "LP")
+    assert flagged(epi.threshold(WEST_NILE), "turns back near")
+    summary = epi.sweep(WEST_NILE, {"b1": (0.01, 0.2)}, {"dB": [0.005, 0.01]}, workers=1).summary
+    assert set(summary["status"]) == {"incomplete"}
+
+
+def test_a_curve_that_the_slices_do_not_bear_out_is_flagged(monkeypatch):
+    trace = slices._trace
+
+    def shifted(found, cuts, region):
+        trace(found, cuts, region)
+        found.segments[0].curve.u[:, found.problem.n] *= 1.01
+        found.segments[0].system.p[list(found.problem.model.parameters).index("g")] *= 1.01
+
+    monkeypatch.setattr(slices, "_trace", shifted)
+    d = draw({"I": "b*I*(1 - I) - g*c*I"}, {"b": (0.5, 3), "c": (1, 2)}, {"g": 1}, infected=["I"])
+    assert flagged(d, "do not bear it out")
