@@ -86,5 +86,7 @@ def _batches(tasks: dict[str, list[str]], workers: int) -> Iterator[list[Outcome
     pool = loky.ProcessPoolExecutor(workers, env=ONE_THREAD)
     try:
         yield from (done.result() for done in as_completed([pool.submit(outcomes_of, *task) for task in tasks.items()]))
-    finally:
+    except BaseException:  # after Ctrl-C, do not wait for the cases that are queued
         pool.shutdown(kill_workers=True)
+        raise
+    pool.shutdown()
