@@ -1,14 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= .venv-lowest
+TESTS ?= -n 2 --dist loadgroup
 
-.PHONY: run test lint benchmark clean
+.PHONY: run test test-lowest lint benchmark clean
 
 run: $(VENV)/installed
 	$(BIN)/pydstool-epi diagram two_patch_sivs --vary beta=0.48:0.54 --set alpha=0.05 --out out
 
 test: $(VENV)/installed
-	$(BIN)/pytest -q -n 2 --dist loadgroup
+	$(BIN)/pytest -q $(TESTS)
+
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/pytest -q $(TESTS)
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
@@ -19,11 +24,18 @@ benchmark: $(VENV)/installed
 	$(BIN)/python benchmarks
 
 clean:
-	rm -rf $(VENV) out build *.egg-info
+	rm -rf $(VENV) $(LOWEST) out build *.egg-info
 
 $(VENV)/installed: setup.cfg
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --no-compile --editable ".[dev]"
 	@# As pip would, but on all cores, and without the libraries' own tests.
 	@PYTHONWARNINGS=ignore $(BIN)/python -m compileall -qq -j0 -x /tests/ $(VENV)/lib pydstool_epi || true
+	touch $@
+
+# Each lower bound of setup.cfg becomes an exact version. A constraint cannot name an extra, as in dask[distributed].
+$(LOWEST)/installed: setup.cfg
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -nE 's/^ +([A-Za-z0-9_-]+)(\[.*\])?>=/\1==/p' setup.cfg > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip install --quiet --no-compile --constraint $(LOWEST)/lowest.txt --editable ".[test]"
 	touch $@
