@@ -12,8 +12,9 @@ run: $(VENV)/installed
 test: $(VENV)/installed
 	$(BIN)/pytest -q $(TESTS)
 
+# Two versions of numba would keep replacing each other's files in one cache.
 test-lowest: $(LOWEST)/installed
-	$(LOWEST)/bin/pytest -q $(TESTS)
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q $(TESTS)
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
