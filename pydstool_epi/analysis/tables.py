@@ -19,7 +19,7 @@ from .reduction import Reduction
 from .reproduction import r0_values
 from .strains import strain_numbers
 
-TEXT = pd.api.types.pandas_dtype("str")
+TEXT = pd.Series([""]).dtype  # object before pandas 3, whose "str" would spell out a missing value as "None"
 
 
 class Special(NamedTuple):
