@@ -8,6 +8,7 @@ import numpy as np
 
 from ..batch.store import Arrays
 from ..report.atomic import Folder
+from ..report.folders import Kind
 from ..rigorous import matching
 from ..rigorous.blocks import Blocks
 from ..rigorous.field import Equations, cover_of
@@ -18,7 +19,7 @@ from .class_graphs import ClassGraphs
 from .classes_plan import plan, samples
 from .classes_result import ContinuationClasses
 from .counts import count
-from .morse_setup import settings
+from .morse_setup import Settings, settings
 from .rectangle import Rectangle
 from .region import Bounds, within
 
@@ -55,10 +56,18 @@ def continuation_classes(
         If the model or the request is faulty, if it would need more than `memory`, or if `out` holds another run.
     """
     asked, rectangle = settings(tau, depth, memory), Rectangle(model, ranges, boxes, bounds, out, workers, client)
-    mesh, field = rectangle.mesh, rectangle.field()
     asked = asked._replace(memory=asked.memory / (rectangle.workers if client is None else 1))
     # The box in the middle shows what is too large, before any long work and before anything is written.
-    plan(rectangle, asked._replace(depth=asked.depth or 2), [tuple(side // 2 for side in mesh.shape)])
+    plan(rectangle, asked._replace(depth=asked.depth or 2), [tuple(side // 2 for side in rectangle.mesh.shape)])
+    with rectangle.claim(Kind.CLASSES):
+        result = _classes(rectangle, asked)
+        if out is not None:
+            result.save(out)
+    return result
+
+
+def _classes(rectangle: Rectangle, asked: Settings) -> ContinuationClasses:
+    mesh, field = rectangle.mesh, rectangle.field()
     counts = count(rectangle)
     chosen = plan(rectangle, asked, samples(counts))
     if store := rectangle.store("sets", {"tau": asked.tau, "depth": asked.depth}, chosen):
@@ -73,10 +82,7 @@ def continuation_classes(
     for number, members in enumerate(matching.classes(mesh, found, blocks.depth)):
         labels[tuple(np.transpose(members))] = number
     graphs = ClassGraphs(rectangle, within(rectangle.model, region), blocks, labels, found)
-    result = ContinuationClasses(rectangle, labels, counts, graphs)
-    if out is not None:
-        result.save(out)
-    return result
+    return ContinuationClasses(rectangle, labels, counts, graphs)
 
 
 def _tile(blocks: Blocks, tile: Block) -> Arrays:

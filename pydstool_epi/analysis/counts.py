@@ -12,6 +12,7 @@ from ..batch.store import Arrays, digest
 from ..model.errors import ModelError
 from ..model.model import Model
 from ..report.atomic import Folder
+from ..report.folders import Kind
 from ..rigorous.field import Field, cover_of
 from ..rigorous.mesh import Block, innermost, size
 from ..rigorous.regularity import Regularity
@@ -111,9 +112,10 @@ def equilibrium_counts(
         If the model or the request is faulty, or if `out` holds another run.
     """
     rectangle = Rectangle(model, ranges, boxes, bounds, out, workers, client)
-    result = EquilibriumCounts(rectangle, count(rectangle))
-    if out is not None:
-        result.save(out)
+    with rectangle.claim(Kind.COUNTS):
+        result = EquilibriumCounts(rectangle, count(rectangle))
+        if out is not None:
+            result.save(out)
     return result
 
 

@@ -1,6 +1,7 @@
 """A checked request about a rectangle of parameters, as `equilibrium_counts` and `continuation_classes` take it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from itertools import product
 from numbers import Integral
 from typing import Any, TypeVar
@@ -13,6 +14,7 @@ from ..batch.store import Arrays, Store, fingerprint
 from ..model.errors import ModelError
 from ..model.load import load
 from ..report.atomic import Folder, check_folder
+from ..report.folders import Kind, check_room, locked
 from ..rigorous.field import Field
 from ..rigorous.mesh import Mesh
 from .isolation import proven_reduction
@@ -45,6 +47,10 @@ class Rectangle:
 
     def field(self) -> Field:
         return Field(self.model, self.mesh.ranges)
+
+    def claim(self, kind: Kind) -> AbstractContextManager[None]:
+        """Keep other runs out of the folder, after a check that the result can go there."""
+        return nullcontext() if self.out is None else locked(check_room(self.out, kind), "stages")
 
     def store(self, stage: str, settings: Mapping[str, Any], layout: Mapping[str, Any]) -> Store | None:
         """Each stage of a run has a folder of its own. Their parent refuses another run before any of them is made."""

@@ -1,7 +1,7 @@
 """`sweep`: a diagram for each row of a table."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import nullcontext
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from contextlib import ExitStack, closing
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -12,13 +12,14 @@ from ..batch import executors
 from ..batch.pilot import answer_chunk, schedule
 from ..batch.plan import Chunk, Plan
 from ..batch.runner import run
-from ..batch.store import Arrays, Store, digest, fingerprint
+from ..batch.store import CHUNKS, Arrays, Store, digest, fingerprint
 from ..batch.tables import Table, checked_table
 from ..model.errors import ModelError
 from ..model.load import load
 from ..model.names import heading
 from ..report.atomic import Folder, check_folder
-from ..report.sweep_files import FILES, SweepFiles
+from ..report.folders import Kind, check_room, locked
+from ..report.sweep_files import PICTURE, SweepFiles
 from .diagram import checked_ranges
 from .reproduction import transmission
 from .tables import TEXT
@@ -81,11 +82,12 @@ def sweep(
     Raises
     ------
     ModelError
-        If the model, a range or a column is faulty, or if `out` holds another sweep. A row that fails raises nothing:
-        see `status` and `reason` in the summary.
+        If the model, a range or a column is faulty, or if `out` holds another result or is in use. A row that fails
+        raises nothing: see `status` and `reason` in the summary.
     """
     job = Job(model, ranges, table)
-    chunks = [chunk | brief_of(chunk) for chunk in job.chunks(out, workers, client)]
+    with closing(job.chunks(out, workers, client)) as results:  # or an interrupt's traceback would keep the lock
+        chunks = [chunk | brief_of(chunk) for chunk in results]
     result = Sweep(job.points(chunks))
     result.summary, result._parameter = job.summary(chunks), job.plan.varied[0]
     return result
@@ -103,13 +105,15 @@ class Job:
         self.table = checked_table(model, table, varied)
         self.plan = Plan(model, asked, varied, self.table.names)
 
-    def chunks(self, out: Folder | None, workers: int | None, client: Any) -> Iterator[Arrays]:
+    def chunks(self, out: Folder | None, workers: int | None, client: Any) -> Generator[Arrays, None, None]:
         """Run the sweep. With a folder, its tables and its picture are written as the last chunk has been taken."""
         table, count = self.table, executors.worker_count(workers, client)
-        if out is not None:
-            check_folder(out, FILES)
-        with nullcontext() if client is None else executors.connected(client) as cluster:
+        folder = None if out is None else check_room(check_folder(out, [PICTURE]), Kind.SWEEP)
+        with ExitStack() as held:
+            cluster = None if client is None else held.enter_context(executors.connected(client))
             self.plan, rows, processes = schedule(self.plan, table.values)
+            if folder is not None:
+                held.enter_context(locked(folder, CHUNKS))
             layout = {"rows": rows, "columns": self.plan.columns}
             store = None if out is None else Store(out, _inputs(self.plan, table), layout)
             if store and (store.layout.get("columns") != layout["columns"] or "rows" not in store.layout):

@@ -4,6 +4,7 @@ import click
 
 from ..model.errors import ModelError
 from ..report.files import FORMATS
+from ..report.folders import Kind
 from .options import model_options, read_assignments, read_box, read_model, read_number
 from .states import check_picture, finish, report
 
@@ -35,7 +36,7 @@ def command(
     Example:
       pydstool-epi basins sivs_immigration --axis I=0:110 --axis V=0:155 --start 9,120 --out out
     """
-    check_picture(out, format=format)
+    check_picture(out, Kind.BASINS, format=format)
     if len(axes) not in (0, 2):
         raise ModelError("give --axis twice or not at all, as in --axis I=0:100 --axis V.")
     if faulty := [start for start in starts if start.count(",") != 1]:

@@ -2,7 +2,7 @@
 
 import click
 
-from ..report.atomic import check_folder, write_files
+from ..report.folders import Kind, check_room, write_result
 from .options import model_options, read_box, read_model
 from .states import bound_option, finish, report
 
@@ -21,7 +21,7 @@ def command(
       pydstool-epi equilibria two_patch_sivs --set alpha=0.01
     """
     if out is not None:
-        check_folder(out)
+        check_room(out, Kind.EQUILIBRIA)
     box, model = read_box("--bound", bounds, "I=0:100"), read_model(source, settings, infected)
 
     from ..analysis.equilibria import equilibria
@@ -32,5 +32,6 @@ def command(
     table = equilibria(model, bounds=box)
     report(table_text(table) if len(table) else "No equilibria.", table.attrs["notices"])
     if out is not None:
-        write_files(out, {"equilibria.csv": csv(table), "equilibria.json": summary(model, table.attrs)})
+        files = {"equilibria.csv": csv(table), "equilibria.json": summary(model, table.attrs)}
+        write_result(out, Kind.EQUILIBRIA, files)
     finish(out, table.attrs["complete"])

@@ -3,6 +3,7 @@
 import click
 
 from ..report.files import FORMATS
+from ..report.folders import Kind
 from .options import model_options, read_box, read_model
 from .states import bound_option, check_picture, finish, grid_options, report
 
@@ -38,7 +39,7 @@ def command(
     Example:
       pydstool-epi morse two_patch_sivs --vary alpha=0.01:0.0125 --vary beta=0.5:0.50025 --out out
     """
-    check_picture(out, format=format, x=x, y=y)
+    check_picture(out, Kind.MORSE, format=format, x=x, y=y)
     ranges, box = read_box("--vary", vary, "beta=0.5:0.501"), read_box("--bound", bounds, "I=0:100")
     model = read_model(source, settings, infected, ranges)
 

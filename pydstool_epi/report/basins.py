@@ -12,8 +12,9 @@ from matplotlib.patches import Patch
 from ..analysis.basins import NONE
 from ..model.errors import ModelError
 from ..model.names import heading
-from .atomic import Folder, write_files
+from .atomic import Folder
 from .files import csv
+from .folders import Kind, write_result
 from .page import COLOURS, check_output, label_axes, new_figure, picture, summary
 from .style import FONT_SIZE, GREY, INK
 
@@ -33,7 +34,7 @@ def plot(basins: "Basins", ax: Axes | None) -> Figure:
 
 
 def save(basins: "Basins", folder: Folder, format: str) -> None:
-    check_output(folder, format)
+    check_output(folder, Kind.BASINS, format)
     x, y = basins.ranges
     fates = basins.fates.unstack().rename(heading("equilibrium", (x, y))).reset_index()
     facts = {"ranges": basins.ranges, "at": basins.at, "complete": basins.complete, "notices": basins.notices}
@@ -43,7 +44,7 @@ def save(basins: "Basins", folder: Folder, format: str) -> None:
         f"basins.{format}": picture(lambda figure: _draw(figure.add_subplot(), basins), SIZE, format),
         "basins.json": summary(basins.model, facts),
     }
-    write_files(folder, files)
+    write_result(folder, Kind.BASINS, files)
 
 
 def _draw(ax: Axes, basins: "Basins") -> None:

@@ -7,8 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from . import counts, morse
-from .atomic import Folder, write_files
+from .atomic import Folder
 from .files import csv
+from .folders import Kind, write_result
 from .mesh import Zone, draw_map, size, tint
 from .page import check_output, new_figure, picture, summary
 from .style import FONT_SIZE, INK
@@ -38,7 +39,7 @@ def plot(result: "ContinuationClasses") -> Figure:
 
 
 def save(result: "ContinuationClasses", folder: Folder, format: str) -> None:
-    check_output(folder, format)
+    check_output(folder, Kind.CLASSES, format)
     facts = {name: getattr(result, name) for name in ("ranges", "region", "tau", "depth", "complete", "notices")}
     graphs = {number: graph for number, graph in sorted(result._graphs.known.items()) if graph is not None}
     sets = [morse.sets_table(graph).assign(**{"class": number}) for number, graph in graphs.items()]
@@ -54,7 +55,7 @@ def save(result: "ContinuationClasses", folder: Folder, format: str) -> None:
         f"class_graphs.{format}": picture(lambda figure: _draw_graphs(figure, drawn), sheet, format),
         "classes.json": summary(result.model, {"boxes": result._mesh.shape, **facts}),
     }
-    write_files(folder, files | counts.files(result.counts, format))
+    write_result(folder, Kind.CLASSES, files | counts.files(result.counts, format))
 
 
 def _shown(result: "ContinuationClasses") -> pd.DataFrame:

@@ -7,8 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy import ndimage
 
-from .atomic import Folder, write_files
+from .atomic import Folder
 from .files import csv
+from .folders import Kind, write_result
 from .mesh import Zone, draw_map, size, tint
 from .page import check_output, new_figure, picture, summary
 from .style import INK
@@ -38,8 +39,8 @@ def plot(counts: "EquilibriumCounts") -> Figure:
 
 
 def save(counts: "EquilibriumCounts", folder: Folder, format: str) -> None:
-    check_output(folder, format)
-    write_files(folder, files(counts, format))
+    check_output(folder, Kind.COUNTS, format)
+    write_result(folder, Kind.COUNTS, files(counts, format))
 
 
 def files(counts: "EquilibriumCounts", format: str) -> dict[str, bytes]:

@@ -5,7 +5,8 @@ import math
 from typing import TYPE_CHECKING
 
 from ..model.errors import ModelError
-from .atomic import Folder, check_folder, write_files
+from .atomic import Folder, check_folder
+from .folders import Kind, check_room, write_result
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +22,7 @@ def check_destination(folder: Folder, format: str) -> list[str]:
     if format not in FORMATS:
         raise ModelError(f"cannot save a picture as {format!r}. Choose from: {', '.join(FORMATS)}.")
     names = ["points.csv", "branches.csv", f"diagram.{format}", "diagram.json"]
-    check_folder(folder, names)
+    check_room(check_folder(folder, names), Kind.DIAGRAM)
     return names
 
 
@@ -30,7 +31,7 @@ def save(diagram: "Diagram", folder: Folder, format: str, x: str | None, y: str 
 
     names = check_destination(folder, format)
     contents = csv(diagram.points), csv(diagram.branches), picture(diagram, format, x, y), _summary(diagram)
-    write_files(folder, dict(zip(names, contents, strict=True)))
+    write_result(folder, Kind.DIAGRAM, dict(zip(names, contents, strict=True)))
 
 
 def csv(table: "pd.DataFrame") -> bytes:

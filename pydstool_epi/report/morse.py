@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 from ..analysis.region import state_name
 from ..model.errors import ModelError
 from ..model.model import Model
-from .atomic import Folder, write_files
+from .atomic import Folder
 from .files import csv
+from .folders import Kind, write_result
 from .page import COLOURS, check_output, label_axes, new_figure, picture, summary
 from .style import FONT_SIZE, GREY, INK, VERMILION
 from .text import table_text
@@ -51,7 +52,7 @@ def plot(graph: "MorseGraph", x: str | None, y: str | None) -> Figure:
 
 
 def save(graph: "MorseGraph", folder: Folder, format: str, x: str | None, y: str | None) -> None:
-    check_output(folder, format)
+    check_output(folder, Kind.MORSE, format)
     axes = projection(graph.model, x, y)
     facts = {name: getattr(graph, name) for name in ("ranges", "region", "tau", "depth", "complete", "notices")}
     files = {
@@ -60,7 +61,7 @@ def save(graph: "MorseGraph", folder: Folder, format: str, x: str | None, y: str
         f"morse.{format}": picture(lambda figure: _draw(figure, graph, *axes), SIZE, format),
         "morse.json": summary(graph.model, facts),
     }
-    write_files(folder, files)
+    write_result(folder, Kind.MORSE, files)
 
 
 def sets_table(graph: "MorseGraph") -> pd.DataFrame:

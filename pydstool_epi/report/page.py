@@ -6,8 +6,9 @@ from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
 from ..model.errors import ModelError
-from .atomic import Folder, check_folder
+from .atomic import Folder
 from .files import FORMATS
+from .folders import Kind, check_room
 from .names import caption
 from .style import BLUE, GREEN, ORANGE, SKY, VERMILION, WINE, YELLOW
 
@@ -21,10 +22,10 @@ FORMAT_VERSION = 1  # rises when a key or a column goes, or changes its meaning
 COLOURS = BLUE, ORANGE, GREEN, WINE, SKY, VERMILION, "#CC79A7", "#999933", "#332288", YELLOW
 
 
-def check_output(folder: Folder, format: str) -> None:
+def check_output(folder: Folder, kind: Kind, format: str) -> None:
     if format not in FORMATS:
         raise ModelError(f"cannot save a picture as {format!r}. Choose from: {', '.join(FORMATS)}.")
-    check_folder(folder)
+    check_room(folder, kind)
 
 
 def label_axes(ax: "Axes", x: str, y: str) -> None:
