@@ -5,36 +5,63 @@ import logging
 import os
 import re
 from collections.abc import Iterator
+from itertools import compress, islice
+from typing import NamedTuple
 
 import pandas as pd
 
 from ..model.errors import ModelError, brief, listing
 from ..model.model import Model, declared_name
 from ..model.text import plain_number, plain_signs, read_text
+from .table_rows import Row, without_summaries
 
 SEPARATORS = ";\t,| "
 MOST_TITLE_LINES = 50
 INDEX_NAMES = ("run", "index", "unnamed: 0")
 
+_RUN = "\0"  # the key of the column that names the runs, whatever its heading
+_COMMENT = re.compile(r"\s*(?:#++|```)(?![A-Z/0]+[!?]|N/A)(.*)")  # but #N/A is a spreadsheet's value
+_HAS_NUMBER = re.compile(r"""(?<![^;,|\s"'])[-+−]?[.,]?\d[\d.,' /eE+−%-]*(?![^;,|\s"])""")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # the mark may be of decimals or of thousands
 _DECIMAL = re.compile(r"[-+]?(?:\d*([.,])\d+(?:[eE][-+]?\d+)?%?|[\d' ]+(?:\.[\d.]+(,)|,[\d,]+(\.)| \d+([.,]))\d+)")
 
 
+class _Line(NamedTuple):
+    number: int
+    text: str
+
+
+class _Part(NamedTuple):
+    """A header and the lines below it. Files that were joined have several."""
+
+    header: list[str]
+    separator: str
+    lines: list[_Line]
+
+
 def read_table(path: str | os.PathLike[str], model: Model) -> pd.DataFrame:
     """The cells, with a float for each that is a plain number. The model's names show which line is the header."""
+    notices: list[str] = []
     try:
-        return _table(list(_lines(read_text(path, "table"), model)), model, os.fspath(path))
+        table = _table(_parts(list(_lines(read_text(path, "table"), model)), model, notices), model, notices)
     except (ModelError, csv.Error) as error:
         raise ModelError(f"{os.fspath(path)}: {error}") from None
+    for notice in notices:
+        logging.getLogger(__name__).warning("%s: %s", os.fspath(path), notice)
+    return table
 
 
-def _lines(text: str, model: Model) -> Iterator[tuple[int, str]]:
-    """The lines that hold something, with their numbers. A cell in quotes may go on over several."""
+def _lines(text: str, model: Model) -> Iterator[_Line]:
+    """The lines that hold something. A cell in quotes may go on over several."""
     lines = enumerate(text.split("\n"), 1)
     for count, line in lines:
-        if comment := re.match(r"\s*(#+|```)(?![A-Z/0]+[!?]|N/A)(.*)", line):  # but #N/A is a spreadsheet's value
-            words = re.findall(r"[^;,|\s]+", comment[2])
-            line = comment[2] if all(word in model.parameters for word in words) else ""  # numpy's header
+        if comment := _COMMENT.match(line):
+            words = re.findall(r"[^;,|\s]+", comment[1])
+            if all(word in model.parameters for word in words[len(words) > 1 and words[0] in INDEX_NAMES :]):
+                line = comment[1]  # numpy's header
+            else:
+                yield _Line(count, line)
+                continue
         if line.count('"') % 2 and re.search(r'(^|[;,|\t])"', line):
             for _, more in lines:
                 line += f" {more}"
@@ -43,37 +70,100 @@ def _lines(text: str, model: Model) -> Iterator[tuple[int, str]]:
             else:
                 raise ModelError(f"line {count}: a quotation mark is never closed. Close it, or delete it.")
         if line.strip(SEPARATORS + '"'):
-            yield count, line
+            yield _Line(count, line)
 
 
-def _table(lines: list[tuple[int, str]], model: Model, name: str) -> pd.DataFrame:
-    if not lines:
+def _parts(lines: list[_Line], model: Model, notices: list[str]) -> list[_Part]:
+    first = list(islice((line for line in lines if not _COMMENT.match(line.text)), MOST_TITLE_LINES))
+    if not first:
         raise ModelError("the table is empty. Give a line of parameter names, and then a line of values for each run.")
-    top, separator = _find_header([line for _, line in lines[:MOST_TITLE_LINES]], model)
+    top, separator = _find_header([line.text for line in first], model)
     if top:
-        logging.getLogger(__name__).warning("%s: the table starts at line %d, below a title.", name, lines[top][0])
-    header = _cells(lines[top][1], separator)
-    body = [(count, line) for count, line in lines[top + 1 :] if line != lines[top][1]]  # joined files repeat it
-    marks = _decimal_marks(cell for _, line in body for cell in _cells(line, separator))
-    index, names, columns = _index_column(header, model), [], [list[float | str]() for _ in header]
+        notices.append(f"the table starts at line {first[top].number}, below a title.")
+    parts = [_Part(_cells(first[top].text, separator), separator, [])]
+    wanted = _keys(parts[0].header, model)
+    for line in lines[lines.index(first[top]) + 1 :]:
+        if line.text == first[top].text:
+            parts.append(parts[0]._replace(lines=[]))
+        elif part := _later_header(line.text, parts[-1], model):
+            if sorted(filter(None, _keys(part.header, model))) != sorted(filter(None, wanted)):
+                raise ModelError(
+                    f"line {line.number}: {brief(line.text)!r} is a second header, with other columns than line "
+                    f"{first[top].number}. Give both tables the same columns, or put each in a file of its own."
+                )
+            notices.append(f"line {line.number} is a second header. The rows below it are read by its names.")
+            parts.append(part)
+        else:
+            parts[-1].lines.append(line)
+    return parts
+
+
+def _later_header(text: str, above: _Part, model: Model) -> _Part | None:
+    """The part that this line begins, if it names a parameter and has no number."""
+    if _HAS_NUMBER.search(text) or _COMMENT.match(text):
+        return None
+    index = _index_column(above.header, model)
+    for separator in (above.separator, *SEPARATORS):
+        cells = _cells(text, separator)
+        if index is not None and not any(cells[:index] + cells[index + 1 :]):
+            continue  # a run may be named after a parameter
+        known = [cell for cell in cells if heading_name(model, cell) in model.parameters]
+        if known and (separator == above.separator != " " or 2 * len(known) >= len(list(filter(None, cells)))):
+            return _Part(cells, separator, [])
+    return None
+
+
+def _keys(header: list[str], model: Model) -> list[str]:
+    """The headings, spelled so that those of two headers can be matched."""
+    index = _index_column(header, model)
+    return [_RUN if k == index else heading_name(model, heading) for k, heading in enumerate(header)]
+
+
+def _rows(part: _Part, header: list[str], model: Model, commented: list[int]) -> Iterator[Row]:
+    """A part's rows, with their cells in the order of the first header. Those that `#` turns off go to `commented`."""
+    keys = _keys(part.header, model)
+    order = range(len(keys)) if part.header == header else [keys.index(k) if k else -1 for k in _keys(header, model)]
+    # Among runs 0, 1 and 3, #2 is a run that was turned off. Among any others, it is a name.
+    plain = [line.text for line in part.lines if not _COMMENT.match(line.text)] if keys[0] == _RUN else []
+    hash_names = keys[0] == _RUN and not (plain and all(re.match(r'[\s"]*\d+\b', text) for text in plain))
+    for number, text in part.lines:
+        if comment := _COMMENT.match(text):
+            cells = _cells(comment[1], part.separator)
+            values = [cell for cell, key in zip(cells, keys, strict=False) if key in model.parameters]
+            if len(cells) < len(part.header) - (not keys[-1]) or not any(map(_HAS_NUMBER.fullmatch, values)):
+                continue
+            if not hash_names or not (cells[0].isdecimal() or not plain):
+                commented.append(number)
+                continue
+            cells[0] = f"#{cells[0]}"
+        else:
+            cells = _cells(text, part.separator)
+        if stray := [cell for k, cell in enumerate(cells) if cell and not (k < len(keys) and keys[k])]:
+            hint = " With decimal commas, separate the columns by semicolons." if part.separator == "," else ""
+            raise ModelError(f"line {number}: {brief(stray[0])!r} is in a column that has no name. Name it.{hint}")
+        yield Row(number, [cells[k] if 0 <= k < len(cells) else "" for k in order])
+
+
+def _table(parts: list[_Part], model: Model, notices: list[str]) -> pd.DataFrame:
+    header, commented = parts[0].header, list[int]()
+    rows = without_summaries([list(_rows(part, header, model, commented)) for part in parts], notices)
+    if commented:
+        notices.append(f"left out, as turned off by #: {listing((f'line {number}' for number in commented), 5)}.")
+    marks, index = _decimal_marks(cell for row in rows for cell in row.cells), _index_column(header, model)
     kept = [k for k, heading in enumerate(header) if heading and k != index]
-    for count, line in body:
-        cells = _cells(line, separator)
-        if stray := [cell for k, cell in enumerate(cells) if cell and k != index and k not in kept]:
-            hint = " With decimal commas, separate the columns by semicolons." if separator == "," else ""
-            raise ModelError(f"line {count}: {brief(stray[0])!r} is in a column that has no name. Name each one.{hint}")
-        cells += [""] * (len(header) - len(cells))
-        names.append("" if index is None else cells[index])
-        for k in kept:
-            columns[k].append(_value(cells[k], marks, count, header[k]))
-    if names[1:] and names[-1].lower().rstrip(":") in ("total", "sum"):
-        raise ModelError(f"line {body[-1][0]}: {names[-1]!r} seems to be no run. Delete the line, or rename it.")
-    table = pd.DataFrame({k: pd.Series(columns[k], dtype=None if names else float) for k in kept})
-    table.columns = [header[k] for k in kept]
-    if any(names):
+    values = [[_value(row.cells[k], marks, row.line, header[k]) for k in kept] for row in rows]
+    table = pd.DataFrame(values, columns=[header[k] for k in kept], dtype=None if rows else float)
+    if index is not None and any(names := [row.cells[index] for row in rows]):
         whole = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) for name in names)
         table.index = list(map(int, names)) if whole else names
     return table
+
+
+def heading_name(model: Model, heading: str) -> str:
+    """The model's name for a heading, which may be in another case where that leaves no doubt."""
+    name = declared_name(model, heading)
+    alike = [other for other in (*model.parameters, *model.states, *model.definitions) if other.lower() == name.lower()]
+    return alike[0] if len(alike) == 1 else name
 
 
 def _index_column(header: list[str], model: Model) -> int | None:
@@ -95,14 +185,18 @@ def _find_header(lines: list[str], model: Model) -> tuple[int, str]:
     def merit(place: tuple[int, str]) -> tuple:
         row, separator = place
         cells = _cells(lines[row], separator)
-        known = sum(
+        named = [
             declared_name(model, cell.lower()) in lowered or declared_name(model, cell) in model.parameters
             for cell in cells
-        )
+        ]
+        known = sum(named)
         below = [cell for line in lines[row + 1 : row + 2] for cell in _cells(line, separator)]
         numbers = any(re.fullmatch(r"[-+−]?[.,]?\d[\d.,' /eE+−%-]*", cell) for cell in below)
         above_values = numbers and len(below) <= len(cells) + 1 and any(c[:1].isalpha() for c in cells)
-        return bool(known), above_values, known, separator in lines[row] and separator != " ", -row
+        # The first line with a number below each name is no title, even if a later header has more names.
+        heads = known and len(below) == len(cells) and all(map(_HAS_NUMBER.fullmatch, compress(below, named)))
+        first = -row if heads and not _HAS_NUMBER.search(lines[row]) else -len(lines)
+        return bool(known), above_values, first, known, separator in lines[row] and separator != " ", -row
 
     lowered = {name.lower() for name in model.parameters}
     best = max(((row, separator) for row in range(len(lines)) for separator in SEPARATORS), key=merit)

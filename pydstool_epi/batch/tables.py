@@ -12,8 +12,9 @@ import pandas as pd
 
 from ..engine.system import Array
 from ..model.errors import ModelError, brief, suggest
-from ..model.model import Model, declared_name, interval, number, parameter_name
-from .table_file import read_table
+from ..model.lookalikes import lookalike
+from ..model.model import Model, interval, number, parameter_name
+from .table_file import heading_name, read_table
 
 MOST_RUNS = 10_000_000  # of a grid or a sample
 
@@ -99,11 +100,8 @@ def checked_table(model: Model, table: Any, varied: Collection[str]) -> Table:
 
 
 def column_name(model: Model, heading: object) -> str:
-    """A heading may be in another case, where that leaves no doubt."""
-    name = declared_name(model, str(heading).strip())
-    alike = [other for other in (*model.parameters, *model.states, *model.definitions) if other.lower() == name.lower()]
     try:
-        return parameter_name(model, alike[0] if len(alike) == 1 else name, "sweep")
+        return parameter_name(model, heading_name(model, str(heading).strip()), "sweep")
     except ModelError as error:
         raise ModelError(f"the table's columns: {error} Leave out a column that is no parameter (--ignore).") from None
 
@@ -118,5 +116,7 @@ def _numbers(column: pd.Series, name: str, faults: dict[int, str]) -> Array:
         except ModelError:
             empty, values[row] = pd.isna(cell) is True or not str(cell).strip(), np.nan
             fault = "has no value" if empty else f"is {brief(str(cell))!r}, which is not plainly a finite number"
+            if cause := lookalike(str(cell)):
+                faults.setdefault(row, f"{name} is {str(cell)!r}, which {cause}.")
             faults.setdefault(row, f"{name} {fault}. Put a number in the cell.")
     return values

@@ -10,6 +10,7 @@ from typing import Any, NoReturn, TypeVar
 import sympy
 
 from .errors import ModelError, listing, suggest
+from .lookalikes import refuse_lookalike
 from .parser import parse
 from .text import plain_letters, plain_number
 
@@ -132,13 +133,18 @@ def parameter_name(model: Model, name: str, verb: str) -> str:
     raise ModelError(f"cannot {verb} {name!r}: {model.name} has no such parameter. {suggest(name, model.parameters)}")
 
 
-def number(value: object, place: str, *, finite: bool = True) -> float:
-    """A float from a number, or from text that spells one, such as "1/70" or "0,25"."""
+def number(value: object, place: str, *, finite: bool = True, formula: bool = False) -> float:
+    """A float from a number, or from text that spells one, such as "1/70" or "0,25".
+
+    Text that looks like a date or a range is refused, unless it is known to be a `formula`.
+    """
     if isinstance(value, str):
         text = plain_number(value, place)
         try:
             value = float(text)
         except ValueError:
+            if not formula:
+                refuse_lookalike(text, place)
             value = float(parse(text, {}, place))
     exact = isinstance(value, sympy.Expr) and value.is_number and value.is_extended_real
     if isinstance(value, bool) or not (isinstance(value, Real | Decimal) or exact):

@@ -251,10 +251,12 @@ class _Network:
     def _value(self, id: str, place: str) -> float:
         if id in self.reactions:
             local = {name: f.constant(value) for name, value in _local_values(self.reactions[id])}
-            return number(f.numeric(self.numeric.translate(_law(self.reactions[id]), place, local)).text, place)
+            return number(
+                f.numeric(self.numeric.translate(_law(self.reactions[id]), place, local)).text, place, formula=True
+            )
         for formulas in (self.assigned, self.initial):
             if id in formulas:
-                return number(f.numeric(self.numeric.translate(formulas[id], place, {})).text, place)
+                return number(f.numeric(self.numeric.translate(formulas[id], place, {})).text, place, formula=True)
         item = self.quantities[id]
         if (stated := _stated(item)) is None:
             if not isinstance(item, libsbml.Compartment):

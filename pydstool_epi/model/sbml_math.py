@@ -138,7 +138,7 @@ class Mathematics:
             return self.translate(function.getBody(), place, arguments, term)
         if name in _STEPS and len(values) == 1:
             try:
-                return f.constant(_STEPS[name](number(f.numeric(values[0]).text, place)))
+                return f.constant(_STEPS[name](number(f.numeric(values[0]).text, place, formula=True)))
             except ModelError:
                 refuse("{!r}, in the term {!r}, is supported only on numbers. Write the term without it.")
         if not function and name not in _OPERATORS:

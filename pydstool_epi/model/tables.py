@@ -1,5 +1,6 @@
 """The layout of a model file, checked and turned into a `Model`. Every reader ends here."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
@@ -9,6 +10,7 @@ import sympy
 
 from . import limits
 from .errors import ModelError, brief, listing, suggest
+from .lookalikes import refuse_lookalike
 from .model import Frozen, Model, interval, number, spelled
 from .parser import KEYWORDS, Scope
 from .tokens import NAME
@@ -50,6 +52,8 @@ def from_reading(reading: Reading, name: str) -> Model:
         text = _source(value, place)
         if origin := reading.places.get(place.partition(" ")[2]):
             place = f"{origin}, read as {brief(text, 200)!r}"
+        elif place.startswith("[definitions]") and re.fullmatch(r"[\d.]+([-–—][\d.]+)+", text):
+            refuse_lookalike(text, place)  # any other definition is a formula
         return scope.parse(text, place, condition=place == "[claims] backward")
 
     def read(table: str, keys: Collection[str], role: str, reader: Any) -> Frozen:

@@ -79,7 +79,7 @@ class Translator:
         with suppress(ValueError):
             return number(float(entry.text), entry.place)
         self.budget.next_formula()
-        return number(f.numeric(_Parser(self, entry, entry, {}, True).whole()).text, entry.place)
+        return number(f.numeric(_Parser(self, entry, entry, {}, True).whole()).text, entry.place, formula=True)
 
     def name(self, entry: Entry) -> str:
         """Our name for a quantity: its own, unless our language reserves that."""

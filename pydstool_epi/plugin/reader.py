@@ -165,7 +165,7 @@ def _number(value: Any, place: str, *, finite: bool = True) -> float:
     if isinstance(value, PyDSTool.Quantity | PyDSTool.QuantSpec):
         value = str(getattr(value, "spec", value))
         if value.lower().lstrip("+-") != "inf":
-            value = Specs(place).text(Specs(place).tree(value))
+            return number(Specs(place).text(Specs(place).tree(value)), place, finite=finite, formula=True)
     return number(value, place, finite=finite)
 
 

@@ -43,6 +43,10 @@ SAVED = {
     "aligned": "omega     phi\n  0.5      16\n 1250  -0.125\n",
     "case and spaces": ' Omega , "PHI"\n0.5 , 16\n1250, -0.125',
     "a repeated header": "omega,phi\n0.5,16\nomega,phi\n1250,-0.125\n",
+    "a second header in another order": "omega,phi\n0.5,16\n\nphi,omega\n-0.125,1250\n",
+    "a second header saved another way": 'omega,phi\n0.5,16\n"PHI"; Omega;\n-0.125;1250;\n',
+    "a second header of numpy's": "# omega phi\n0.5 16\n# phi omega\n-0.125 1250\n",
+    "three headers": "omega,phi\n0.5,16\nphi,omega\nomega,phi\n1250,-0.125\n",
     "formulas and shares": "omega,phi\n50%,4^2\n1250,-1/8\n",
 }
 
@@ -83,7 +87,10 @@ def test_a_column_may_name_the_runs(read, content, runs):
         ("omega;phi\n0,5;1.250\n", r"line 2, phi: 1.250 is ambiguous"),
         ("omega,phi\n0,5,16\n", r"line 2: '16' is in a column that has no name.*semicolons"),
         ("omega,phi\n1,(2)\n", "Write 2 or -2"),
-        ("run,phi\na,1\nb,2\nTotal,3\n", "line 4: 'Total' seems to be no run"),
+        ("omega,phi\n1,2\nomega,sigma\n3,4\n", "line 3: 'omega,sigma' is a second header, with other columns"),
+        ("phi\n1\n2\nomega,phi\n3,4\n", "line 4: 'omega,phi' is a second header"),
+        ("omega,phi\n1,2\nphi\n3\n", "line 3: 'phi' is a second header"),
+        ("omega,phi\n1,2\nrun,phi,omega\na,3,4\n", "line 3: .* is a second header"),
         ('omega,phi\n"1,2\n3,4\n', "line 2: a quotation mark"),
         ("omega,phy\n1,2\n", "Did you mean 'phi'"),
         ("omgea\n1\n", "Did you mean 'omega'"),
@@ -106,6 +113,46 @@ def test_a_bad_cell_fails_only_its_row(read):
     assert sorted(table.faults) == [1, 2, 3, 4, 5]
     assert table.faults[1].startswith("omega has no value") and table.faults[2].startswith("phi has no value")
     assert table.values[[0, 6]].tolist() == [[1, 2], [3, 4]]
+
+
+def test_a_date_or_a_range_fails_its_row_and_says_why(read):
+    table = read("phi,gamma\n16,12\n16,1/5/2024\n16,01/05/24\n16,2024-01-05\n16,10-14\n16,0.1–0.3\n16,1/5\n")
+    np.testing.assert_array_equal(table.values[:, 1], [12, *[np.nan] * 5, 0.2])
+    assert table.faults[1].startswith("gamma is '1/5/2024', which looks like a date")
+    assert ["a date" in table.faults[row] for row in range(1, 6)] == [True] * 4 + [False]
+    assert ["a range" in table.faults[row] for row in range(1, 6)] == [False] * 3 + [True] * 2
+
+
+@pytest.mark.parametrize(
+    ("content", "runs", "notice"),
+    [
+        ("run,phi,sigma\n#1,16.2,0.21\n#2,14.1,0.182\nbase,10,0.3\n", {"#1": 16.2, "#2": 14.1, "base": 10}, ""),
+        (";phi\n# 1;1,5\n#b;2\n# done\n", {"#1": 1.5, "#b": 2}, ""),
+        ("#run phi\n#1 1\n#2 2\n", {"#1": 1, "#2": 2}, ""),
+        ("phi,run\n1,#1\n2,#2\n", {"#1": 1, "#2": 2}, ""),
+        ("run,phi\na,1\n#b,2\n# in March, as planned\n", {"a": 1}, "turned off by #: line 3."),
+        (",phi\n0,1\n#1,2\n2,3\n", {0: 1, 2: 3}, "turned off by #: line 3."),
+        ("phi,sigma\n#1,0.1\n2,0.2\n", {0: 2}, "turned off by #: line 2."),
+        (
+            "run,phi,sigma\na,16,0.2\nb,14,0.1\nMean,15,0.15\nSD,1,0.05\n",
+            {"a": 16, "b": 14},
+            "left out, as statistics of the other rows: 'Mean' (line 4), 'SD' (line 5)",
+        ),
+        ("run,phi\na,1\nb,2\nTotal,3\n", {"a": 1, "b": 2}, "'Total' (line 4)"),
+        ("run,phi\na,1\nSubtotal:,1\nb,2\n", {"a": 1, "b": 2}, "'Subtotal:' (line 3)"),
+        (",phi\n0,1\n1,3\ncount,2\nmean,2\nstd,1.4\nmin,1\n25%,1.5\nmax,3\n", {0: 1, 1: 3}, "'25%' (line 8)"),
+        ("phi,sigma\n1,0.1\n3,0.3\nAverage,0.2\nStd. dev.,0.1\n", {0: 1, 1: 3}, "'Std. dev.' (line 5)"),
+        ("run,phi\na,1\nb,3\nMean,2\nphi,run\n4,c\n6,d\n5,Mean\n", {"a": 1, "b": 3, "c": 4, "d": 6}, "(line 8)"),
+        ("run,phi\nmin,1\nmean,2\nmax,3\n", {"min": 1, "mean": 2, "max": 3}, "read as runs: 'mean' (line 3)"),
+        ("run,phi\nlow,1\nmedian,2\nhigh,3\n", {"low": 1, "median": 2, "high": 3}, "read as runs: 'median'"),
+        ("run,phi\nNW,1\nSW,2\nSE,3\n", {"NW": 1, "SW": 2, "SE": 3}, ""),
+        ("run,phi\nphi,1\nsigma,2\n", {"phi": 1, "sigma": 2}, ""),
+    ],
+)
+def test_no_row_is_left_out_or_taken_for_a_run_in_silence(read, caplog, content, runs, notice):
+    table = read(content)
+    assert dict(zip(table.runs, table.values[:, 0], strict=True)) == runs and not table.faults
+    assert notice in caplog.text and bool(notice) == bool(caplog.text)
 
 
 def test_frames_of_other_types():
