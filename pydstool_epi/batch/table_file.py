@@ -57,7 +57,8 @@ def _lines(text: str, model: Model) -> Iterator[_Line]:
     for count, line in lines:
         if comment := _COMMENT.match(line):
             words = re.findall(r"[^;,|\s]+", comment[1])
-            if all(word in model.parameters for word in words[len(words) > 1 and words[0] in INDEX_NAMES :]):
+            names = [word for word in words if word not in INDEX_NAMES] or words
+            if all(name in model.parameters for name in names):
                 line = comment[1]  # numpy's header
             else:
                 yield _Line(count, line)

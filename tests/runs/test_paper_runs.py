@@ -7,10 +7,14 @@ from decimal import Decimal
 from importlib import import_module
 from pathlib import Path
 
+import matplotlib
+import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from matplotlib.figure import Figure
 from PIL import Image
+from scipy.ndimage import maximum_filter, minimum_filter
 
 import pydstool_epi as epi
 from continuation_runs import PAPERS, closed_forms
@@ -19,7 +23,11 @@ from continuation_runs.results import Results, write_summary
 
 COMMITTED = Path(__file__).parents[2] / "continuation_runs" / "results"
 LONG = os.environ.get("EPI_PROFILE") == "long"
+REDO = "If rightly, run python -m continuation_runs"
 ONLY_DRAW = {"sivs_immigration": "families", "two_patch_sivs": "portraits"}
+# How far ink may move, and how many pixels may stray farther. Another matplotlib has other letters and margins.
+DRAWN_WITH = (3, 11)
+STRICT, ACROSS_VERSIONS = (3, 40), (6, 2000)
 
 
 def same(old, new):
@@ -41,6 +49,17 @@ def changes(old_file, new_file):
         for heading, a, b in zip(old[0], *rows, strict=True)
         if heading != "difference" and not same(a, b)  # that is rounding error, and is bounded instead
     ]
+
+
+def look_alike(one, other, reach, most):
+    """Whether all but a few pixels of each picture have about their colour within reach in the other."""
+    a, b = (np.array(Image.open(file).convert("RGB"), int) for file in (one, other))
+    window, shade = (2 * reach + 1, 2 * reach + 1, 1), 64  # the palette and the smoothing of edges change shades
+
+    def strays(a, b):
+        return ((a < minimum_filter(b, window) - shade) | (a > maximum_filter(b, window) + shade)).any(axis=-1).sum()
+
+    return a.shape == b.shape and strays(a, b) + strays(b, a) <= most
 
 
 def assert_within_1e_9(file):
@@ -68,9 +87,10 @@ def test_a_fresh_run_gives_the_committed_tables(paper, tmp_path, monkeypatch):
     assert [file.name for file in old] == [file.name for file in new]
     for committed, fresh in zip(old, new, strict=True):
         if fresh.suffix == ".png":
-            assert Image.open(fresh).size == Image.open(committed).size
+            limits = STRICT if matplotlib.__version_info__[:2] == DRAWN_WITH else ACROSS_VERSIONS
+            assert look_alike(committed, fresh, *limits), f"{fresh.name} has changed. {REDO}"
             continue
-        assert not changes(committed, fresh), f"{fresh.name} has changed. If rightly, run python -m continuation_runs"
+        assert not changes(committed, fresh), f"{fresh.name} has changed. {REDO}"
         assert_within_1e_9(fresh)
         assert_within_1e_9(committed)
 
@@ -91,6 +111,23 @@ def test_only_the_last_digit_may_change(fresh, differs, tmp_path):
     for name, rows in {"old": "LP,0.3188771436,10,1e-16", "new": fresh}.items():
         (tmp_path / name).write_text(f"kind,beta,I,difference\n{rows}\n")
     assert bool(changes(tmp_path / "old", tmp_path / "new")) == differs
+
+
+@pytest.mark.parametrize(
+    ("change", "differs"),
+    [({"lift": 0.003}, False), ({"lift": 0.03}, True), ({"ls": "none"}, True), ({"color": "red"}, True)],
+)
+def test_a_curve_that_moves_goes_or_changes_colour_changes_its_figure(change, differs, tmp_path):
+    def draw(name, lift=0, **style):
+        ax = Figure((4, 3)).add_subplot(xlim=(0, 1), ylim=(0, 1))
+        ax.plot([0, 1], [0.3 + lift, 0.4 + lift], **style)
+        out.figure(name, ax.figure)
+
+    out = Results(tmp_path)
+    draw("old")
+    draw("new", **change)
+    out.save()
+    assert look_alike(tmp_path / "old.png", tmp_path / "new.png", *STRICT) != differs
 
 
 def test_a_value_that_misses_its_closed_form_fails_the_run(tmp_path, monkeypatch):
