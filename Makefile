@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 TESTS ?= -n 2 --dist loadgroup
 
-.PHONY: run test test-lowest lint benchmark clean
+.PHONY: run test test-lowest stress lint benchmark clean
 
 run: $(VENV)/installed
 	$(BIN)/pydstool-epi diagram two_patch_sivs --vary beta=0.48:0.54 --set alpha=0.05 --out out
@@ -15,6 +15,9 @@ test: $(VENV)/installed
 # Two versions of numba would keep replacing each other's files in one cache.
 test-lowest: $(LOWEST)/installed
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q $(TESTS)
+
+stress: $(VENV)/installed
+	$(BIN)/python -m stress
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
