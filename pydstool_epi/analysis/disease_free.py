@@ -67,11 +67,9 @@ def _state_or_none(model: Model) -> Array | None:
 def _search(model: Model, order: tuple[str, ...]) -> Array:
     if not model.infected:
         raise ModelError(f'{model.name} names no infected states. Add a line like infected = ["I"] at the top.')
-    problem = Problem.unscaled(model, NOTHING_FREE, sparse=True)
+    # Reduced first: rounding can make a singular system look regular, and any of its states would then do.
+    problem = Problem.unscaled(reduction(model).anchored, NOTHING_FREE, sparse=True)
     found = survey(problem, within_face=True)
-    if not len(found) and (anchored := reduction(model).anchored) is not model:
-        problem = Problem.unscaled(anchored, NOTHING_FREE, sparse=True)
-        found = survey(problem, within_face=True)
     if not len(found):
         raise ModelError(
             f"found no isolated disease-free state of {model.name}. If it has one, give a guess under [start]."

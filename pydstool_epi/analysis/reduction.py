@@ -19,6 +19,7 @@ from ..engine.system import Array
 from ..model.errors import ModelError
 from ..model.model import Frozen, Model
 from .conservation import laws
+from .hosts import before_outbreak
 
 PULL = "rate of return"  # the added parameters have names that no model can have
 
@@ -46,7 +47,8 @@ class Reduction(NamedTuple):
 
 def reduction(model: Model, ranges: Mapping[str, tuple[float, float]] | None = None) -> Reduction:
     """The reduction that holds for all values in these ranges. Most models need none, and come back as they are."""
-    problem = Problem.unscaled(model, ranges or NOTHING_FREE, sparse=not ranges or len(ranges) == 1)
+    sparse = not ranges or len(ranges) == 1
+    problem = Problem.unscaled(model, ranges or NOTHING_FREE, sparse=sparse)
     zeros = frozenset(name for name, value in model.parameters.items() if value == 0 and name not in problem.free)
     counters = _counters(field_of(model, ()), zeros)
     if len(counters) == problem.n:
@@ -65,7 +67,7 @@ def reduction(model: Model, ranges: Mapping[str, tuple[float, float]] | None = N
     equations = {
         k: v.xreplace(dict.fromkeys(map(sympy.Symbol, counters), sympy.S.Zero)) for k, v in model.equations.items()
     }
-    reduced = replace(
+    reduced = uncounted = replace(
         model,
         equations=Frozen(equations | stilled),
         parameters=Frozen({**model.parameters, PULL: rate}),
@@ -81,33 +83,25 @@ def reduction(model: Model, ranges: Mapping[str, tuple[float, float]] | None = N
         reduced = _held(reduced, conserved, start)
         notices.append(f"Conserved, with the totals of [start]: {totals}.")
 
-    neutral = (
-        laws(
-            Problem.unscaled(reduced, ranges or NOTHING_FREE, sparse=not ranges or len(ranges) == 1),
-            ~infected,
-            preference,
-            infected,
-        )
-        if infected.any()
-        else {}
-    )
-    if not neutral:
+    held = Problem.unscaled(reduced, ranges or NOTHING_FREE, sparse=sparse)
+    if not (infected.any() and (neutral := laws(held, ~infected, preference, infected))):
         return Reduction(model, reduced, reduced, counters, tuple(notices))
-    if not start[~infected].any():
+    population = before_outbreak(model)
+    healthy = np.array([population.get(name, 0.0) for name in model.states]) * ~counting
+    # Only where the susceptibles have no state of their own do the infected of [start] say enough.
+    if not (start[~infected & ~counting].any() or (model.start and not healthy.any())):
         raise ModelError(
             f"the disease-free states of {model.name} form a continuum, as without births nothing fixes "
             f"{_spell(model, next(iter(neutral.values())))}. Give the population under [start]."
         )
-    healthy = start * ~infected
-    for pivot, law in laws(problem, np.ones(problem.n, bool), preference).items():
-        healthy[pivot] += law @ (start * infected)  # those infected at the start belong to the population too
-    place = ", ".join(
-        f"{name} = {value:.10g}" for name, value in zip(model.states, healthy * ~counting, strict=True) if value
-    )
+    place = ", ".join(f"{name} = {value:.10g}" for name, value in zip(model.states, healthy, strict=True) if value)
     notices.append(
-        f"The disease-free states form a continuum. R0 and its threshold belong to the one of [start]: {place}."
+        "The disease-free states form a continuum. R0 and its threshold belong to the one of [start]: "
+        f"{place or 'all states 0'}."
     )
-    return Reduction(model, reduced, _held(reduced, neutral, healthy), counters, tuple(notices))
+    # Not every total counts heads, so not every total is the same before the outbreak. All are taken anew.
+    anchors = laws(Problem.unscaled(uncounted, ranges or NOTHING_FREE, sparse=sparse), ~infected, preference, infected)
+    return Reduction(model, reduced, _held(uncounted, anchors, healthy), counters, tuple(notices))
 
 
 @lru_cache(maxsize=256)
@@ -122,20 +116,25 @@ def _counters(field: Field, zeros: frozenset[str]) -> tuple[str, ...]:
 
 
 def _held(model: Model, totals: Mapping[int, Array], state: Array) -> Model:
-    """The model with these totals pulled to their values at a state."""
+    """The model with these totals pulled to their values at a state.
+
+    Each value stays a sum of parameters. Added up in floats, it would not be the total that a proof is about.
+    """
     equations, parameters = dict(model.equations), dict(model.parameters)
+
+    def parameter(name: str, value: float) -> sympy.Symbol:
+        parameters[name] = value
+        return sympy.Symbol(name)
+
     for pivot, law in totals.items():
-        name, terms = model.states[pivot], []
-        for other, coefficient in zip(model.states, law.tolist(), strict=True):
-            if coefficient not in (0, 1):
-                parameters[f"share of {other} with {name}"] = coefficient
-                terms.append(sympy.Symbol(f"share of {other} with {name}") * sympy.Symbol(other))
-            elif coefficient:
-                terms.append(sympy.Symbol(other))
-        while (total := f"total with {name}") in parameters:
-            name += "'"
-        parameters[total] = float(law @ state)
-        equations[model.states[pivot]] += sympy.Symbol(PULL) * (sympy.Symbol(total) - sympy.Add(*terms))
+        name, given, present = model.states[pivot], [], []
+        for k in np.flatnonzero(law):
+            other = model.states[k]
+            share = 1 if law[k] == 1 else parameter(f"share of {other} with {name}", float(law[k]))
+            present.append(share * sympy.Symbol(other))
+            if state[k]:
+                given.append(share * parameter(f"start of {other}", float(state[k])))
+        equations[name] += sympy.Symbol(PULL) * (sympy.Add(*given) - sympy.Add(*present))
     return replace(model, equations=Frozen(equations), parameters=Frozen(parameters))
 
 

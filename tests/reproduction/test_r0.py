@@ -93,7 +93,7 @@ def test_a_power_of_the_infected():
     ("infected", "lines", "tables", "message"),
     [
         ("", SIR, {}, "names no infected states"),
-        ("I", SIR.replace("S*I", "S*I^2"), {}, r"found no term.*\[new_infections\]"),
+        ("I", SIR.replace("beta*S*I - gamma", "-beta*S*I - gamma"), {}, r"found no term.*\[new_infections\]"),
         ("I", SIR.replace("- gamma*I", ""), {}, r"do not die out.*\[new_infections\]"),
         ("I", SIR + " + c", {}, "no disease-free state"),
         ("I", SIR, {"new_infections": {"I": "beta*S"}}, r"\[new_infections\] has no term"),
