@@ -16,7 +16,8 @@ from ..model.errors import ModelError
 from ..model.model import Model
 from .disease_free import disease_free_state
 from .reduction import Reduction, reduction
-from .reproduction import TRACES, next_generation
+from .reproduction import next_generation
+from .traces import TRACES
 
 SIMPLE = 1e-11  # the least gap between the two largest eigenvalues of the next-generation matrix
 ROUNDING = 1e-14  # a sum this small beside its terms is 0

@@ -18,8 +18,9 @@ from ..model.model import Model
 from ..model.switch import Switch
 from .disease_free import disease_free_state
 from .reduction import reduction
-from .reproduction import TRACES, r0
+from .reproduction import r0
 from .split import split
+from .traces import TRACES
 
 MAX_TERMS, MAX_SYMBOLS = 150, 11  # of a fraction that is multiplied out and factored
 MAX_NODES = 30_000  # of any formula

@@ -9,15 +9,14 @@ from ..codegen.derivatives import jacobian, term_sizes
 from ..codegen.graph import Node
 from ..codegen.systems import Terms, field_of, kernel
 from ..continuation.problem import LARGE
-from ..engine.system import Array, Mask, tabulate
+from ..engine.system import Array, Mask
 from ..model.errors import ModelError
 from ..model.model import Model, interval, number, parameter_name
 from .disease_free import disease_free_state, disease_free_states
 from .sparse_r0 import sparse_radii
 from .split import ASK, Split, split
+from .traces import at_vanishing_infection
 
-# Traces of infection at which F and V are taken. At 0 itself, min(I, I0) or abs(I) might take the wrong piece.
-TRACES = (1e-200, 1e-100)
 ROUNDING = 1e-13  # a sum this small beside its terms is 0
 SINGULAR = 1e-10  # a pivot this small beside its diagonal entry is 0
 
@@ -126,13 +125,7 @@ def matrices_at(model: Model, parts: Split, free: tuple[str, ...], values: Array
     points = np.empty((len(states), n + len(names)))
     points[:, :n], points[:, n:] = np.maximum(states, 0), list(model.parameters.values())
     points[:, [n + names.index(name) for name in free]] = values
-    near, far = out = np.zeros((2, len(states), code.outputs))
-    for trace, entries in zip(TRACES, out, strict=True):
-        points[:, infected] = trace
-        tabulate(code.address, points, np.zeros(code.constants), entries)
-    # An entry that moves with the trace comes from a power of I other than 1, so its limit is 0 or infinite.
-    near[abs(near) < abs(far) * (1 - 1e-6)] = 0
-    near[abs(near) > abs(far) * (1 + 1e-6)] = np.nan
+    near = at_vanishing_infection(code, points, np.zeros(code.constants), list(infected))
     near[np.isnan(states[:, 0])] = np.nan
     F, V = np.ascontiguousarray(near.T).reshape(2, m, m, len(states))
     return F, V

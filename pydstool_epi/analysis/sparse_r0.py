@@ -9,11 +9,10 @@ from ..codegen.derivatives import entries
 from ..codegen.graph import Node
 from ..codegen.systems import Terms, field_of, kernel
 from ..continuation.sparse import Assembly, factors
-from ..engine.system import Array, tabulate
+from ..engine.system import Array
 from ..model.model import Model
 from .split import Split
-
-TRACE = 1e-200  # of infection, so that min(I, I0) takes the right piece
+from .traces import at_vanishing_infection
 
 
 def sparse_radii(model: Model, parts: Split, free: tuple[str, ...], values: Array, states: Array) -> Array:
@@ -21,9 +20,9 @@ def sparse_radii(model: Model, parts: Split, free: tuple[str, ...], values: Arra
     field, (rows, columns) = field_of(model, free), np.array(_pattern(parts))
     code = kernel(field, _linearisation, parts)
     index = {name: k for k, name in enumerate(model.states)}
-    points, out = np.c_[np.maximum(states, 0), values], np.zeros((len(states), code.outputs))
-    points[:, [index[name] for name in model.infected]] = TRACE
-    tabulate(code.address, points, np.r_[list(model.parameters.values()), np.zeros(len(field.surfaces))], out)
+    constants = np.r_[list(model.parameters.values()), np.zeros(len(field.surfaces))]
+    infected = [index[name] for name in model.infected]
+    out = at_vanishing_infection(code, np.c_[np.maximum(states, 0), values], constants, infected)
 
     assemble, radii, x = (
         Assembly(rows, columns, len(model.infected)),

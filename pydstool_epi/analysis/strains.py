@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ..continuation.problem import LARGE
 from ..engine.system import Array
 from ..model.model import Model
 from .disease_free import disease_free_states
-from .reproduction import matrices_at, r0, spectral_radius
+from .reproduction import matrices_at, r0, r0_values, spectral_radius
 from .split import split
 
 
@@ -24,3 +25,13 @@ def strain_numbers(model: Model, free: tuple[str, ...], values: Array) -> dict[s
 def strain_r0(model: Model) -> dict[str, float]:
     r0(model)  # raises, and says why, if there is none
     return {name: float(values[0]) for name, values in strain_numbers(model, (), np.empty((1, 0))).items()}
+
+
+def leading_strain(model: Model, parameter: str, values: Array) -> tuple[str | None, Array]:
+    """The strain whose number is the model's R0, or None if it has no rivals; and that number at these values."""
+    rows = np.r_[model.parameters[parameter], values][:, None]
+    numbers = strain_numbers(model, (parameter,), rows) if 1 < len(model.infected) <= LARGE else {}
+    if len(numbers) < 2:
+        return None, r0_values(model, (parameter,), rows)[1:]
+    name = max(numbers, key=lambda name: numbers[name][0])
+    return name, numbers[name][1:]

@@ -16,6 +16,7 @@ from ..model.model import Model
 from .diagram import diagram
 from .reproduction import r0_values
 from .result import Diagram
+from .strains import leading_strain
 
 NEAR, FAR = 1.25, 1e3  # how far the first diagram goes towards R0 > 1, and each diagram towards R0 < 1
 MOST_DIAGRAMS = 3  # on each side, after the first
@@ -28,6 +29,7 @@ class Fold(NamedTuple):
     r0: float
     value: float
     state: tuple[float, ...]
+    strain: str | None = None  # whose number `r0` is, if there are several
 
 
 class Reach(NamedTuple):
@@ -56,7 +58,7 @@ def reach(model: Model, parameter: str, rising: bool, present: float) -> Reach:
             diagrams.append(last := diagram(model, {parameter: (low, high)}))
     ends = [end for each in diagrams for end in each.ranges[parameter]]
     doubts = [notice for each in diagrams if not each.complete for notice in each.notices if "Incomplete" in notice]
-    fold = min((fold for each in diagrams for fold in _folds(each)), default=None)
+    fold = _least(model, parameter, [fold for each in diagrams for fold in _folds(each)])
     return Reach(fold, _sets_out_backward(first, value), (min(ends), max(ends)), open_ends, doubts)
 
 
@@ -111,6 +113,16 @@ def _below_one(model: Model, parameter: str, edges: list[float]) -> bool:
         return bool((r0_values(model, (parameter,), values[:, None]) < 1 - LEVEL).any())
     except ModelError:
         return False
+
+
+def _least(model: Model, parameter: str, folds: list[Fold]) -> Fold | None:
+    """Of several strains, the one at the threshold measures the folds: another's number may not move at all."""
+    if not folds:
+        return None
+    strain, numbers = leading_strain(model, parameter, np.array([fold.value for fold in folds]))
+    if strain:
+        folds = [fold._replace(r0=float(r0), strain=strain) for fold, r0 in zip(folds, numbers, strict=True)]
+    return min(folds)
 
 
 def _folds(d: Diagram) -> list[Fold]:

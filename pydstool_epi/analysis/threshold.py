@@ -39,6 +39,7 @@ class Threshold:
         The disease-free state at the threshold.
     fold, rc : float or None
         The parameter and R0 at the fold with the least R0 below 1. A kink where the branch turns back is a fold.
+        Of several strains, `rc` is the number of the one that is at the threshold.
     fold_state : Series or None
     complete : bool
         False if a fold may have been missed. `notices` then says why.
@@ -139,6 +140,8 @@ def threshold(model: Any, parameter: str | None = None) -> Threshold:
 
 def _remarks(parameter: str, local: Coefficients, found: Reach) -> list[str]:
     remarks = [f"Endemic states persist with R0 < 1 as far as {parameter} = {end:.6g}." for end in found.open_ends]
+    if found.fold and found.fold.strain:
+        remarks.append(f"Rc is R0[{found.fold.strain}] at the fold: the number of the strain that is at the threshold.")
     if math.isnan(local.a):
         remarks.append("The zero eigenvalue is not simple, so a does not exist and says nothing of the direction.")
     elif local.a == 0:

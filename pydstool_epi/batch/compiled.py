@@ -57,7 +57,7 @@ def fill_in(plan: Plan, values: Array, answer: Answer) -> None:
         threshold = r0.solve(1.0)
         holds = (ranges[:, 0] < threshold) & (threshold < ranges[:, 1])
         regular[holds & ~np.isin(np.arange(len(holds)), found.row[_at_threshold(explorer, found, threshold)])] = False
-        _summarise(explorer, r0, threshold, found._replace(regular=regular), ranges, answer)
+        _summarise(explorer, r0, threshold, found._replace(regular=regular), ranges, answer, plan.strains)
     answer.points.append(points.take(regular[points.row]))
     answer.traced |= regular
 
@@ -96,7 +96,9 @@ def _at_threshold(explorer: Explorer, found: Found, threshold: Array) -> Mask:
     return (found.kind == BP) & healthy & (abs(found.u[:, -1] / threshold[found.row] - 1) < 1e-9)
 
 
-def _summarise(explorer: Explorer, r0: R0Rows, value: Array, found: Found, ranges: Array, answer: Answer) -> None:
+def _summarise(
+    explorer: Explorer, r0: R0Rows, value: Array, found: Found, ranges: Array, answer: Answer, strains: tuple[str, ...]
+) -> None:
     """What `threshold` gives. Where a row's range does not reach as far as that looks, further diagrams do."""
     absent, name = r0.never(1.0) & ~answer.summarised, explorer.problem.free[0]
     answer.reason[absent], answer.summarised[absent] = f"No threshold: no {name} >= 0 gives R0 = 1.", True
@@ -129,20 +131,26 @@ def _summarise(explorer: Explorer, r0: R0Rows, value: Array, found: Found, range
             reached, goes_on = np.where(wanted, edge, reached), np.where(wanted, last.endemic_ends[rows, far], goes_on)
         edge = np.where(rising & (k == MOST_DIAGRAMS - 1), 0, edge * outward)
 
-    folds = _least_folds(diagrams, r0, infected)
+    folds = _least_folds(diagrams, r0, infected, value, strains)
     backward = (slope < 0) == rising
     good &= ~backward | goes_on | np.isfinite(folds[:, 0])
     answer.direction[good] = np.where(backward, "backward", "forward")[good]
     answer.critical[good], answer.summarised[good] = np.c_[value, folds][good], True
 
 
-def _least_folds(diagrams: list[Found], r0: R0Rows, infected: np.ndarray) -> Array:
+def _least_folds(
+    diagrams: list[Found], r0: R0Rows, infected: np.ndarray, threshold: Array, strains: tuple[str, ...]
+) -> Array:
     """The parameter and R0 at each row's endemic fold with the least R0 below 1."""
     row, u, kind = (np.concatenate([each[k] for each in diagrams]) for k in range(3))
     turns = ((kind == LP) | (kind == KINK_FOLD)) & u[:, infected].any(axis=1)
     row, value, folds = row[turns], u[turns, -1], np.full((len(r0.parameters), 2), np.nan)
     if len(row):
         radius = r0.at(row, value)
+        if parts := [strain[3:-1].split("+") for strain in strains]:  # Rc is the number of the strain at the threshold
+            leader = np.argmax([r0.at(row, threshold[row], part) for part in parts], axis=0)
+            own = np.array([r0.at(row, value, part) for part in parts])[leader, np.arange(len(row))]
+            radius = np.where(radius < 1, own, np.inf)
         order = np.argsort(radius, kind="stable")[: np.count_nonzero(radius < 1)]
         least = order[np.unique(row[order], return_index=True)[1]]
         folds[row[least]] = np.c_[value[least], radius[least]]

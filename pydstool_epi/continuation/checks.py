@@ -56,7 +56,9 @@ def spectrum(atlas: Atlas) -> Iterator[Failure]:
     for segment in () if atlas.problem.sparse else chain(*atlas.branches):
         for row in _unexplained(segment):
             u = segment.curve.u[row]
-            yield Failure(u[-1], f"The stability changes near {atlas.problem.describe(u)}, as no listed point explains.")
+            yield Failure(
+                u[-1], f"The stability changes near {atlas.problem.describe(u)}, as no listed point explains."
+            )
 
 
 def _unexplained(segment: Segment) -> Iterator[int]:

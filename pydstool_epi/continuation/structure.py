@@ -66,7 +66,10 @@ def attractors(problem: Problem, known: Array, value: float) -> tuple[Array, boo
     centres = np.resize(known if len(known) else _ordinary(problem), (max(ORBITS, 4 * len(known)), n + 1))
     noise = problem.weights(centres) * rng.normal(size=centres.shape) * 10 ** rng.uniform(-3, -1, (len(centres), 1))
     inside = (centres + noise > problem.lower) & (centres + noise < problem.upper)
-    points, blur = np.clip(centres + np.where(inside, noise, -noise), problem.lower, problem.upper), np.zeros(len(noise))
+    points, blur = (
+        np.clip(centres + np.where(inside, noise, -noise), problem.lower, problem.upper),
+        np.zeros(len(noise)),
+    )
     points[:, n] = value
     relax(problem.plain, points, blur)
     rests = np.array([error < SHARP and not problem.undefined_at(u) for u, error in zip(points, blur, strict=True)])

@@ -4,6 +4,8 @@ import json
 from math import inf, isnan, sqrt
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
@@ -141,3 +143,18 @@ def test_the_command():
 def test_bad_input(line, advice):
     result = run(f"threshold {line}")
     assert result.exit_code == 2 and advice in result.stderr and not result.stdout
+
+
+def test_rc_is_the_number_of_the_strain_at_the_threshold():
+    model = epi.load(Path(__file__).parents[1] / "reference" / "literature" / "hiv_tb.toml")
+    t = epi.threshold(model.with_parameters({"bH": 0.1}))
+    assert t.rc == close(t.fold / t.value) and t.rc == pytest.approx(0.6512, abs=5e-5)  # that of HIV is 0.875
+    assert any("Rc is R0[L+I]" in notice for notice in t.notices)
+
+
+def test_a_sweep_gives_the_same_strains_rc():
+    equations = {"I": "b*(1 - I)*I - I/100 - I/(1 + 50*I)", "J": "c*(1 - J)*J - J"}
+    model = epi.load({"infected": ["I", "J"], "equations": equations, "parameters": {"b": 1, "c": 0.9}})
+    alone = epi.threshold(one_state(equations["I"], b=1), "b")
+    rows = pd.DataFrame({"c": np.linspace(0.5, 0.9, 400)})
+    assert list(epi.sweep(model, {"b": (0.05, 2)}, rows).summary["Rc"]) == close([alone.rc] * len(rows))

@@ -68,7 +68,9 @@ def explore_rows(
                 break
             stale = known == ledger.counts[KNOWN]
             if source == GUESSES and stale:
-                if (endemic_only or (known and _any_sharp(blur))) and _indices_add_up(system, ledger, curve, endemic_only):
+                if (endemic_only or (known and _any_sharp(blur))) and _indices_add_up(
+                    system, ledger, curve, endemic_only
+                ):
                     counts[row] = ledger.counts[FOUND]
                 break
             source = GUESSES if source == SCAN and stale else SCAN
