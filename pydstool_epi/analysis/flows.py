@@ -99,7 +99,7 @@ def separable(
 def _apart(rate: sympy.Expr, states: set[sympy.Symbol]) -> sympy.Expr:
     """Undo a denominator that is common to a whole equation, so that gamma*I*N/N is again a flow out of I."""
     below = [part for part in sympy.Mul.make_args(rate) if part.is_Pow and part.exp.is_negative and part.has(*states)]
-    if not below:
+    if not below or len(multiply_out(rate)) == 1:  # one term keeps the spelling that it has in other equations
         return rate
     variables = sympy.Mul(*below).free_symbols.union(states)
     groups = sympy.sift(multiply_out(rate), lambda term: term.as_coeff_Mul()[1].as_independent(*variables)[0])

@@ -42,7 +42,8 @@ def _donors(model: Model, flows: Flows, state: sympy.Symbol) -> set[sympy.Symbol
 
     def gives(donor: sympy.Symbol, gain: Flow) -> bool:
         if donor.name not in model.infected:
-            return any(loss.number < 0 and loss.variables == gain.variables for loss in flows[donor])
+            met = numerator_symbols(gain.variables) & flows.keys()
+            return any(loss.number < 0 and met <= numerator_symbols(loss.variables) for loss in flows[donor])
         # A burst of virions is a multiple of the cells that die, but there are more of them.
         gained, lost = (_coefficient(model, flows[each], gain.variables) for each in (state, donor))
         return gain.is_share_of(flows[donor]) and gained <= -lost

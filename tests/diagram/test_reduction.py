@@ -1,11 +1,16 @@
 """Conserved totals, counters, continua and strains."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import sympy
 from diagram_cases import assert_points
 
 import pydstool_epi as epi
+from pydstool_epi.analysis.isolation import isolated
+from pydstool_epi.model.model import Frozen
+from pydstool_epi.rigorous.field import Field
 
 RANGE = {"b": (0, 0.01)}
 SIR = {"S": "-b*S*I", "I": "b*S*I - g*I", "R": "g*I"}
@@ -107,3 +112,12 @@ def test_strains_have_their_own_numbers_boundary_states_and_invasions():
     assert list(points["R0[I]"]) == pytest.approx(list(1000 * points["b"]))
     assert list(points["b"] * points["S"]) == pytest.approx([1, 1, 1])  # strain I neither grows nor declines
     assert [(row.I > 0, row.J > 0) for row in points.itertuples()] == [(False, False), (False, True), (True, False)]
+
+
+@pytest.mark.parametrize(
+    ("start", "total"), [({"S": 0.7, "I": 0.2, "R": 0.1}, "1"), ({"S": 1, "I": 1e-20}, "1.00000000000000000001")]
+)
+def test_the_total_that_a_proof_holds_is_the_exact_sum(start, total):
+    reduced = isolated(model(SIRS, start))
+    (law,) = Field(replace(reduced.model, states=("S",), equations=Frozen(S=reduced.laws[0]))).equations
+    assert law == sympy.Rational(total) - sum(sympy.symbols("S I R"))

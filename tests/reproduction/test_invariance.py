@@ -12,7 +12,8 @@ from drawn import draw
 import pydstool_epi as epi
 from pydstool_epi.model.model import Frozen
 
-SEEDS = range(*map(int, os.environ.get("R0_SEEDS", "0:12").split(":")))
+SINGLE_TERM = 104  # a closed outbreak in which the equation of S is one saturating term
+SEEDS = [*range(*map(int, os.environ.get("R0_SEEDS", "0:12").split(":"))), SINGLE_TERM]
 
 
 def as_drawn(drawn, random):
