@@ -41,6 +41,11 @@ class Flow:
         """The rate constant: beta in beta*S*I/N, but 1/D in I/D."""
         return frozenset(factor for factor in self.constants if factor[1] > 0) or self.constants
 
+    @property
+    def coefficient(self) -> sympy.Expr:
+        """All that multiplies the variables."""
+        return sympy.Mul(self.number, *(base if power > 0 else 1 / base for base, power in self.constants))
+
     def is_share_of(self, flows: Iterable["Flow"]) -> bool:
         """Whether this is a constant multiple of a loss among these flows, with the same rate constant."""
         return any(

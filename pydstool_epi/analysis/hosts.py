@@ -58,7 +58,6 @@ def _donors(model: Model, flows: Flows, state: sympy.Symbol) -> set[sympy.Symbol
 
 def _coefficient(model: Model, flows: list[Flow], variables: Factors) -> float:
     """The constant that multiplies these variables in an equation, at the present values, to `DIGITS` digits."""
-    product = sympy.Mul(*(base ** (1 if power > 0 else -1) for base, power in variables))
-    constant = sympy.Add(*(flow.number * flow.shape / product for flow in flows if flow.variables == variables))
+    constant = sympy.Add(*(flow.coefficient for flow in flows if flow.variables == variables))
     values = {symbol: sympy.Float(model.parameters[symbol.name]) for symbol in constant.free_symbols}
     return float(f"{complex(constant.xreplace(values)).real:.{DIGITS}g}")

@@ -39,7 +39,8 @@ class _Inference:
 
     def move(self, gains: list[Gain]) -> None:
         """Count these gains as new infections, with all their multiples: -sigma*beta*V*I goes with beta*V*I."""
-        for state, core in dict.fromkeys((state, core) for state, gain in gains for core in self.cores(state, gain)):
+        cores = [(state, core) for state, gain in gains for core in self.cores(state, gain)]
+        for state, core in dict.fromkeys(cores):
             if len(core) == 1 and next(iter(core))[0] in self.left:  # every term is a multiple of I, recovery too
                 taken = [flow for flow in self.left[state] if core == flow.factors and flow.number > 0]
             else:
@@ -97,7 +98,7 @@ class _Inference:
         if gain.is_opposite_of(source):
             return False
         if gain.is_share_of(source) or self.lessens_outflow(state, gain):
-            # R*gamma*I*(1 - I) is incidence all the same. Admission to a ward that fills up is not: its source slows too.
+            # R*gamma*I*(1 - I) is incidence all the same. Admission to a filling ward is not: its source slows too.
             slowing = [] if state in self.causes(gain) else [flow.variables for flow in source if flow.number > 0]
             return any(
                 self.infected_in(numerator_symbols(loss.variables - gain.variables)) and loss.variables not in slowing
