@@ -76,7 +76,7 @@ def census(model: Model, budget: int = BUDGET) -> Census:
 
 
 def table_of(found: Census, reduced: Isolated) -> pd.DataFrame:
-    model, (proven, undecided, exhausted) = reduced.model, found.roots
+    model, (proven, undecided, exhausted, undefined) = reduced.model, found.roots
     boxes = [*(root.box for root in proven), *np.moveaxis(undecided, 2, 0)]
     table = pd.DataFrame([middle(box) + 0.0 for box in boxes], columns=list(model.states), dtype=float)
     counts = [root.unstable for root in proven] + [None] * undecided.shape[2]
@@ -86,6 +86,11 @@ def table_of(found: Census, reduced: Isolated) -> pd.DataFrame:
     claim = "outside the listed boxes" if undecided.size else "but those listed"
     claims = reduced.doubts or [f"Proven: there is no equilibrium {claim} with {found.region}."]
     notices = [*reduced.notices, *claims, *found.region.notices()]
+    if undefined:
+        notices.append(
+            "In part of the region the equations take a root, a fractional power or a logarithm of a negative number. "
+            "They are undefined there, so no equilibrium is counted there."
+        )
     if unknown := counts[: len(proven)].count(None):
         notices.append(
             f"Incomplete: the stability of {unknown} of the equilibria is undecided. An eigenvalue may be on the "

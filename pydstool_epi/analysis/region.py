@@ -35,8 +35,20 @@ class Region(NamedTuple):
                 f"No bound on {', '.join(names[self.guessed])} is given or could be derived, so nothing is claimed "
                 "beyond this region. Set another under [bounds]."
             ]
+        if not self.derived.any():
+            return []
         listed = ", ".join(names[self.derived])
-        return [f"The equations show that no equilibrium is above these bounds on {listed}."] if listed else []
+        return [f"The equations show that no equilibrium is above these bounds on {listed}, if {self._premise()}."]
+
+    def _premise(self) -> str:
+        """The ends that were given, on which the derived ones rest."""
+        if self.derived.all() and not self.ends[0].any():
+            return "no state is negative"
+        sides = zip(self.by_name().items(), self.derived, strict=True)
+        return " and ".join(
+            f"{name} >= {low:.15g}" if derived else f"{name} is in [{low:.15g}, {high:.15g}]"
+            for (name, (low, high)), derived in sides
+        )
 
 
 def describe(box: Bounds) -> str:

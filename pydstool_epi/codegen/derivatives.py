@@ -1,13 +1,15 @@
 """Exact derivatives and rounding-error sizes, by the chain rule on the graph."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
 from operator import add
 
 from .graph import Node, ancestry
 
+Partials = Mapping[str, tuple[Callable[..., Node], ...]]
+
 # The partial derivative of y = op(a, b) in each argument.
-_PARTIALS: dict[str, tuple[Callable[..., Node], ...]] = {
+PARTIALS: Partials = {
     "add": (lambda y, a, b: y.graph.one, lambda y, a, b: y.graph.one),
     "mul": (lambda y, a, b: b, lambda y, a, b: a),
     "div": (lambda y, a, b: y.graph.one / b, lambda y, a, b: -y / b),
@@ -33,7 +35,9 @@ _PARTIALS: dict[str, tuple[Callable[..., Node], ...]] = {
 }
 
 
-def _chain(outputs: Sequence[Node], seeds: dict[Node, dict[int, Node]]) -> list[dict[int, Node]]:
+def _chain(
+    outputs: Sequence[Node], seeds: dict[Node, dict[int, Node]], partials: Partials = PARTIALS
+) -> list[dict[int, Node]]:
     """Push sparse derivatives forward from the seeds. A result maps each direction to its non-zero derivative."""
     slopes = dict(seeds)
     for node in ancestry(outputs):
@@ -47,16 +51,16 @@ def _chain(outputs: Sequence[Node], seeds: dict[Node, dict[int, Node]]) -> list[
             for direction in sorted(above.keys() | below.keys()):
                 slope[direction] = node.args[0].select(above.get(direction, zero), below.get(direction, zero))
             continue
-        for argument, rule in zip(node.args, _PARTIALS.get(node.op, ()), strict=True):
+        for argument, rule in zip(node.args, partials.get(node.op, ()), strict=True):
             for direction, inner in slopes[argument].items():
                 slope[direction] = slope.get(direction, zero) + rule(node, *node.args) * inner
     return [slopes[output] for output in outputs]
 
 
-def jacobian(outputs: Sequence[Node], inputs: Sequence[Node]) -> list[list[Node]]:
+def jacobian(outputs: Sequence[Node], inputs: Sequence[Node], partials: Partials = PARTIALS) -> list[list[Node]]:
     """The matrix of the derivatives of the outputs in the inputs."""
     graph = outputs[0].graph
-    rows = _chain(outputs, {node: {column: graph.one} for column, node in enumerate(inputs)})
+    rows = _chain(outputs, {node: {column: graph.one} for column, node in enumerate(inputs)}, partials)
     return [[row.get(column, graph.zero) for column in range(len(inputs))] for row in rows]
 
 
@@ -86,7 +90,7 @@ def term_sizes(outputs: Sequence[Node]) -> list[Node]:
         elif node.op == "add":
             sizes[node] = reduce(add, (sizes.get(term, abs(term)) for term in node.args))
         else:
-            rules = zip(node.args, _PARTIALS[node.op], strict=True)
+            rules = zip(node.args, PARTIALS[node.op], strict=True)
             carried = [abs(rule(node, *node.args)) * sizes[inner] for inner, rule in rules if inner in sizes]
             if node.op in ("pow", "sqrt"):  # at 0, an infinite slope carries an error of 0
                 carried = [abs(node.args[0]).select(error, node.graph.zero) for error in carried]

@@ -35,12 +35,20 @@ def constant(graph: Graph, ends: Ends) -> Node:
 
 
 def is_kink(switch: Switch) -> bool:
-    """Whether the two pieces are known to agree on the switching surface."""
+    """Whether the two pieces are known to agree on the switching surface, so that there is no jump."""
     surface, above, below = switch.args
     if above - below in (surface, -surface):
         return True
     ratio = sympy.cancel((above - below) / surface)
-    return bool(ratio.is_polynomial(*ratio.free_symbols)) and not ratio.has(Switch)
+    # The surface may also change its sign through a pole. If the ratio can vanish there, the pieces hide that pole.
+    hidden = ratio.free_symbols & _in_poles(surface)
+    return bool(ratio.is_polynomial(*ratio.free_symbols)) and not ratio.has(Switch) and not hidden
+
+
+def _in_poles(expression: sympy.Expr) -> set[sympy.Symbol]:
+    """The symbols that the poles of an expression depend on."""
+    powers = [power for power in expression.atoms(sympy.Pow) if not power.exp.is_positive]
+    return set().union(*(part.free_symbols for part in (*powers, *expression.atoms(sympy.tan, sympy.cot, sympy.log))))
 
 
 def lower(graph: Graph, symbols: Mapping[sympy.Symbol, Node]) -> Callable[[sympy.Expr], Node]:

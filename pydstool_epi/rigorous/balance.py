@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 from scipy.optimize import linprog
 
+from ..codegen.tape import Ends
 from ..model.switch import Switch
 from .field import Field, exactly
 from .program import ranges_of
@@ -63,8 +64,7 @@ def ceilings(field: Field, region: np.ndarray) -> np.ndarray:
     for _ in range(n if np.isfinite(ends).all() else 0):
         before, box = region[1].copy(), field.box(region)
         spans = ranges_of(terms, box)
-        if (region[0] >= 0).all():
-            spans[1] = np.minimum(spans[1], [_saturation(term, field) for term in terms])
+        spans[1] = np.minimum(spans[1], [_saturation(term, field.states, box) for term in terms])
         for state in np.flatnonzero(np.isinf(before)).tolist():
             for weights in (guess for table in tables for guess in _weights(table, spans, state, n)):
                 sums = ranges_of(list(sympy.Matrix([weights]) * factors), field.uncertain)
@@ -87,13 +87,14 @@ def _squares(field: Field) -> Iterator[sympy.Expr]:
                     yield (x - exactly([capacity])[0]) ** 2
 
 
-def _saturation(term: sympy.Expr, field: Field) -> float:
-    """A bound on a term such as N/(c + d N): a monomial over a sum of positive terms, one of which is that monomial."""
+def _saturation(term: sympy.Expr, states: list[sympy.Symbol], box: dict[sympy.Symbol, Ends]) -> float:
+    """A bound on a term such as N/(c + d N): a monomial over a sum that has it, and has no negative term in the box."""
     above, below = sympy.fraction(term)
-    parts = terms_of(below, field.states) if below.is_polynomial(*field.states) else {}
-    if above not in parts or ranges_of(list(parts.values()), field.uncertain)[0].min() <= 0:
+    parts = terms_of(below, states) if below.is_polynomial(*states) else {}
+    if above not in parts:
         return np.inf
-    return ranges_of([1 / parts[above]], field.uncertain)[1, 0]
+    least_terms, least_factors = ranges_of([*parts, *parts.values()], box)[0].reshape(2, -1)
+    return ranges_of([1 / parts[above]], box)[1, 0] if least_terms.min() >= 0 and least_factors.min() > 0 else np.inf
 
 
 def _weights(table: np.ndarray, spans: np.ndarray, state: int, equations: int) -> Iterator[list[sympy.Rational]]:

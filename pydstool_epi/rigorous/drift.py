@@ -17,7 +17,7 @@ class Drift:
         rate, centre = dot(weights, nodes.f), [apply("mid", span) for span in both]
         # The mean value form, in which the weights can cancel the fast motion.
         change = dot(jacobian([rate], both)[0], [span - mid for span, mid in zip(both, centre, strict=True)])
-        self._rate = Program(both + weights, [substitute([rate], both, centre)[0] + change])
+        self._rate = Program(both + weights, [substitute([rate], both, centre)[0] + change, nodes.undefined])
         self._slopes = Program(both, [slope for row in jacobian(nodes.f, nodes.x) for slope in row])
 
     def __call__(self, boxes: Boxes, labels: np.ndarray, parameters: np.ndarray) -> np.ndarray:
@@ -27,9 +27,9 @@ class Drift:
         empty = np.zeros(len(sizes), bool)
         for weights in self._weights(middle(hulls(inputs, labels)), boxes.shape[1]) if len(sizes) else ():
             left = ~empty[labels]
-            low, high = self._rate(np.concatenate([inputs[:, :, left], thin(weights[:, labels[left]])], axis=1))[:, 0]
+            (low, _), (high, undefined) = self._rate(np.concatenate([inputs, thin(weights[:, labels])], 1)[:, :, left])
             for signed in (low > 0, high < 0):
-                empty |= np.bincount(labels[left], signed, len(sizes)) == sizes
+                empty |= np.bincount(labels[left], signed & (undefined == 0), len(sizes)) == sizes
         return empty
 
     def _weights(self, centres: np.ndarray, n: int) -> np.ndarray:

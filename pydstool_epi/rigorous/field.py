@@ -15,6 +15,7 @@ from ..codegen.tape import Ends, constant, enclose, is_kink, lower
 from ..model.errors import ModelError
 from ..model.model import Model
 from ..model.switch import Switch
+from .domain import LENIENT_PARTIALS, undefined
 from .program import Boxes, Program, ranges_of
 
 
@@ -107,6 +108,7 @@ class Nodes:
         symbols = {symbol: constant(graph, ends) for symbol, ends in field.uncertain.items()}
         self.lower = lower(graph, symbols | dict(zip(field.states + field.varied, self.x + self.p, strict=True)))
         self.f = [self.lower(equation) for equation in field.equations]
+        self.undefined = undefined(self.f)
 
 
 class Equations:
@@ -115,9 +117,10 @@ class Equations:
     def __init__(self, field: Field, expressions: Sequence[sympy.Expr]) -> None:
         nodes, self._count = Nodes(field), len(expressions)
         rows = [nodes.lower(expression) for expression in expressions]
-        slopes = [slope for row in jacobian(rows, nodes.x) for slope in row]
+        slopes = [slope for row in jacobian(rows, nodes.x, LENIENT_PARTIALS) for slope in row]
         self._ranges = field.parameters[:, :, None]
         self._values = Program(nodes.x + nodes.p, rows)
+        self._undefined = Program(nodes.x + nodes.p, [nodes.undefined])
         self._slopes = Program(nodes.x + nodes.p, [*slopes, *map(nodes.lower, field.surfaces(kinks=False))])
 
     def _inputs(self, boxes: Boxes) -> Boxes:
@@ -126,8 +129,16 @@ class Equations:
     def values(self, boxes: Boxes, lenient: bool = False) -> Boxes:
         return self._values(self._inputs(boxes), lenient)
 
+    def defined(self, boxes: Boxes) -> np.ndarray:
+        """Whether the field is proven to be defined on all of each box."""
+        return self._undefined(self._inputs(boxes))[1, 0] == 0
+
+    def undefined(self, boxes: Boxes) -> np.ndarray:
+        """Whether the field is proven to be defined nowhere in each box."""
+        return self._undefined(self._inputs(boxes))[0, 0] > 0
+
     def slopes(self, boxes: Boxes) -> np.ndarray:
-        """Across a kink this holds the slopes of both pieces, so that the mean value theorem still applies."""
+        """Those of the lenient values. The mean value theorem holds with them, also across kinks, jumps and poles."""
         _, n, count = boxes.shape
         slopes, jumps = np.split(self._slopes(self._inputs(boxes), lenient=True), [self._count * n], axis=1)
         slopes[:, :, straddles(jumps)] = [[[-np.inf]], [[np.inf]]]

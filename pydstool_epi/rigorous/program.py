@@ -3,7 +3,7 @@
 A set of boxes is an array of shape (2, n, count): the lower and the upper ends, the coordinates, and the boxes.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import sympy
@@ -29,7 +29,7 @@ class Program:
         self.work = 0  # operations so far: a measure of time that is the same on every run
 
     def __call__(self, boxes: Boxes, lenient: bool = False) -> Boxes:
-        """A root, power or logarithm of what may be negative is unbounded, or if `lenient` takes the other part."""
+        """A root, power or logarithm of what may be negative is unbounded. If `lenient`, negatives count as 0."""
         assert boxes.shape[:2] == (2, self._inputs)  # the kernel checks no index
         out = np.empty((2, len(self.results), boxes.shape[2]))
         run(self.steps, self.results, self._registers.copy(), np.ascontiguousarray(boxes, float), out, lenient)
@@ -43,11 +43,13 @@ class Program:
         return registers
 
 
-def ranges_of(expressions: Sequence[sympy.Expr], box: Mapping[sympy.Symbol, Ends]) -> np.ndarray:
-    """Enclosures of some expressions over one box, as a row of lower and a row of upper ends."""
+def ranges_of(
+    expressions: Sequence[sympy.Expr], box: Mapping[sympy.Symbol, Ends], then: Callable[[list[Node]], list[Node]] = list
+) -> np.ndarray:
+    """Enclosures over one box of some expressions, or of what `then` makes of them: rows of lower and upper ends."""
     graph = Graph()
     inputs = graph.read("u", len(box))
-    outputs = list(map(lower(graph, dict(zip(box, inputs, strict=True))), expressions))
+    outputs = then(list(map(lower(graph, dict(zip(box, inputs, strict=True))), expressions)))
     return Program(inputs, outputs)(np.reshape(list(box.values()), (-1, 2)).T[:, :, None])[:, :, 0]
 
 

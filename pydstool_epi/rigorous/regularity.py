@@ -54,12 +54,12 @@ class Regularity:
         # The theorem needs a neighbourhood of each equilibrium, though only in the parameters that are asked for.
         guesses = middle(self.rates.slopes(thin(middle(parts))))[:, : self.n]
         smaller, jacobians = self.slanted(inflate(parts, 1e-9), guesses)
-        left = nonempty(parts := meet(parts, smaller))
+        left = ~self.rates.undefined(parts) & nonempty(parts := meet(parts, smaller))
         parts, spans, jacobians = parts[:, :, left], spans[:, :, kept[left]], jacobians[..., left]
         near = inflate(parts, 1e-9)
         near[:, self.n :] = meet(near, self.whole)[:, self.n :]
         slopes = self.rates.slopes(near)[:, :, : self.n]
-        defined = np.isfinite(self.rates.values(meet(near, self.whole))).all(axis=(0, 1))
+        defined = self.rates.defined(meet(near, self.whole))
         safe = (_regular(jacobians) | _regular(slopes)) & defined
         safe[safe] = self._stay(near[:, :, safe], slopes[..., safe])
         return self._halves(parts[:, :, ~safe], spans[:, :, ~safe], stuck[kept[left]][~safe])

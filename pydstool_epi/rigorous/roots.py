@@ -31,6 +31,7 @@ class Roots(NamedTuple):
     proven: list[Root]
     undecided: Boxes
     exhausted: bool  # whether the search ran out of its budget
+    undefined: bool = False  # whether it left out boxes in which the equations are defined nowhere
 
 
 def find_roots(field: Field, bounds: np.ndarray, budget: int = BUDGET) -> Roots:
@@ -47,12 +48,15 @@ class _Search:
 
     def run(self, budget: int) -> Roots:
         queue, none = self.region, self.region[:, :, :0]
-        isolating, undecided, spent = [none], [none], 0
+        isolating, undecided, spent, undefined = [none], [none], 0, False
         with tqdm(desc="Equilibria", unit=" boxes", delay=2, disable=None, leave=False) as progress:
             while queue.shape[2] and spent < budget:
                 waiting = []
                 for first in range(0, queue.shape[2], BATCH):
-                    boxes, proven = self.contract(prune(self.all, queue[:, :, first : first + BATCH])[0])
+                    boxes = prune(self.all, queue[:, :, first : first + BATCH])[0]
+                    outside = self.square.undefined(boxes)
+                    undefined |= bool(outside.any())
+                    boxes, proven = self.contract(boxes[:, :, ~outside])
                     parts, too_small = self.split(boxes)
                     too_small, at_last = self.contract(too_small)  # it may have shrunk in that very step
                     isolating += [proven, at_last]
@@ -62,7 +66,8 @@ class _Search:
                 progress.update(queue.shape[2])
                 queue = np.concatenate(waiting, axis=2)
         roots, doubtful = self.distinct(np.concatenate(isolating, axis=2))
-        return Roots(roots, self.gather(np.concatenate([*undecided, queue, doubtful], axis=2)), bool(queue.shape[2]))
+        left = self.gather(np.concatenate([*undecided, queue, doubtful], axis=2))
+        return Roots(roots, left, bool(queue.shape[2]), undefined)
 
     def image(self, boxes: Boxes, pinned: np.ndarray | None = None) -> tuple[Boxes, np.ndarray]:
         """The Krawczyk images, which hold all the roots of the boxes, and whether the operator contracts well.
@@ -124,7 +129,7 @@ class _Search:
             box, settled = self.on_bounds(group, isolating[:, :, inside(group, isolating)])
             if not nonempty(meet(box, self.region))[0]:
                 continue
-            if unique and settled and np.isfinite(self.square.values(box)).all():
+            if unique and settled and self.square.defined(box)[0]:
                 roots.append(Root(box[:, :, 0], unstable_count(self.square.slopes(near)[..., 0])))
             else:
                 doubtful.append(meet(group, self.region))

@@ -49,7 +49,7 @@ class Slanted:
         for i in [*range(n)] * ROUNDS:
             linear = [slopes[j][i] * y[j] for j in range(len(box)) if j != i]
             quadratic = [bends[j, k][i] * (y[j] * y[k] * (0.5 if j == k else 1)) for j, k in pairs]
-            y[i] = apply("meet", y[i], -reduce(add, linear + quadratic, values[i]) / slopes[i][i])
+            y[i] = _solutions(y[i], slopes[i][i], -reduce(add, linear + quadratic, values[i]))
             narrowed.append(y[i])
         states = [apply("meet", span, mid + dot(row, y[:n])) for span, mid, row in zip(box, base, basis, strict=False)]
         jacobian = [
@@ -58,7 +58,7 @@ class Slanted:
             for j in range(n)
         ]
         surfaces = [nodes.lower(surface) for kinks in (True, False) for surface in field.surfaces(kinks)]
-        outputs = [*states, *narrowed, *jacobian, *substitute(surfaces, box, hull)]
+        outputs = [*states, *narrowed, *jacobian, *substitute([nodes.undefined, *surfaces], box, hull)]
         self._program = Program([*box, *(entry for row in basis + inverse + mixing for entry in row)], outputs)
 
     def __call__(self, boxes: Boxes, slopes: np.ndarray) -> tuple[Boxes, np.ndarray]:
@@ -69,11 +69,16 @@ class Slanted:
         n, count = slopes.shape[1:]
         entries = np.concatenate([matrices.reshape(count, n * n).T for matrices in frames(boxes, slopes)])
         out = self._program(np.concatenate([boxes, thin(entries)], axis=1))
-        narrowed, jacobians, surfaces = np.split(out, np.cumsum([n + ROUNDS * n, n * n]), axis=1)
+        narrowed, jacobians, undefined, surfaces = np.split(out, np.cumsum([n + ROUNDS * n, n * n, 1]), axis=1)
         states = np.where(nonempty(narrowed), narrowed[:, :n], [[[np.inf]], [[-np.inf]]])
-        smooth = ~straddles(surfaces)
+        smooth = ~straddles(surfaces) & (undefined[1, 0] == 0)
         smaller = np.where(smooth, np.concatenate([states, boxes[:, n:]], axis=1), boxes)
         return smaller, np.where(smooth, jacobians, [[[-np.inf]], [[np.inf]]]).reshape(2, n, n, count)
+
+
+def _solutions(y: Node, slope: Node, value: Node) -> Node:
+    """The part of y where slope * y = value. If both may be 0 that is all of it, which their quotient leaves out."""
+    return apply("meet", y, apply("max", abs(slope), abs(value)).select(value / slope, y))
 
 
 def frames(boxes: Boxes, slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

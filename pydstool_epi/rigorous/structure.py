@@ -7,12 +7,13 @@ import sympy
 
 from ..codegen.tape import Ends
 from ..model.switch import Switch
+from .domain import defined_on
 from .field import Field, exactly
 from .program import ranges_of
 
 
 def never_negative(expression: sympy.Expr, box: dict[sympy.Symbol, Ends], cuts: int = 4) -> bool:
-    """True only if that is proven on all of a box, which may be unbounded."""
+    """True only if that is proven wherever it is defined in a box, which may be unbounded."""
     if expression.has(sympy.nan, sympy.zoo, sympy.I):
         return False
     symbols = sorted(expression.free_symbols, key=str)
@@ -20,10 +21,11 @@ def never_negative(expression: sympy.Expr, box: dict[sympy.Symbol, Ends], cuts: 
     if low[0] >= 0 or high[0] < 0:
         return bool(low[0] >= 0)
     # A least value of exactly 0 is common. It shows once the worst end of a monotone argument is put in exactly.
+    defined = defined_on([expression], box)
     for symbol, least, most in zip(symbols, low[1:], high[1:], strict=True):
         worst = box[symbol][0] if least >= 0 else box[symbol][1] if most <= 0 else np.inf
         # A slope says nothing across a jump or a pole.
-        bounded = np.isfinite([least, most]).all() or expression.is_polynomial(symbol)
+        bounded = (defined and np.isfinite([least, most]).all()) or expression.is_polynomial(symbol)
         if np.isfinite(worst) and bounded and not any(part.args[0].has(symbol) for part in expression.atoms(Switch)):
             return never_negative(expression.xreplace({symbol: exactly([worst])[0]}), box, cuts)
     widths = {symbol: box[symbol][1] - box[symbol][0] for symbol in symbols if np.isfinite(box[symbol]).all()}
@@ -58,6 +60,8 @@ def invariant_domain(field: Field, region: np.ndarray) -> np.ndarray:
 def orientation(field: Field, domain: np.ndarray) -> np.ndarray | None:
     """A sign for each state with which Kamke's condition holds in the domain, so that the flow keeps that order."""
     n, box = len(field.states), field.box(domain)
+    if not defined_on(field.equations, box):  # a slope may keep its sign across a pole, where the order breaks
+        return None
     signs, groups = np.ones(n, int), np.arange(n)
     for i, j in combinations(range(n), 2):
         slopes = field.equations[i].diff(field.states[j]), field.equations[j].diff(field.states[i])

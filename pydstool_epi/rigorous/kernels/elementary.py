@@ -2,7 +2,25 @@
 
 import math
 
-from .arithmetic import INF, Interval, add, div, hull, larger, meet, mul, neg, point, smaller, sqrt, square, sub
+import numpy as np
+
+from .arithmetic import (
+    INF,
+    Interval,
+    absolute,
+    add,
+    div,
+    hull,
+    larger,
+    meet,
+    mul,
+    neg,
+    point,
+    smaller,
+    sqrt,
+    square,
+    sub,
+)
 from .jit import routine
 
 ONE = (1.0, 1.0)
@@ -52,7 +70,10 @@ def log(a: Interval) -> Interval:
 
 @routine
 def power(a: Interval, b: Interval) -> Interval:
-    """Of the part of `a` that is not negative."""
+    """A negative base counts as 0, unless the exponent is whole."""
+    if a[0] < 0 and np.floor(b[1]) >= b[0]:
+        size = exp(mul(b, log(absolute(a))))[1]
+        return -size, size
     if a[1] <= 0 and b[0] > 0:
         return 0.0, 0.0
     return exp(mul(b, log(a)))
