@@ -7,9 +7,12 @@ from typing import NamedTuple
 import sympy
 
 from ..model.errors import ModelError
+from ..model.exact import Rounded
 from ..model.model import Frozen, Model
 from ..rigorous.field import Field
 from .reduction import PULL, reduction
+
+SHARE_DENOMINATOR = 1000
 
 
 class Isolated(NamedTuple):
@@ -37,7 +40,7 @@ def isolated(model: Model, ranges: Mapping[str, tuple[float, float]] | None = No
         infected=tuple(state for state in model.infected if state in states),
         start=Frozen({state: value for state, value in model.start.items() if state in states}),
     )
-    pull = sympy.Symbol(PULL)
+    held, pull = _with_exact_totals(held, model), sympy.Symbol(PULL)
     laws = [equation.diff(pull) for equation in held.equations.values() if equation.has(pull)]
     # The laws were found in floats. Where one is exact, a pull adds no equilibrium and moves none.
     free = [equation.xreplace({pull: sympy.S.Zero}) for equation in held.equations.values()]
@@ -49,6 +52,25 @@ def isolated(model: Model, ranges: Mapping[str, tuple[float, float]] | None = No
     inexact = any(sympy.cancel(drift) != 0 for drift in exact)
     doubt = "a total seems conserved, but that is not proven, and so neither is the rest. Use it to eliminate a state."
     return Isolated(held, laws, reduced.notices, (f"Incomplete: {doubt}",) * inexact)
+
+
+def _with_exact_totals(held: Model, original: Model) -> Model:
+    """Each law measured from [start] itself, with the fractions that its coefficients stand for.
+
+    A total that is added up in floats is not the one that the user gave.
+    """
+    pull, equations, parameters = sympy.Symbol(PULL), dict(held.equations), dict(held.parameters)
+    for name in parameters.keys() - original.parameters.keys() - {PULL}:
+        share = sympy.Rational(parameters[name]).limit_denominator(SHARE_DENOMINATOR)
+        if float(share) == parameters[name]:  # only a guess, which the check of the laws tests
+            parameters[name] = Rounded.of(parameters[name], share)
+    parameters |= {f"start of {state}": value for state, value in held.start.items()}
+    start = {sympy.Symbol(x): sympy.Symbol(f"start of {x}") if x in held.start else sympy.S.Zero for x in held.states}
+    for state, equation in held.equations.items():
+        if equation.has(pull):
+            law = equation.diff(pull)
+            equations[state] = equation.xreplace({pull: sympy.S.Zero}) + pull * (law - law.xreplace(start))
+    return replace(held, equations=Frozen(equations), parameters=Frozen(parameters))
 
 
 def proven_reduction(model: Model, ranges: Mapping[str, tuple[float, float]]) -> Isolated:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import sympy
 
 from ..model.errors import ModelError
+from ..model.exact import Constant, Parts
 from ..model.switch import Switch
 from .graph import Graph, Node, ancestry
 
@@ -77,6 +78,11 @@ def lower(graph: Graph, symbols: Mapping[sympy.Symbol, Node]) -> Callable[[sympy
             return constant(graph, enclose(Fraction(term.p, term.q)))
         if term in (sympy.pi, sympy.E):
             return constant(graph, PI) if term == sympy.pi else graph.one.call("exp")
+        if isinstance(term, Constant):
+            operands = list(map(visit, term.operands))
+            return operands[0] ** operands[1] if term.function == "power" else function(term.function, *operands)
+        if isinstance(term, Parts):
+            return reduce(lambda a, b: graph.node("hull", a, b), map(visit, term.args)) if term.args else graph.zero
         if term.is_Add:
             return reduce(add, map(visit, term.args))
         if term.is_Mul or (term.is_Pow and term.exp.is_negative):

@@ -6,9 +6,10 @@ from functools import cmp_to_key
 from typing import NamedTuple
 
 import sympy
-from sympy import Add, Expr, Mul, Pow, Rational, S
+from sympy import Add, Expr, Mul, Pow, S
 
 from . import limits
+from .exact import Constant
 
 _ORDER = cmp_to_key(sympy.Basic.compare)
 _NOT_REAL = "this is not a finite real number. Look for a division by zero, a root or an overflow."
@@ -51,8 +52,8 @@ class Algebra:
     def _measure(self, value: sympy.Basic) -> Size:
         if value.is_Rational:
             size = Size(1, 1, max(abs(value.p), value.q).bit_length(), 1, True)
-        elif value.args:
-            parts, depths, bits, degrees, constant = zip(*map(self.size, value.args), strict=True)
+        elif inner := value.operands if isinstance(value, Constant) else value.args:
+            parts, depths, bits, degrees, constant = zip(*map(self.size, inner), strict=True)
             raised = abs(value.exp.p) // value.exp.q if value.is_Pow and value.exp.is_Rational else 1
             size = Size(1 + sum(parts), 1 + max(depths), max(bits), max(degrees) * max(raised, 1), all(constant))
         else:
@@ -126,7 +127,7 @@ class Algebra:
             number, rest = Mul(*factors[True]), Mul(*factors[False])
             if number.is_negative and not size.constant:
                 number, rest = -number, -rest
-            return self.product((_rounded_power(number, exponent), self.checked(rest**exponent)))
+            return self.product((_constant_power(number, exponent), self.checked(rest**exponent)))
         return self.checked(base**exponent)
 
     def trigonometric(self, name: str, value: Expr) -> Expr:
@@ -136,9 +137,10 @@ class Algebra:
             if size.bits < 10 and size.depth < 3 and not (exact := function(value)).has(sympy.Function):
                 return exact
             try:
-                return Rational(repr(getattr(math, name)(float(value))))
+                getattr(math, name)(float(value))
             except (ValueError, OverflowError):
                 raise Refusal(_NOT_REAL) from None
+            return Constant(name, value)
         if name.endswith("h") and size.degree > 8:  # sympy would multiply the argument out, to see if it is real
             up, down = self.exp(value), self.exp(-value)
             return {"sinh": (up - down) / 2, "cosh": (up + down) / 2, "tanh": 1 - 2 / (up**2 + 1)}[name]
@@ -151,7 +153,7 @@ class Algebra:
         """sympy turns exp(c*log(b)) into b^c, so a long c needs the same care as in `power`."""
         if self.size(value).bits <= 4 or not (logs := value.atoms(sympy.log)):
             return self.checked(sympy.exp(value))
-        value = value.xreplace({log: Rational(repr(float(log))) for log in logs if self.size(log).constant})
+        value = value.xreplace({log: Constant("log", *log.args) for log in logs if self.size(log).constant})
         powers, rest = [], []
         for term in Add.make_args(value):
             coefficient, factor = term.as_coeff_Mul()
@@ -166,14 +168,14 @@ def _without_coefficient(term: Expr) -> tuple[Expr, ...]:
     return term.args[term.args[0].is_Rational :] if term.is_Mul else (term,)
 
 
-def _rounded_power(base: Expr, exponent: Expr) -> Expr:
-    try:
-        # The logarithm is taken first, as (1 + 1e-12)^1e12 would lose its digits in floating point.
-        if base.is_positive and abs(exponent * sympy.log(base).evalf(30)) > 708:
-            raise OverflowError
-        value = math.pow(base, exponent) if not base.is_positive else float(base.evalf(60) ** exponent.evalf(60))
-    except OverflowError:
-        raise Refusal("this power is too large or too small for floating point. Rescale the model.") from None
-    except ValueError:
-        raise Refusal(_NOT_REAL) from None
-    return Rational(repr(value))
+def _constant_power(base: Expr, exponent: Expr) -> Expr:
+    if base.is_negative and exponent.is_Integer:
+        return S.NegativeOne**exponent * _constant_power(-base, exponent)
+    if base in (S.Zero, S.One):
+        return base**exponent
+    if not base.is_positive:
+        raise Refusal(_NOT_REAL)
+    # The logarithm is taken first, as (1 + 1e-12)^1e12 would lose its digits in floating point.
+    if abs(exponent * sympy.log(base).evalf(30)) > 708:
+        raise Refusal("this power is too large or too small for floating point. Rescale the model.")
+    return Constant("power", base, exponent)

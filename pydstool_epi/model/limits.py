@@ -5,6 +5,7 @@ STATES = 20_000
 NAMES = 200_000  # states, parameters and definitions together
 NESTING = 60  # brackets, signs and powers in one formula
 EXPONENT = 1000  # of anything but a number
+DIGITS = 400  # of a number as it is written
 EXACT_BITS = 10_000  # of a numerator or a denominator
 
 # With definitions and functions written out. A part is a name, a number or an operation.

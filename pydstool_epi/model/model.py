@@ -1,15 +1,18 @@
 """The immutable model."""
 
 import math
+import sys
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from numbers import Real
+from numbers import Rational, Real
 from typing import Any, NoReturn, TypeVar
 
 import sympy
 
+from . import limits
 from .errors import ModelError, listing, suggest
+from .exact import Rounded
 from .parser import parse
 from .text import plain_letters, plain_number
 
@@ -52,6 +55,8 @@ class Model:
     claims: Frozen[sympy.Basic] = field(default_factory=Frozen)
     ranges: Frozen[tuple[float, float]] = field(default_factory=Frozen)
     ignores_case: bool = field(default=False, compare=False)  # in the names that a user gives, as XPP does
+    # For each equation, the `Parts` of its text that may be undefined, whether or not they have cancelled.
+    partial: Frozen[sympy.Expr] = field(default_factory=Frozen, compare=False)
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:g}" for name, value in self.parameters.items())
@@ -134,12 +139,16 @@ def parameter_name(model: Model, name: str, verb: str) -> str:
 
 def number(value: object, place: str, *, finite: bool = True) -> float:
     """A float from a number, or from text that spells one, such as "1/70" or "0,25"."""
+    if isinstance(value, Rounded):
+        return value
     if isinstance(value, str):
         text = plain_number(value, place)
         try:
             value = float(text)
+            if 0 < abs(value) < math.inf and sys.float_info.dig < len(text) <= limits.DIGITS:
+                value = Decimal(text)  # it may have digits that the float lacks
         except ValueError:
-            value = float(parse(text, {}, place))
+            value = parse(text, {}, place)
     exact = isinstance(value, sympy.Expr) and value.is_number and value.is_extended_real
     if isinstance(value, bool) or not (isinstance(value, Real | Decimal) or exact):
         raise ModelError(f"{place}: {value!r} is not a number. Give one, such as 0.5.")
@@ -149,14 +158,18 @@ def number(value: object, place: str, *, finite: bool = True) -> float:
         result = math.nan
     if math.isnan(result) or (finite and math.isinf(result)):
         raise ModelError(f"{place}: {result} is not finite. Give a finite number.")
-    return result
+    if not 0 < abs(result) < math.inf:
+        return result
+    if isinstance(value, Rational | Decimal):
+        return Rounded.of(result, sympy.Rational(str(value)))
+    return Rounded.of(result, value) if isinstance(value, sympy.Expr) and not value.has(sympy.Float) else result
 
 
 def interval(value: Any, place: str, *, finite: bool = True) -> tuple[float, float]:
     """The two ends of a range that is not empty."""
     if isinstance(value, str | Mapping | set) or not hasattr(value, "__len__") or len(value) != 2:
         raise ModelError(f"{place}: {value!r} is not a range. Give its two ends, as in [0, 1].")
-    low, high = (number(end, place, finite=finite) for end in value)
+    low, high = (float(number(end, place, finite=finite)) for end in value)
     if not low < high:
         fix = f"Put the lower end first: {high:g} to {low:g}." if low > high else "Give two different ends."
         raise ModelError(f"{place}: the range {low:g} to {high:g} is empty. {fix}")

@@ -81,6 +81,7 @@ def network(
         parameters=Frozen({**shared, rate: 1.0, **own}),
         infected=tuple(copy[name] for copy in copies for name in patch.infected),
         transmission=patch.transmission if patch.transmission in shared else None,
+        partial=Frozen(copied(patch.partial)),
         start=Frozen(copied(patch.start)),
         bounds=Frozen(copied(patch.bounds)),
         new_infections=Frozen(copied(_new_infections(patch))),

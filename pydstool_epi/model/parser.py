@@ -18,6 +18,7 @@ import sympy
 from . import limits
 from .algebra import Algebra, Refusal
 from .errors import DELAY, NOISE, TIME, ModelError, suggest
+from .exact import Parts
 from .switch import Switch, choose, maximum, minimum
 from .text import plain_letters
 from .tokens import Cursor, Token, names_in
@@ -26,6 +27,7 @@ KEYWORDS = ("and", "or", "not")
 
 _COMPARISONS = ("<", "<=", ">", ">=")
 _TRIGONOMETRIC = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
+_PARTIAL = ("log", "ln", "log10", "tan", "asin", "acos")
 # How people write what we refuse. These hold only for names that the model does not declare.
 _TIME = ("t", "time")
 _DELAY = re.compile("delay|lag|lagvalue|past", re.I)
@@ -66,9 +68,14 @@ class Scope:
 
     def __init__(self, names: Mapping[str, sympy.Expr], states: Mapping[str, object]) -> None:
         self.names, self.states, self.algebra, self.parts = names, states, Algebra(), 0
+        self.partial: dict[str, dict[sympy.Expr, None]] = {}  # by name, the parts of a formula that may be undefined
 
-    def parse(self, text: str, place: str, *, condition: bool = False) -> sympy.Basic:
-        value = _Parser(text, self, place).whole(condition)
+    def parse(self, text: str, place: str, *, condition: bool = False, name: str | None = None) -> sympy.Basic:
+        """`name` is that of the definition or the state whose formula this is."""
+        parser = _Parser(text, self, place)
+        value = parser.whole(condition)
+        if name and parser.partial:
+            self.partial[name] = parser.partial
         self.parts += self.algebra.size(value).parts
         if self.parts > limits.MODEL_PARTS:
             raise ModelError(f"{place}: written out, the model passes the limit of {limits.MODEL_PARTS:,} parts.")
@@ -94,6 +101,7 @@ class _Parser(Cursor):
     def __init__(self, text: str, scope: Scope, place: str) -> None:
         super().__init__(text, place)
         self.scope, self.algebra, self.depth = scope, scope.algebra, 0
+        self.partial: dict[sympy.Expr, None] = {}
 
     def typed(self, value: sympy.Basic, token: Token, *, condition: bool = False) -> sympy.Basic:
         if isinstance(value, sympy.Expr) != condition:
@@ -109,6 +117,21 @@ class _Parser(Cursor):
             self.fail(token, str(refusal))
         except (ArithmeticError, AttributeError, TypeError, ValueError):  # sympy's, on a number that it cannot judge
             self.fail(token, "this cannot be worked out as a real number. Write its constants as plain numbers.")
+
+    def noted(self, value: sympy.Expr) -> sympy.Expr:
+        """The result of an operation that may be undefined. It is kept, as what follows may cancel it."""
+        if not self.algebra.size(value).constant:
+            self.partial[value] = None
+        return value
+
+    def power(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+        value = self.algebra.power(base, exponent)
+        return value if exponent.is_Integer and exponent.p >= 0 else self.noted(value)
+
+    def declared(self, name: str) -> sympy.Expr:
+        if name not in self.scope.states:
+            self.partial.update(self.scope.partial.get(name, ()))
+        return self.scope.names[name]
 
     def whole(self, condition: bool) -> sympy.Basic:
         first = self.next
@@ -164,7 +187,7 @@ class _Parser(Cursor):
         while sign := self.take("*", "/"):
             self.typed(factors[0], token)
             start, factor = self.next, self.typed(self.signed(), token)
-            factors.append(factor if sign == "*" else self.built(start, self.algebra.power, factor, -sympy.S.One))
+            factors.append(factor if sign == "*" else self.built(start, self.power, factor, -sympy.S.One))
         return self.built(token, self.algebra.product, factors) if len(factors) > 1 else factors[0]
 
     def signed(self) -> sympy.Basic:
@@ -179,7 +202,7 @@ class _Parser(Cursor):
             value = self.atom()
             if self.take("^", "**"):
                 base, exponent = self.typed(value, token), self.typed(self.signed(), token)
-                value = self.built(token, self.algebra.power, base, exponent)
+                value = self.built(token, self.power, base, exponent)
         self.depth -= 1
         return value
 
@@ -201,14 +224,14 @@ class _Parser(Cursor):
         value, digits = float(token.text), token.text.lower().partition("e")[0]
         if not digits.strip("0."):
             return sympy.S.Zero
-        if value in (0, math.inf) or len(token.text) > 400:
+        if value in (0, math.inf) or len(token.text) > limits.DIGITS:
             self.fail(token, f"{token.text[:20]} does not fit a floating-point number. Rescale the model.")
         return sympy.Rational(*Decimal(token.text).as_integer_ratio())
 
     def name(self, token: Token) -> sympy.Expr:
         name, names = token.text, self.scope.names
         if declared := self.scope.declared(name):
-            return names[declared]
+            return self.declared(declared)
         if name in ("pi", "π"):
             return sympy.pi
         if name in _TIME:
@@ -238,19 +261,28 @@ class _Parser(Cursor):
         if name not in FUNCTIONS:
             return self.at_time(token)
         arguments = [self.typed(self.disjunction(), token, condition=name == "if")]
+        outer, pieces = self.partial, []
         while self.take(","):
+            self.partial = {} if name == "if" else outer
             arguments.append(self.typed(self.disjunction(), token))
+            pieces.append(self.partial)
+        self.partial = outer
         if not self.take(")"):
             self.unexpected(f"')' to close {name}(")
         count, function = FUNCTIONS[name]
         if len(arguments) != (count or max(len(arguments), 2)):
             self.fail(token, f"{name} takes {count or '2 or more'} argument(s). It was given {len(arguments)}.")
+        if name == "if" and any(pieces):  # only the piece that is taken has to be defined
+            self.noted(
+                self.built(token, choose, arguments[0], *(Parts(*piece) if piece else sympy.S.Zero for piece in pieces))
+            )
         if name in _TRIGONOMETRIC:
-            return self.built(token, self.algebra.trigonometric, name, *arguments)
+            function = partial(self.algebra.trigonometric, name)
         if name == "sqrt":
             arguments.append(sympy.S.Half)
-        guarded: dict[str, Callable] = {"pow": self.algebra.power, "sqrt": self.algebra.power, "exp": self.algebra.exp}
-        return self.built(token, guarded.get(name, function), *arguments)
+        guarded: dict[str, Callable] = {"pow": self.power, "sqrt": self.power, "exp": self.algebra.exp}
+        value = self.built(token, guarded.get(name, function), *arguments)
+        return self.noted(value) if name in _PARTIAL else value
 
     def at_time(self, token: Token) -> sympy.Expr:
         """A state written as in a paper, I(t). Any other call of what is no function gets its own refusal."""
@@ -262,7 +294,7 @@ class _Parser(Cursor):
         if not self.scope.declared(argument.text) and self.take(*_TIME):
             varies = name and (name in self.scope.states or not self.scope.names[name].is_Symbol)
             if name and varies and self.take(")"):
-                return self.scope.names[name]
+                return self.declared(name)
             if varies and self.next.text == "-":
                 self.refuse(token._replace(text=f"{name}({argument.text} - ...)"), DELAY)
             if not name and token.text in ("xi", "ξ", "W"):

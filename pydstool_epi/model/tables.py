@@ -9,6 +9,7 @@ import sympy
 
 from . import limits
 from .errors import ModelError, brief, listing, suggest
+from .exact import Parts
 from .model import Frozen, Model, interval, number, spelled
 from .parser import KEYWORDS, Scope
 from .tokens import NAME
@@ -48,9 +49,11 @@ def from_reading(reading: Reading, name: str) -> Model:
 
     def expression(value: object, place: str) -> sympy.Basic:
         text = _source(value, place)
-        if origin := reading.places.get(place.partition(" ")[2]):
+        table, _, key = place.partition(" ")
+        if origin := reading.places.get(key):
             place = f"{origin}, read as {brief(text, 200)!r}"
-        return scope.parse(text, place, condition=place == "[claims] backward")
+        name = key if table in ("[equations]", "[definitions]") else None
+        return scope.parse(text, place, condition=place == "[claims] backward", name=name)
 
     def read(table: str, keys: Collection[str], role: str, reader: Any) -> Frozen:
         entries = _respelled(tables[table], keys, f"[{table}]", role)
@@ -71,6 +74,7 @@ def from_reading(reading: Reading, name: str) -> Model:
         infected=tuple(infected),
         transmission=transmission,
         equations=read("equations", states, "state", expression),
+        partial=Frozen({state: Parts(*scope.partial[state]) for state in states if state in scope.partial}),
         parameters=read("parameters", parameters, "parameter", number),
         definitions=Frozen({key: names[key] for key in tables["definitions"]}),
         start=read("start", states, "state", number),

@@ -10,11 +10,10 @@ from contextlib import suppress
 from functools import cached_property, partial
 from typing import NoReturn
 
-import sympy
-
 from . import formula as f
 from . import limits
 from .errors import DELAY, NOISE, TIME, ModelError, Unsupported, suggest
+from .exact import spelled_out
 from .formula import Formula
 from .model import number
 from .parser import KEYWORDS, Scope
@@ -91,7 +90,7 @@ class Translator:
     @cached_property
     def numbers(self) -> Scope:
         entries = [entry for entry in self.found.names.values() if entry.kind == "number"]
-        return Scope({self.name(entry): sympy.Rational(repr(self.value(entry))) for entry in entries}, {})
+        return Scope({self.name(entry): spelled_out(self.value(entry)) for entry in entries}, {})
 
     @cached_property
     def neighbours(self) -> dict[str, tuple[list[Entry], int]]:

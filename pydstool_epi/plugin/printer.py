@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import sympy
 
 from ..model.errors import ModelError
+from ..model.exact import Constant
 from ..model.parser import FUNCTIONS
 from ..model.switch import Switch
 
@@ -25,6 +26,8 @@ class Printer:
                 return self.names[node.name]
             case sympy.Rational():
                 return _number(node)
+            case Constant():
+                return self.call("pow" if node.function == "power" else node.function, *node.operands)
             case sympy.Add():
                 return "+".join(map(self, node.args)).replace("+-", "-")
             case sympy.Mul():

@@ -13,20 +13,27 @@ from ..codegen.derivatives import jacobian
 from ..codegen.graph import Graph
 from ..codegen.tape import Ends, constant, enclose, is_kink, lower
 from ..model.errors import ModelError
+from ..model.exact import Parts, Rounded, spelled_out
 from ..model.model import Model
 from ..model.switch import Switch
-from .domain import LENIENT_PARTIALS, undefined
+from .domain import LENIENT_PARTIALS, either, perhaps, undefined
 from .program import Boxes, Program, ranges_of
+
+# Up to 15 digits survive a float, but one computed float in 10 to 100 is that short by chance, as 1/51 is.
+TYPED_DIGITS = 12
+WHOLE_EXPONENT = 64  # the largest that a parameter is written in for
+ROOT_ORDER = 12  # the largest denominator of an exponent that sympy is shown
 
 
 def typed(value: float) -> Fraction | None:
-    """The decimal that a float was typed as. Only up to 15 digits can that be known."""
+    """The decimal that a float was typed as, if it is too short to be the result of a calculation."""
     decimal = Decimal(repr(float(value)))
-    return Fraction(decimal) if math.isfinite(value) and len(decimal.normalize().as_tuple().digits) <= 15 else None
+    short = math.isfinite(value) and len(decimal.normalize().as_tuple().digits) <= TYPED_DIGITS
+    return Fraction(decimal) if short else None
 
 
 def around(value: float) -> Ends:
-    """An enclosure of that decimal, or else of every number that rounds to the float, such as 1/70."""
+    """An enclosure of that decimal, or else of every number that rounds to the float."""
     if math.isinf(value):
         return value, value
     exact = typed(value)
@@ -49,23 +56,40 @@ class Field:
         ranges = ranges or {}
         self.states, self.varied = [sympy.Symbol(name) for name in model.states], [sympy.Symbol(n) for n in ranges]
         self.uncertain = {sympy.Symbol(name): covering(*ends) for name, ends in ranges.items()}
-        powers = (power for equation in model.equations.values() for power in equation.atoms(sympy.Pow))
-        exponents = {symbol.name for power in powers for symbol in power.exp.free_symbols}
-        exact = {}
+        self._written: dict[sympy.Expr, sympy.Expr] = {}
         for name, value in model.parameters.items():
-            decimal = typed(value)
-            # sympy would work out a power of numbers in full, however long.
-            if decimal is None or (name in exponents and (decimal.denominator > 1 or abs(decimal) > 64)):
-                self.uncertain.setdefault(sympy.Symbol(name), around(value))
-            elif name not in ranges:
-                exact[sympy.Symbol(name)] = sympy.Rational(decimal.numerator, decimal.denominator)
-        self.equations = [equation.xreplace(exact) for equation in model.equations.values()]
-        for name, equation in zip(model.states, self.equations, strict=True):
-            if equation.has(sympy.zoo, sympy.nan, sympy.I):
+            if name in ranges:
+                continue
+            if isinstance(value, Rounded) or typed(value) is not None:
+                number = spelled_out(value)
+                self._written[sympy.Symbol(name)] = number if number.is_Rational else self._enclosed(name, number)
+            else:
+                self.uncertain[sympy.Symbol(name)] = around(value)
+        self.equations = [self._write_in(equation) for equation in model.equations.values()]
+        self.parts = [self._write_in(model.partial.get(name, Parts())) for name in model.equations]
+        for name, *formulas in zip(model.states, self.equations, self.parts, strict=True):
+            if any(formula.has(sympy.zoo, sympy.nan, sympy.I) for formula in formulas):
                 raise ModelError(
                     f"[equations] {name}: this is not a finite real number at these parameter values. "
                     "Look for a division by zero, or a root of a negative number."
                 )
+        # A state that is left out as a counter may still stand in a part that has cancelled.
+        for symbol in sorted(Parts(*self.parts).free_symbols - {*self.states, *self.uncertain}, key=str):
+            self.uncertain[symbol] = 0.0 if model.infected else -math.inf, math.inf
+
+    def _enclosed(self, name: str, number: sympy.Expr) -> sympy.Symbol:
+        (low,), (high,) = ranges_of([number], {}).tolist()
+        self.uncertain[sympy.Symbol(name)] = low, high
+        return sympy.Symbol(name)
+
+    def _write_in(self, term: sympy.Expr) -> sympy.Expr:
+        """sympy would work out a power of numbers in full, however long. So a hard exponent becomes a symbol."""
+        if term not in self._written:
+            args = [self._write_in(argument) for argument in term.args]
+            if term.is_Pow and args[1].is_Rational and not _is_easy(term.exp, args[1]):
+                args[1] = self._enclosed(f"exponent {args[1]}", args[1])
+            self._written[term] = term if tuple(args) == term.args else term.func(*args)
+        return self._written[term]
 
     @property
     def parameters(self) -> np.ndarray:
@@ -99,8 +123,16 @@ class Field:
         return sorted({switch.args[0] for switch in moving if is_kink(switch) == kinks}, key=sympy.default_sort_key)
 
 
+def _is_easy(exponent: sympy.Expr, value: sympy.Rational) -> bool:
+    """The parser has already limited an exponent that is written as a number."""
+    return value.q <= ROOT_ORDER if exponent.is_Rational else value.q == 1 and abs(value.p) <= WHOLE_EXPONENT
+
+
 class Nodes:
-    """A field on a new graph: the states `x`, the varied parameters `p`, their `ranges`, and the rates `f`."""
+    """A field on a new graph: the states `x`, the varied parameters `p`, their `ranges`, and the rates `f`.
+
+    `undefined` is the flag of the equations as they are written.
+    """
 
     def __init__(self, field: Field) -> None:
         graph = self.graph = Graph()
@@ -108,7 +140,8 @@ class Nodes:
         symbols = {symbol: constant(graph, ends) for symbol, ends in field.uncertain.items()}
         self.lower = lower(graph, symbols | dict(zip(field.states + field.varied, self.x + self.p, strict=True)))
         self.f = [self.lower(equation) for equation in field.equations]
-        self.undefined = undefined(self.f)
+        # The rest of the package computes with the simplified formula, so a part that has cancelled only casts doubt.
+        self.undefined = either([undefined(self.f), perhaps(undefined(list(map(self.lower, field.parts))))])
 
 
 class Equations:

@@ -4,8 +4,9 @@ from copy import copy
 
 import numpy as np
 
+from .domain import defined_on
 from .drift import Drift
-from .field import Field
+from .field import Equations, Field
 from .lohner import LohnerFlow
 from .monotone import MonotoneFlow
 from .program import Boxes, meet, outward
@@ -26,6 +27,8 @@ class CellMap:
             else MonotoneFlow(field, self.domain, region, self.signs)
         )
         self._drift = Drift(field)
+        whole = defined_on(field.equations + field.parts, field.box(region))
+        self._partial = None if whole else Equations(field, field.equations)
         self._origin, self._width = region[0][:, None], outward(np.diff(region, axis=0)[[0, 0], :, None])
 
     def over(self, parameters: np.ndarray) -> "CellMap":
@@ -53,4 +56,8 @@ class CellMap:
 
     def __call__(self, cells: Boxes, tau: float, staying: bool = True) -> Boxes:
         """If only the orbits `staying` in the region matter, a cell that has none may get an empty image."""
-        return self.units(self.flow.image(self.states(cells), self.parameters, tau, self.region if staying else None))
+        boxes = self.states(cells)
+        images = self.flow.image(boxes, self.parameters, tau, self.region if staying else None)
+        if self._partial:  # the flow knows nothing of the parts that have cancelled
+            images[:, :, ~self._partial.defined(boxes)] = self.domain[:, :, None]
+        return self.units(images)

@@ -60,7 +60,7 @@ def invariant_domain(field: Field, region: np.ndarray) -> np.ndarray:
 def orientation(field: Field, domain: np.ndarray) -> np.ndarray | None:
     """A sign for each state with which Kamke's condition holds in the domain, so that the flow keeps that order."""
     n, box = len(field.states), field.box(domain)
-    if not defined_on(field.equations, box):  # a slope may keep its sign across a pole, where the order breaks
+    if not defined_on(field.equations + field.parts, box):  # across a pole the order breaks, though no slope shows it
         return None
     signs, groups = np.ones(n, int), np.arange(n)
     for i, j in combinations(range(n), 2):

@@ -48,7 +48,7 @@ def test_a_declared_name_is_a_plain_symbol(name):
         ("(1 + 1e-12)^1e12", math.exp(1 - 0.5e-12)),
         ("exp(0.987654321*log(12*a))", 24**0.987654321),
         ("max(c, a, 1, b, 0, -a)", 3),
-        ("asin(cos(1e300)) + sin(pi) + acos(-1)", math.asin(math.cos(1e300)) + math.pi),
+        ("asin(cos(1e300)) + sin(pi) + acos(-1)", 2.9725746323206217),  # of 10^300 itself, by mpmath at 500 digits
         ("log(sinh(c^9)) + tanh(a^9) + cosh(c^999)", math.log(math.sinh(0.5**9)) + 2),
         ("pi", math.pi),
         ("exp(a) + ln(b) + log(c)", math.exp(2) + math.log(1.5)),

@@ -1,5 +1,8 @@
 """Models at the edge of what the proofs cover. Each must come out right, or undecided."""
 
+import pickle
+from fractions import Fraction
+
 import numpy as np
 import pytest
 import sympy
@@ -7,6 +10,7 @@ import sympy
 import pydstool_epi as epi
 from pydstool_epi.codegen.graph import Graph
 from pydstool_epi.rigorous.field import Equations, Field
+from pydstool_epi.rigorous.grid import CellMap
 from pydstool_epi.rigorous.program import Program
 from pydstool_epi.rigorous.slanted import _solutions
 from pydstool_epi.rigorous.structure import never_negative, orientation
@@ -87,3 +91,95 @@ def test_a_slope_that_keeps_its_sign_across_a_pole_proves_no_sign_and_no_order()
     field = Field(epi.load(system({"x": "1/(1 - y) - x", "y": "x - y"})))
     assert orientation(field, np.array([[0, 0], [3, 0.5]])).tolist() == [1, 1]
     assert orientation(field, np.array([[0, 0], [3, 3.0]])) is None
+
+
+@pytest.mark.parametrize(("equation", "p"), [("1 - x^(1/p)", 0.5), ("1 - x^(4*p)", 0.5), ("1 - x^(1/p)", "1/6")])
+def test_an_exponent_that_comes_out_whole_allows_a_negative_base(equation, p):
+    table = line(equation, -2, 0.5, p=p)
+    assert proven(table) == pytest.approx([-1]) and table.attrs["complete"]
+
+
+def test_an_exponent_that_may_be_whole_excludes_nothing():
+    field = Field(epi.load(system({"x": "1 - x^p"}, {"p": 2})), {"p": (1.9, 2.1)})
+    equations, box = Equations(field, field.equations), np.array([-2, 0.5]).reshape(2, 1, 1)
+    assert equations.values(box, lenient=True)[0, 0, 0] <= -3 and not equations.undefined(box - 1).any()
+
+
+@pytest.mark.parametrize(
+    "equation",
+    [
+        "sqrt(x)^2 + 1",
+        "exp(log(x)) + 1",
+        "x^0.5*x^1.5 - 1",
+        "x^half*x^half + 1",
+        "x + 1 + zero*log(x)",
+        "x + 1 + 0*sqrt(x)",
+        "(x + 1)^2/(x + 1)",
+        "1/(1/(x + 1))",
+        "sin(asin(2*x)) + 2",
+        "if(x < 0, root^2 + 1, 1)",
+        "root(t)*root + 1",
+    ],
+)
+def test_no_root_is_proven_where_a_part_that_cancels_is_undefined(equation):
+    model = system({"x": equation}, {"half": 0.5, "zero": 0}, definitions={"root": "sqrt(x)"})
+    assert not proven(epi.equilibria(model, bounds={"x": (-2, 0.5)}))
+
+
+def test_a_part_that_cancels_is_no_obstacle_where_it_is_defined_or_not_taken():
+    assert proven(line("if(x > 0, sqrt(x)^2 - 2, -x - 1)", -2, 3)) == pytest.approx([-1, 2])
+
+
+def test_the_patches_of_a_network_keep_the_parts_that_cancel():
+    model = epi.network(system({"x": "-1 - sqrt(x)^2"}), [[0, 1], [1, 0]])
+    table = epi.equilibria(model, bounds={"x_1": (-2, 1), "x_2": (-2, 1)})
+    assert table["proven"].tolist() == [False]
+
+
+def test_no_flow_is_claimed_where_a_part_that_cancels_is_undefined():
+    cells = CellMap(Field(epi.load(system({"x": "-1 - sqrt(x)^2"}))), np.array([[-2.0], [2]]))
+    low, high = cells(np.array([[[0.24, 0.9]], [[0.26, 0.92]]]), 0.1)[:, 0]
+    assert low[0] <= 0 and high[0] >= 1 and high[1] - low[1] < 0.05
+
+
+@pytest.mark.parametrize(
+    ("constant", "g"),
+    [
+        ("51*g - 1", "1/51"),
+        ("51*g - 1", 1 / 51),
+        ("51*g - 1", Fraction(1, 51)),
+        ("1 - g + 1e-20", "1 + 1e-20"),
+        ("g - 1 - 1e-20", "1.00000000000000000001"),
+        ("g - 1 - 1e-20", "1 + 1e-20"),
+        ("sin(g) - sin(3)", 3),
+        ("sin(3) - sin(g)", 3),
+        ("g^0.987654321 - 12^0.987654321", 12),
+        ("12^0.987654321 - g^0.987654321", 12),
+        ("exp(0.123*log(7)) - g^0.123", 7),
+        ("g^0.123 - exp(0.123*log(7))", 7),
+        ("g - log(2)", "log(2)"),
+    ],
+)
+def test_no_rounded_number_passes_for_exact(constant, g):
+    table = line(f"{constant} + x^2", -1, 1, g=g)  # the constant is 0, so the root is double
+    assert not proven(table) and undecided_at(table, 0)
+
+
+def test_numbers_stay_exact_through_pickle_and_with_parameters():
+    model = epi.load(system({"x": "g - 1 + x^2 + 1e-30*sin(3)"}, {"g": 2})).with_parameters({"g": "1 - 1e-20"})
+    table = epi.equilibria(pickle.loads(pickle.dumps(model)), bounds={"x": (-1, 1)})
+    assert proven(table) == pytest.approx([-1e-10, 1e-10], rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(("start", "total"), [((0.1, 0.7), "0.8"), ((0.3, 0.6), "0.9"), ((1, 1e-20), "(1 + 1e-20)")])
+def test_a_total_is_the_exact_sum_of_the_start(start, total):
+    equations = {"u": "v - u", "v": "u - v", "x": f"x^2 + u + v - {total}"}
+    bounds = {"u": (0, 2), "v": (0, 2), "x": (-1, 1)}
+    table = epi.equilibria(system(equations, start=dict(zip("uv", start, strict=True))), bounds=bounds)
+    assert not proven(table) and undecided_at(table, 0)
+
+
+def test_a_total_with_fractions_for_coefficients_is_proven():
+    model = system({"x": "3*(y - x^2)", "y": "x^2 - y"}, start={"x": 1, "y": 1})
+    table = epi.equilibria(model, bounds={"x": (0, 5), "y": (0, 5)})
+    assert proven(table) == pytest.approx([1]) and table.attrs["complete"]
