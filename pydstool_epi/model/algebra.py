@@ -146,6 +146,12 @@ class Algebra:
             return {"sinh": (up - down) / 2, "cosh": (up + down) / 2, "tanh": 1 - 2 / (up**2 + 1)}[name]
         return function(value)
 
+    def log(self, value: Expr) -> Expr:
+        """sympy misjudges the sign of the logarithm of a `Constant` near 1."""
+        if self.size(value).constant and value.has(Constant) and value.is_positive:
+            return Constant("log", value)
+        return sympy.log(value)
+
     def comparison(self, left: Expr, sign: str, right: Expr) -> sympy.Basic:
         return sympy.Rel(left, right, sign, evaluate=self.size(left).constant and self.size(right).constant)
 

@@ -6,7 +6,7 @@ from typing import Any
 import mpmath
 import sympy
 
-GUARD_BITS = 20
+GUARD_BITS = 128  # for what cancels near a zero of the function
 
 
 class Rounded(float):

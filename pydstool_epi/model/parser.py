@@ -281,6 +281,11 @@ class _Parser(Cursor):
         if name == "sqrt":
             arguments.append(sympy.S.Half)
         guarded: dict[str, Callable] = {"pow": self.power, "sqrt": self.power, "exp": self.algebra.exp}
+        guarded |= {
+            "log": self.algebra.log,
+            "ln": self.algebra.log,
+            "log10": lambda x: self.algebra.log(x) / sympy.log(10),
+        }
         value = self.built(token, guarded.get(name, function), *arguments)
         return self.noted(value) if name in _PARTIAL else value
 

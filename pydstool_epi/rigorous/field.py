@@ -83,11 +83,16 @@ class Field:
         return sympy.Symbol(name)
 
     def _write_in(self, term: sympy.Expr) -> sympy.Expr:
-        """sympy would work out a power of numbers in full, however long. So a hard exponent becomes a symbol."""
+        """The term with the exact parameters put in. Numbers that sympy must not work on become symbols.
+
+        It would work out a power in full, however long, and pick the piece of a switch by a floating-point sign.
+        """
         if term not in self._written:
             args = [self._write_in(argument) for argument in term.args]
             if term.is_Pow and args[1].is_Rational and not _is_easy(term.exp, args[1]):
                 args[1] = self._enclosed(f"exponent {args[1]}", args[1])
+            if isinstance(term, Switch) and args[0].is_number and not args[0].is_Rational and args[0].is_real:
+                args[0] = self._enclosed(f"surface {len(self.uncertain)}", args[0])
             self._written[term] = term if tuple(args) == term.args else term.func(*args)
         return self._written[term]
 

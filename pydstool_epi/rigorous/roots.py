@@ -17,6 +17,8 @@ from .program import Boxes, halves, hull, inside, meet, middle, nonempty, ranges
 
 BUDGET = 1_000_000  # boxes
 BATCH = 2048
+SMALL = 1e-6  # of the region
+NOISE = 1.1  # an enclosure at most this many times as wide as that of a point cannot be sharpened by cutting
 CUT = 0.4871  # off centre, as equilibria favour round numbers
 
 
@@ -110,8 +112,17 @@ class _Search:
         smear = np.minimum(abs(self.all.slopes(boxes)).max(axis=0), 1e100) * widths * coarse
         shares = (smear / (smear.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0)
         scores = np.where(coarse, shares + 1e-3 * widths / (size + 1e-300), -1)
-        wide = coarse.any(axis=0)
+        wide = coarse.any(axis=0) & ~self.lost_in_rounding(boxes)
         return halves(boxes[:, :, wide], scores.argmax(axis=0)[wide], CUT), boxes[:, :, ~wide]
+
+    def lost_in_rounding(self, boxes: Boxes) -> np.ndarray:
+        """Whether each box is small, and the equations vary in it by no more than their error at a single point."""
+        lost = (boxes[1] - boxes[0] <= SMALL * (self.region[1] - self.region[0])).all(axis=0)
+        if lost.any():
+            small = boxes[:, :, lost]
+            over, at = (np.diff(self.square.values(each), axis=0)[0] for each in (small, thin(middle(small))))
+            lost[lost] = ((over <= NOISE * at) & np.isfinite(over)).all(axis=0)
+        return lost
 
     def distinct(self, isolating: Boxes) -> tuple[list[Root], Boxes]:
         """Each root of the region once, and the boxes of those that may be outside it or the same as another."""

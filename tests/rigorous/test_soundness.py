@@ -183,3 +183,9 @@ def test_a_total_with_fractions_for_coefficients_is_proven():
     model = system({"x": "3*(y - x^2)", "y": "x^2 - y"}, start={"x": 1, "y": 1})
     table = epi.equilibria(model, bounds={"x": (0, 5), "y": (0, 5)})
     assert proven(table) == pytest.approx([1]) and table.attrs["complete"]
+
+
+def test_a_switch_on_numbers_too_close_to_tell_is_undecided():
+    table = line("heav(sin(a)^2 + cos(a)^2 - 1) - x", -1, 2, a=3)
+    assert not proven(table) and undecided_at(table, 0)
+    assert proven(line("heav(log(a) - 1) - x", -1, 2, a=3)) == pytest.approx([1])
