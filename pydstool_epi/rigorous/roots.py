@@ -140,7 +140,9 @@ class _Search:
             box, settled = self.on_bounds(group, isolating[:, :, inside(group, isolating)])
             if not nonempty(meet(box, self.region))[0]:
                 continue
-            if unique and settled and self.square.defined(box)[0]:
+            # A wide box has one root too, but its centre would pass for that root.
+            sharp = (box[1] - box[0] <= SMALL * abs(self.region).max(axis=0)).all()
+            if unique and settled and sharp and self.square.defined(box)[0]:
                 roots.append(Root(box[:, :, 0], unstable_count(self.square.slopes(near)[..., 0])))
             else:
                 doubtful.append(meet(group, self.region))
