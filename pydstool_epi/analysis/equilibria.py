@@ -17,6 +17,7 @@ from .isolation import Isolated, isolated
 from .region import Bounds, Region, region_of, with_bounds
 
 GUIDING = 50_000  # the budget of a search that may well be left undecided
+GLANCE = 2000  # and of one that most likely is
 
 
 class Census(NamedTuple):
@@ -123,7 +124,8 @@ def _check_isolated(model: Model, field: Field, region: Region) -> None:
     slopes = slopes[np.isfinite(slopes).all(axis=(1, 2))]
     for axis in (1, 2):
         slopes /= np.maximum(abs(slopes).max(axis=axis, keepdims=True), 1e-300)
-    if len(slopes) and not field.surfaces(kinks=True) and (np.linalg.matrix_rank(slopes, 1e-14) < n).all():
+    singular = len(slopes) and not field.surfaces(kinks=True) and (np.linalg.matrix_rank(slopes, 1e-14) < n).all()
+    if singular and find_roots(field, region.ends, GLANCE).undecided.size:  # the region may have no equilibrium at all
         raise ModelError(
             f"the equilibria of {model.name} are not isolated: its Jacobian is singular everywhere. "
             "If some quantity is conserved, use it to eliminate a state."

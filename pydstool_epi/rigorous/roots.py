@@ -128,8 +128,9 @@ class _Search:
         """Each root of the region once, and the boxes of those that may be outside it or the same as another."""
         tight = isolating
         for _ in range(60):
-            before, tight = tight, meet(tight, self.image(tight)[0])
-            if (tight[1] - tight[0] >= 0.99 * (before[1] - before[0])).all():
+            # Krawczyk's operator may gain next to nothing on a wide box, or across a steep kink.
+            before, tight = tight, prune(self.square, meet(tight, self.image(tight)[0]))[0]
+            if np.array_equal(before, tight):
                 break
         roots, doubtful = [], [tight[:, :, :0]]
         groups = clusters(tight)

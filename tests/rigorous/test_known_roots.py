@@ -20,30 +20,41 @@ from pydstool_epi.analysis.isolation import isolated
 
 SEEDS = range(*map(int, os.environ.get("PYDSTOOL_EPI_ROOT_SEEDS", "0:120").split(":")))
 BUDGET = 5000  # boxes. A whole line of poles stays undecided, and would use up any budget
+DENOMINATORS = 2, 10, 51, 1000
 DIGITS = 60
+SHARP = 1e-10
 NEGLIGIBLE = mpmath.mpf("1e-45")  # the error of a true root at that precision
 
 
 class Piece(NamedTuple):
-    """A formula in u with all its roots, each with the sign of the slope. That is None if it need not be provable."""
+    """A formula in u with all its roots, each with the sign of the slope, or None if there is no such sign."""
 
     text: str
     roots: list[tuple[mpmath.mpf, int | None]]
     regular: bool = False  # defined everywhere, or else bounded away from 0 where it ends: the answer must be complete
+    edge: mpmath.mpf = mpmath.inf  # where it ends or jumps, so that a root there need not be proven
+
+
+class Root(NamedTuple):
+    point: list[mpmath.mpf]
+    unstable: int | None
+    simple: bool  # and away from the edges of the formulas
 
 
 class Draw:
     def __init__(self, seed: int) -> None:
         self.random, self.parameters = Random(seed), {}
 
-    def number(self, low: float, high: float, among: tuple[str, ...] = ()) -> tuple[str, mpmath.mpf]:
-        """A decimal or a fraction, written out or as a parameter. Round ones make things coincide."""
-        below = self.random.choice([2, 10, 51, 1000])
-        value = (
-            Fraction(self.random.choice(among))
-            if among
-            else Fraction(round(self.random.uniform(low, high) * below), below)
-        )
+    def number(self, low: float, high: float) -> tuple[str, mpmath.mpf]:
+        """A decimal or a fraction. Round ones make things coincide."""
+        below = self.random.choice(DENOMINATORS)
+        return self.written(Fraction(round(self.random.uniform(low, high) * below), below))
+
+    def among(self, *values: str) -> tuple[str, mpmath.mpf]:
+        return self.written(Fraction(self.random.choice(values)))
+
+    def written(self, value: Fraction) -> tuple[str, mpmath.mpf]:
+        """In place or as a parameter."""
         text = f"({value})"
         if self.random.random() < 0.5:
             self.parameters[text := f"p{len(self.parameters)}"] = str(value)
@@ -56,22 +67,20 @@ def sign(value: mpmath.mpf) -> int | None:
 
 def power(draw: Draw) -> Piece:
     (A, a), (C, c) = draw.number(-2, 2), draw.number(0.5, 2)
-    (Q, q), side = (
-        draw.number(0, 0, ("0.3", "1/3", "0.5", "0.8", "1.5", "2.37", "-0.5", "-1.2")),
-        draw.random.choice([1, -1]),
-    )
+    Q, q = draw.among("0.3", "1/3", "0.5", "0.8", "1.5", "2.37", "-0.5", "-1.2")
+    side = draw.random.choice([1, -1])
     return Piece(f"({side}*(u - {A}))^{Q} - {C}", [(a + side * c ** (1 / q), side * sign(q))], q > 0)
 
 
 def incidence(draw: Draw) -> Piece:
-    (A, a), (C, c), (Q, q) = draw.number(-1, 3), draw.number(0.5, 2), draw.number(0, 0, ("0.5", "0.8", "1.3"))
+    (A, a), (C, c), (Q, q) = draw.number(-1, 3), draw.number(0.5, 2), draw.among("0.5", "0.8", "1.3")
     inner = a - c ** (1 / q)
-    roots = [(inner, sign(-inner)), *([(mpmath.mpf(0), sign(-inner) and sign(a) and sign(inner))] if a >= 0 else [])]
-    return Piece(f"u*({A} - u)^{Q} - {C}*u", roots)
+    roots = [(inner, sign(-inner)), *[(mpmath.mpf(0), sign(inner))] * (a >= 0)]
+    return Piece(f"u*({A} - u)^{Q} - {C}*u", roots, edge=a)
 
 
 def whole_power(draw: Draw) -> Piece:
-    (A, a), (C, c), (P, p) = draw.number(-2, 2), draw.number(0.5, 2), draw.number(0, 0, ("1/2", "1/3", "1/4", "-1/2"))
+    (A, a), (C, c), (P, p) = draw.number(-2, 2), draw.number(0.5, 2), draw.among("1/2", "1/3", "1/4", "-1/2")
     root, even = c**p, round(1 / p) % 2 == 0
     return Piece(f"(u - {A})^(1/{P}) - {C}", [(a + root, sign(p)), *[(a - root, -sign(p))] * even], True)
 
@@ -90,8 +99,8 @@ def pole(draw: Draw) -> Piece:
 def step(draw: Draw) -> Piece:
     (A, a), (B, b), (C, c) = draw.number(-2, 2), draw.number(-2, 2), draw.number(-2, 2)
     surface = draw.random.choice([f"u - {A}", f"1/(u - {A})", f"(u - {A})^3", f"(u^2 + 1)/(u - {A})"])
-    on_jump = [(a, None)] * (b == a and "/(u" not in surface)
-    return Piece(f"if({surface} > 0, {C}, {B}) - u", [*[(b, -1)] * (b < a), *[(c, -1)] * (c > a), *on_jump])
+    on_jump = [(a, -1 if b == c else None)] * (b == a and "/(u" not in surface)
+    return Piece(f"if({surface} > 0, {C}, {B}) - u", [*[(b, -1)] * (b < a), *[(c, -1)] * (c > a), *on_jump], edge=a)
 
 
 def kink(draw: Draw) -> Piece:
@@ -123,7 +132,7 @@ def cancelling(draw: Draw) -> Piece:
     form, exists = draw.random.choice(
         [("sqrt(w)^2", b >= 0), ("exp(log(w))", b > 0), ("w^2/w", b != 0), ("w^0.3*w^0.7", b >= 0)]
     )
-    return Piece(f"{form.replace('w', f'(u - {A})')} - {B}", [(a + b, sign(b) and 1)] * exists)
+    return Piece(f"{form.replace('w', f'(u - {A})')} - {B}", [(a + b, 1)] * exists, edge=a)
 
 
 def arc(draw: Draw) -> Piece:
@@ -145,8 +154,8 @@ FAMILIES: list[Callable[[Draw], Piece]] = [
 ]
 
 
-def build(seed: int) -> tuple[dict, list[tuple[list[mpmath.mpf], int | None]], bool]:
-    """A model, its roots with their numbers of unstable eigenvalues, and whether all must be decided.
+def build(seed: int) -> tuple[dict, list[Root], bool]:
+    """A model, its roots, and whether all must be decided.
 
     The field is u' = g(u), in coordinates x with u = (x, y + k x). So the eigenvalues are the slopes of g.
     """
@@ -161,7 +170,9 @@ def build(seed: int) -> tuple[dict, list[tuple[list[mpmath.mpf], int | None]], b
     roots = []
     for each in product(*(piece.roots for piece in pieces)):
         u, signs = zip(*each, strict=True)
-        roots.append(([u[0], *(v - k * u[0] for v in u[1:])], None if None in signs else signs.count(1)))
+        unstable = None if None in signs else signs.count(1)
+        simple = unstable is not None and all(sign(v - piece.edge) for v, piece in zip(u, pieces, strict=True))
+        roots.append(Root([u[0], *(v - k * u[0] for v in u[1:])], unstable, simple))
     model = {"equations": equations, "parameters": draw.parameters, "bounds": bounds}
     return model, roots, all(piece.regular for piece in pieces)
 
@@ -177,13 +188,13 @@ def test_no_root_is_lost_and_none_is_false(seed):
         reduced = isolated(epi.load(model))
         table = table_of(census(reduced.model, BUDGET), reduced)
         region = {name: [mpmath.mpf(str(end)) for end in ends] for name, ends in model["bounds"].items()}
-        roots = [(point, unstable) for point, unstable in roots if holds(region, point)]
+        roots = [root for root in roots if holds(region, root.point)]
         rows = list(zip(table.attrs["boxes"], table["proven"], table["unstable"].fillna(-1), strict=True))
         for box, proven, claimed in rows:
             if proven:
-                (true,) = [unstable for point, unstable in roots if holds(box, point)]
-                assert claimed in (true, -1)
-        inner = [unstable is not None and holds(region, point, -NEGLIGIBLE) for point, unstable in roots]
-        for (point, _), provable in zip(roots, inner, strict=True):
-            assert any(holds(box, point) and (proven or not provable) for box, proven, _ in rows)
+                (true,) = [root.unstable for root in roots if holds(box, root.point)]
+                assert claimed in (true, -1) and all(high - low < SHARP for low, high in box.values())
+        inner = [root.simple and holds(region, root.point, -NEGLIGIBLE) for root in roots]
+        for root, provable in zip(roots, inner, strict=True):
+            assert any(holds(box, root.point) and (proven or not provable) for box, proven, _ in rows)
         assert table.attrs["complete"] or not (regular and all(inner))

@@ -185,6 +185,23 @@ def test_a_total_with_fractions_for_coefficients_is_proven():
     assert proven(table) == pytest.approx([1]) and table.attrs["complete"]
 
 
+def test_a_root_on_a_steep_kink_is_sharp():
+    assert proven(line("1 - x - 5000*max(x - 1, 0)", -3, 3)) == pytest.approx([1], rel=1e-14)
+
+
+def test_a_box_that_is_slow_to_shrink_does_not_pass_its_centre_for_the_root():
+    first = "(x + 1.543)^4 - 1.892"
+    model = system({"x": first, "y": f"(y + 0.6*x + 1.9)^4 - 28/17 - 0.6*({first})"})
+    table = epi.equilibria(model, bounds={"x": (-4, 1), "y": (0, 4.7)})
+    assert table.attrs["complete"]
+    assert table["y"].tolist() == pytest.approx([(28 / 17) ** 0.25 - 1.9 + 0.6 * (1.543 + 1.892**0.25)], rel=1e-12)
+
+
+def test_a_field_that_is_flat_in_the_region_has_no_equilibrium():
+    table = line("sqrt(max(x - 2, 0)) - 1", 0, 1)
+    assert table.empty and table.attrs["complete"]
+
+
 def test_a_switch_on_numbers_too_close_to_tell_is_undecided():
     table = line("heav(sin(a)^2 + cos(a)^2 - 1) - x", -1, 2, a=3)
     assert not proven(table) and undecided_at(table, 0)
