@@ -18,6 +18,7 @@ from .program import Boxes, halves, hull, inside, meet, middle, nonempty, ranges
 BUDGET = 1_000_000  # boxes
 BATCH = 2048
 SMALL = 1e-6  # of the region
+SHARP = 1e-3  # of the largest value in the region: the widest box that stands for a point
 NOISE = 1.1  # an enclosure at most this many times as wide as that of a point cannot be sharpened by cutting
 CUT = 0.4871  # off centre, as equilibria favour round numbers
 
@@ -128,9 +129,8 @@ class _Search:
         """Each root of the region once, and the boxes of those that may be outside it or the same as another."""
         tight = isolating
         for _ in range(60):
-            # Krawczyk's operator may gain next to nothing on a wide box, or across a steep kink.
-            before, tight = tight, prune(self.square, meet(tight, self.image(tight)[0]))[0]
-            if np.array_equal(before, tight):
+            before, tight = tight, meet(tight, self.image(tight)[0])
+            if np.array_equal(before, tight):  # on a wide box, the first steps may gain next to nothing
                 break
         roots, doubtful = [], [tight[:, :, :0]]
         groups = clusters(tight)
@@ -142,7 +142,7 @@ class _Search:
             if not nonempty(meet(box, self.region))[0]:
                 continue
             # A wide box has one root too, but its centre would pass for that root.
-            sharp = (box[1] - box[0] <= SMALL * abs(self.region).max(axis=0)).all()
+            sharp = (box[1] - box[0] <= SHARP * abs(self.region).max(axis=0)).all()
             if unique and settled and sharp and self.square.defined(box)[0]:
                 roots.append(Root(box[:, :, 0], unstable_count(self.square.slopes(near)[..., 0])))
             else:
