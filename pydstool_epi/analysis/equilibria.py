@@ -17,6 +17,7 @@ from .isolation import Isolated, isolated
 from .region import Bounds, Region, region_of, with_bounds
 
 GUIDING = 50_000  # the budget of a search that may well be left undecided
+GLANCE = 2000  # and of one that most likely is
 
 
 class Census(NamedTuple):
@@ -76,7 +77,7 @@ def census(model: Model, budget: int = BUDGET) -> Census:
 
 
 def table_of(found: Census, reduced: Isolated) -> pd.DataFrame:
-    model, (proven, undecided, exhausted) = reduced.model, found.roots
+    model, (proven, undecided, exhausted, undefined) = reduced.model, found.roots
     boxes = [*(root.box for root in proven), *np.moveaxis(undecided, 2, 0)]
     table = pd.DataFrame([middle(box) + 0.0 for box in boxes], columns=list(model.states), dtype=float)
     counts = [root.unstable for root in proven] + [None] * undecided.shape[2]
@@ -86,6 +87,11 @@ def table_of(found: Census, reduced: Isolated) -> pd.DataFrame:
     claim = "outside the listed boxes" if undecided.size else "but those listed"
     claims = reduced.doubts or [f"Proven: there is no equilibrium {claim} with {found.region}."]
     notices = [*reduced.notices, *claims, *found.region.notices()]
+    if undefined:
+        notices.append(
+            "In part of the region the equations take a root, a fractional power or a logarithm of a negative number. "
+            "They are undefined there, so no equilibrium is counted there."
+        )
     if unknown := counts[: len(proven)].count(None):
         notices.append(
             f"Incomplete: the stability of {unknown} of the equilibria is undecided. An eigenvalue may be on the "
@@ -118,7 +124,8 @@ def _check_isolated(model: Model, field: Field, region: Region) -> None:
     slopes = slopes[np.isfinite(slopes).all(axis=(1, 2))]
     for axis in (1, 2):
         slopes /= np.maximum(abs(slopes).max(axis=axis, keepdims=True), 1e-300)
-    if len(slopes) and not field.surfaces(kinks=True) and (np.linalg.matrix_rank(slopes, 1e-14) < n).all():
+    singular = len(slopes) and not field.surfaces(kinks=True) and (np.linalg.matrix_rank(slopes, 1e-14) < n).all()
+    if singular and find_roots(field, region.ends, GLANCE).undecided.size:  # the region may have no equilibrium at all
         raise ModelError(
             f"the equilibria of {model.name} are not isolated: its Jacobian is singular everywhere. "
             "If some quantity is conserved, use it to eliminate a state."

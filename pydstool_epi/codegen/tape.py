@@ -10,6 +10,7 @@ from typing import NamedTuple
 import sympy
 
 from ..model.errors import ModelError
+from ..model.exact import Constant, Parts
 from ..model.switch import Switch
 from .graph import Graph, Node, ancestry
 
@@ -35,12 +36,20 @@ def constant(graph: Graph, ends: Ends) -> Node:
 
 
 def is_kink(switch: Switch) -> bool:
-    """Whether the two pieces are known to agree on the switching surface."""
+    """Whether the two pieces are known to agree on the switching surface, so that there is no jump."""
     surface, above, below = switch.args
     if above - below in (surface, -surface):
         return True
     ratio = sympy.cancel((above - below) / surface)
-    return bool(ratio.is_polynomial(*ratio.free_symbols)) and not ratio.has(Switch)
+    # The surface may also change its sign through a pole. If the ratio can vanish there, the pieces hide that pole.
+    hidden = ratio.free_symbols & _in_poles(surface)
+    return bool(ratio.is_polynomial(*ratio.free_symbols)) and not ratio.has(Switch) and not hidden
+
+
+def _in_poles(expression: sympy.Expr) -> set[sympy.Symbol]:
+    """The symbols that the poles of an expression depend on."""
+    powers = [power for power in expression.atoms(sympy.Pow) if not power.exp.is_positive]
+    return set().union(*(part.free_symbols for part in (*powers, *expression.atoms(sympy.tan, sympy.cot, sympy.log))))
 
 
 def lower(graph: Graph, symbols: Mapping[sympy.Symbol, Node]) -> Callable[[sympy.Expr], Node]:
@@ -69,6 +78,11 @@ def lower(graph: Graph, symbols: Mapping[sympy.Symbol, Node]) -> Callable[[sympy
             return constant(graph, enclose(Fraction(term.p, term.q)))
         if term in (sympy.pi, sympy.E):
             return constant(graph, PI) if term == sympy.pi else graph.one.call("exp")
+        if isinstance(term, Constant):
+            operands = list(map(visit, term.operands))
+            return operands[0] ** operands[1] if term.function == "power" else function(term.function, *operands)
+        if isinstance(term, Parts):
+            return reduce(lambda a, b: graph.node("hull", a, b), map(visit, term.args)) if term.args else graph.zero
         if term.is_Add:
             return reduce(add, map(visit, term.args))
         if term.is_Mul or (term.is_Pow and term.exp.is_negative):

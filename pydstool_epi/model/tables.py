@@ -10,6 +10,7 @@ import sympy
 
 from . import limits
 from .errors import ModelError, brief, listing, suggest
+from .exact import Parts
 from .lookalikes import refuse_lookalike
 from .model import Frozen, Model, interval, number, spelled
 from .parser import KEYWORDS, Scope
@@ -50,11 +51,13 @@ def from_reading(reading: Reading, name: str) -> Model:
 
     def expression(value: object, place: str) -> sympy.Basic:
         text = _source(value, place)
-        if origin := reading.places.get(place.partition(" ")[2]):
+        table, _, key = place.partition(" ")
+        if origin := reading.places.get(key):
             place = f"{origin}, read as {brief(text, 200)!r}"
         elif place.startswith("[definitions]") and re.fullmatch(r"[\d.]+([-–—][\d.]+)+", text):
             refuse_lookalike(text, place)  # any other definition is a formula
-        return scope.parse(text, place, condition=place == "[claims] backward")
+        name = key if table in ("[equations]", "[definitions]") else None
+        return scope.parse(text, place, condition=place == "[claims] backward", name=name)
 
     def read(table: str, keys: Collection[str], role: str, reader: Any) -> Frozen:
         entries = _respelled(tables[table], keys, f"[{table}]", role)
@@ -75,6 +78,7 @@ def from_reading(reading: Reading, name: str) -> Model:
         infected=tuple(infected),
         transmission=transmission,
         equations=read("equations", states, "state", expression),
+        partial=Frozen({state: Parts(*scope.partial[state]) for state in states if state in scope.partial}),
         parameters=read("parameters", parameters, "parameter", number),
         definitions=Frozen({key: names[key] for key in tables["definitions"]}),
         start=read("start", states, "state", number),

@@ -17,6 +17,9 @@ from .program import Boxes, halves, hull, inside, meet, middle, nonempty, ranges
 
 BUDGET = 1_000_000  # boxes
 BATCH = 2048
+SMALL = 1e-6  # of the region
+SHARP = 1e-3  # of the largest value in the region: the widest box that stands for a point
+NOISE = 1.1  # an enclosure at most this many times as wide as that of a point cannot be sharpened by cutting
 CUT = 0.4871  # off centre, as equilibria favour round numbers
 
 
@@ -31,6 +34,7 @@ class Roots(NamedTuple):
     proven: list[Root]
     undecided: Boxes
     exhausted: bool  # whether the search ran out of its budget
+    undefined: bool = False  # whether it left out boxes in which the equations are defined nowhere
 
 
 def find_roots(field: Field, bounds: np.ndarray, budget: int = BUDGET) -> Roots:
@@ -47,12 +51,15 @@ class _Search:
 
     def run(self, budget: int) -> Roots:
         queue, none = self.region, self.region[:, :, :0]
-        isolating, undecided, spent = [none], [none], 0
+        isolating, undecided, spent, undefined = [none], [none], 0, False
         with tqdm(desc="Equilibria", unit=" boxes", delay=2, disable=None, leave=False) as progress:
             while queue.shape[2] and spent < budget:
                 waiting = []
                 for first in range(0, queue.shape[2], BATCH):
-                    boxes, proven = self.contract(prune(self.all, queue[:, :, first : first + BATCH])[0])
+                    boxes = prune(self.all, queue[:, :, first : first + BATCH])[0]
+                    outside = self.square.undefined(boxes)
+                    undefined |= bool(outside.any())
+                    boxes, proven = self.contract(boxes[:, :, ~outside])
                     parts, too_small = self.split(boxes)
                     too_small, at_last = self.contract(too_small)  # it may have shrunk in that very step
                     isolating += [proven, at_last]
@@ -62,7 +69,8 @@ class _Search:
                 progress.update(queue.shape[2])
                 queue = np.concatenate(waiting, axis=2)
         roots, doubtful = self.distinct(np.concatenate(isolating, axis=2))
-        return Roots(roots, self.gather(np.concatenate([*undecided, queue, doubtful], axis=2)), bool(queue.shape[2]))
+        left = self.gather(np.concatenate([*undecided, queue, doubtful], axis=2))
+        return Roots(roots, left, bool(queue.shape[2]), undefined)
 
     def image(self, boxes: Boxes, pinned: np.ndarray | None = None) -> tuple[Boxes, np.ndarray]:
         """The Krawczyk images, which hold all the roots of the boxes, and whether the operator contracts well.
@@ -105,15 +113,24 @@ class _Search:
         smear = np.minimum(abs(self.all.slopes(boxes)).max(axis=0), 1e100) * widths * coarse
         shares = (smear / (smear.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0)
         scores = np.where(coarse, shares + 1e-3 * widths / (size + 1e-300), -1)
-        wide = coarse.any(axis=0)
+        wide = coarse.any(axis=0) & ~self.lost_in_rounding(boxes)
         return halves(boxes[:, :, wide], scores.argmax(axis=0)[wide], CUT), boxes[:, :, ~wide]
+
+    def lost_in_rounding(self, boxes: Boxes) -> np.ndarray:
+        """Whether each box is small, and the equations vary in it by no more than their error at a single point."""
+        lost = (boxes[1] - boxes[0] <= SMALL * (self.region[1] - self.region[0])).all(axis=0)
+        if lost.any():
+            small = boxes[:, :, lost]
+            over, at = (np.diff(self.square.values(each), axis=0)[0] for each in (small, thin(middle(small))))
+            lost[lost] = ((over <= NOISE * at) & np.isfinite(over)).all(axis=0)
+        return lost
 
     def distinct(self, isolating: Boxes) -> tuple[list[Root], Boxes]:
         """Each root of the region once, and the boxes of those that may be outside it or the same as another."""
         tight = isolating
         for _ in range(60):
             before, tight = tight, meet(tight, self.image(tight)[0])
-            if (tight[1] - tight[0] >= 0.99 * (before[1] - before[0])).all():
+            if np.array_equal(before, tight):  # on a wide box, the first steps may gain next to nothing
                 break
         roots, doubtful = [], [tight[:, :, :0]]
         groups = clusters(tight)
@@ -124,7 +141,9 @@ class _Search:
             box, settled = self.on_bounds(group, isolating[:, :, inside(group, isolating)])
             if not nonempty(meet(box, self.region))[0]:
                 continue
-            if unique and settled and np.isfinite(self.square.values(box)).all():
+            # A wide box has one root too, but its centre would pass for that root.
+            sharp = (box[1] - box[0] <= SHARP * abs(self.region).max(axis=0)).all()
+            if unique and settled and sharp and self.square.defined(box)[0]:
                 roots.append(Root(box[:, :, 0], unstable_count(self.square.slopes(near)[..., 0])))
             else:
                 doubtful.append(meet(group, self.region))
