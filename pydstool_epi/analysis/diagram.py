@@ -53,7 +53,7 @@ def diagram(
     by_r0 = "R0" in asked and "R0" not in model.parameters
     moved = parameter_ranges(model, asked) if by_r0 else asked
     reduced = reduction(model, moved)
-    checks = [partial(against_r0, model)]
+    checks: list[Check] = [partial(against_r0, model)]
     findings, census = _explore(reduced.model, moved, max_branches, [] if reduced.continuum else checks)
     if reduced.continuum:
         findings = _with_disease_free(findings, _explore(reduced.anchored, moved, max_branches, checks)[0])

@@ -10,7 +10,7 @@ from ..continuation.checks import Failure
 from ..continuation.events import unstable
 from ..continuation.problem import LARGE
 from ..continuation.segment import Segment
-from ..engine.system import Array
+from ..engine.system import Mask
 from ..model.errors import ModelError
 from ..model.model import Model
 from .disease_free import disease_free_states
@@ -52,7 +52,7 @@ def against_r0(model: Model, atlas: Atlas) -> Iterator[Failure]:
             break
 
 
-def _stretches(segment: Segment, places: np.ndarray, own: Array) -> Iterator[tuple[int, int, bool]]:
+def _stretches(segment: Segment, places: np.ndarray, own: Mask) -> Iterator[tuple[int, int, bool]]:
     """The first and the last place of each run of steps between rows of R0's own state, and whether it is stable."""
     counts, marked = unstable(segment), np.isin(np.arange(len(own)), list(segment.marks))
     stable = np.where(marked[:-1], counts[1:], counts[:-1]) == 0

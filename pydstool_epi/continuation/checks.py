@@ -63,7 +63,7 @@ def spectrum(atlas: Atlas) -> Iterator[Failure]:
 
 def _unexplained(segment: Segment) -> Iterator[int]:
     curve, marks, columns = segment.curve, segment.marks, slice(SPECTRUM, SPECTRUM + segment.system.states)
-    clear = (abs(curve.tests[:, columns]) > curve.fuzz[:, columns]).all(axis=1)
+    clear = np.all(abs(curve.tests[:, columns]) > curve.fuzz[:, columns], axis=1)
     clear[list(marks)] = False
     rows, counts = np.flatnonzero(clear), (curve.tests[:, columns] > 0).sum(axis=1)
     if not len(rows):

@@ -135,7 +135,7 @@ def _hopf_points(segment: Segment) -> Iterator[Event]:
     changed = curve.signs[:-1] * curve.signs[1:] < 0
     oscillating = (curve.frequencies[:-1] > 0) | (curve.frequencies[1:] > 0)
     crossing = changed[:, SPECTRUM : SPECTRUM + oscillating.shape[1]] & oscillating
-    possible = oscillating.any(axis=1)  # beside a fold, the pair may be complex only within the step
+    possible = np.any(oscillating, axis=1)  # beside a fold, the pair may be complex only within the step
     possible[[row - k for row, kind in segment.marks.items() if kind == "LP" for k in (0, 1)]] = True
     for row in np.flatnonzero(crossing.any(axis=1) | (changed[:, PAIR] & possible)).tolist():
         # In a symmetric model two pairs may cross together, which only the eigenvalues themselves show.

@@ -45,7 +45,7 @@ def test_each_shaded_region_has_the_proven_numbers(name, monkeypatch):
     for text, place in notes.items():
         proven = epi.equilibria(d.model.with_parameters(place))
         assert proven.attrs["complete"]
-        assert text == "{} ({})".format(*d.count(place)) == f"{len(proven)} ({proven['stable'].sum()})", place
+        assert text == "{} ({})".format(*d.count(place)) == f"{len(proven)} ({(proven['unstable'] == 0).sum()})", place
 
 
 def test_equal_serotypes_keep_their_threshold():

@@ -1,6 +1,6 @@
 """Each check can fail. With a part of the work sabotaged, a diagram is repaired, or else it says where it is wrong."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -20,13 +20,13 @@ def flagged(result, words):
 
 def filter_seeds(monkeypatch, keep):
     """Let the survey, the scan and the guesses return only some of what they find."""
-    for module, name in ((explore, "polish"), (explore, "scanned"), (explore, "search")):
 
-        def some(problem, *rest, found=getattr(module, name), **named):
-            points = found(problem, *rest, **named)
-            return points[keep(problem, points)]
+    def some(find, problem, *rest, **named):
+        points = find(problem, *rest, **named)
+        return points[keep(problem, points)]
 
-        monkeypatch.setattr(module, name, some)
+    for name in ("polish", "scanned", "search"):
+        monkeypatch.setattr(explore, name, partial(some, getattr(explore, name)))
 
 
 def healthy(problem, points):
