@@ -102,7 +102,7 @@ def test_vode_reads_the_jacobian_the_right_way_round():
         )
     )
     calls, field = [], generator._solver.f
-    generator._solver.f = lambda *point: calls.append(point) or field(*point)
+    generator._solver.f = lambda t, x, p: calls.append(t) or field(t, x, p)  # older scipy counts the arguments
     assert generator.compute("orbit")(10).toarray() == pytest.approx([0.001, 0.1], rel=1e-3)
     assert len(calls) < 1000
 
