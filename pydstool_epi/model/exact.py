@@ -58,7 +58,9 @@ class Constant(sympy.AtomicExpr):
         return sympy.Expr._from_mpmath(value, bits)
 
     def _sympystr(self, printer: Any) -> str:
-        return repr(float(self)) if self.is_positive else f"({float(self)!r})"
+        if self.function == "power":
+            return f"({printer._print(sympy.Pow(*self.operands, evaluate=False))})"
+        return printer._print(getattr(sympy, self.function)(*self.operands, evaluate=False))
 
     _latex = _pythoncode = _numpycode = _mpmathcode = _sympystr
 

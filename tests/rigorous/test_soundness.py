@@ -193,12 +193,16 @@ def test_a_box_that_is_slow_to_shrink_does_not_pass_its_centre_for_the_root():
     assert table["y"].tolist() == pytest.approx([(28 / 17) ** 0.25 - 1.9 + 0.6 * (1.543 + 1.892**0.25)], rel=1e-12)
 
 
-def test_counts_hold_over_a_range_of_exponents_and_a_partly_undefined_region():
-    model = system({"x": "(1 - x)^q - c", "y": "x - y"}, {"q": 1, "c": 1})
-    boxes = epi.equilibrium_counts(
-        model, {"q": (0.5, 1.5), "c": (0.2, 0.6)}, 2, bounds={"x": (0, 2), "y": (0, 2)}, workers=1
-    ).boxes
-    assert boxes["equilibria"].tolist() == [1] * 4
+def test_counts_over_a_range_of_exponents_allow_for_the_whole_one():
+    model = system({"x": "(1 - x)^q - 0.4"}, {"q": 1})  # x = 1 + sqrt(0.4) is a root at q = 2 alone
+    boxes = epi.equilibrium_counts(model, {"q": (1.2, 2.7)}, 3, bounds={"x": (0, 2)}, workers=1).boxes
+    assert boxes["equilibria"].fillna(-1).tolist() == [1, -1, 1]
+
+
+def test_a_function_of_numbers_prints_as_it_is_written():
+    (constant,) = epi.load(system({"x": "sin(3)*12^0.123"})).equations.values()
+    assert str(constant) == "(12**(123/1000))*sin(3)" and r"\sin" in sympy.latex(constant)
+    assert sympy.lambdify((), constant)() == pytest.approx(np.sin(3) * 12**0.123, rel=1e-15)
 
 
 def test_a_field_that_is_flat_in_the_region_has_no_equilibrium():
