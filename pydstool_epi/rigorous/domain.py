@@ -56,9 +56,13 @@ def _own_flag(node: Node) -> Node:
         case "log", (a,):
             return a.select(zero, (-a).select(one, unknown))
         case "pow", (a, b):
-            fractional = abs((b * constant(graph, PI)).call("sin")).select(one, unknown)
-            return (-a).select(fractional, a.select(zero, (-b).select(unknown, zero)))
+            return (-a).select(_fractional(b), a.select(zero, (-b).select(unknown, zero)))
     return zero
+
+
+def _fractional(b: Node) -> Node:
+    """A flag: [1, 1] if b holds no whole number, and else [0, 1]."""
+    return abs((b * constant(b.graph, PI)).call("sin")).select(b.graph.one, perhaps(b.graph.one))
 
 
 def _anything(graph: Graph) -> Node:
@@ -75,6 +79,13 @@ def _unless_singular(a: Node, b: Node, slope: Node) -> Node:
     return apply("max", a, b).select(slope, _anything(a.graph))
 
 
+def _by_exponent(y: Node, a: Node, b: Node) -> Node:
+    """a^b log(a) is above -1/b, which its factors do not show near a = 0. At a whole b, a negative base jumps."""
+    plain = PARTIALS["pow"][1](y, a, b)
+    bounded = b.select(apply("max", plain, -y.graph.one / b), plain)
+    return _unless_singular(a, b, (-a).select(_fractional(b).select(bounded, plain), bounded))
+
+
 # With these rules, the mean value theorem holds for lenient values on any box: across a pole, no slope is claimed.
 LENIENT_PARTIALS: Partials = {
     **PARTIALS,
@@ -83,6 +94,6 @@ LENIENT_PARTIALS: Partials = {
     "sqrt": (lambda y, a: _or_flat(a, PARTIALS["sqrt"][0](y, a)),),
     "pow": (
         lambda y, a, b: _unless_singular(a, b, _or_flat(a, PARTIALS["pow"][0](y, a, b))),
-        lambda y, a, b: _unless_singular(a, b, PARTIALS["pow"][1](y, a, b)),
+        _by_exponent,
     ),
 }

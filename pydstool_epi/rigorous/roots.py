@@ -129,8 +129,9 @@ class _Search:
         """Each root of the region once, and the boxes of those that may be outside it or the same as another."""
         tight = isolating
         for _ in range(60):
-            before, tight = tight, meet(tight, self.image(tight)[0])
-            if np.array_equal(before, tight):  # on a wide box, the first steps may gain next to nothing
+            # On a wide box, Krawczyk's operator alone may gain next to nothing.
+            before, tight = tight, prune(self.square, meet(tight, self.image(tight)[0]))[0]
+            if np.array_equal(before, tight):
                 break
         roots, doubtful = [], [tight[:, :, :0]]
         groups = clusters(tight)
