@@ -56,7 +56,9 @@ def spectrum(atlas: Atlas) -> Iterator[Failure]:
     for segment in () if atlas.problem.sparse else chain(*atlas.branches):
         for row in _unexplained(segment):
             u = segment.curve.u[row]
-            yield Failure(u[-1], f"The stability changes near {atlas.problem.describe(u)}, as no listed point explains.")
+            yield Failure(
+                u[-1], f"The stability changes near {atlas.problem.describe(u)}, as no listed point explains."
+            )
 
 
 def _unexplained(segment: Segment) -> Iterator[int]:
@@ -77,9 +79,9 @@ def _unexplained(segment: Segment) -> Iterator[int]:
             yield between[0]
     for row, beside, end in ((0, rows[0], segment.first), (len(counts) - 1, rows[-1], segment.last)):
         adjacent = not any(min(row, beside) < mark < max(row, beside) for mark in marks)
-        if isinstance(end, Arm) and end.node.critical and end.node.simple and adjacent:
-            if not _borders(curve, row, end.node.critical, counts[[beside]]):
-                yield row
+        fork = isinstance(end, Arm) and end.node.critical and end.node.simple
+        if fork and adjacent and not _borders(curve, row, 1, counts[[beside]]):
+            yield row
 
 
 def _borders(curve: Curve, row: int, critical: int, counts: Array) -> bool:
@@ -91,15 +93,19 @@ def _borders(curve: Curve, row: int, critical: int, counts: Array) -> bool:
 
 
 def turning(atlas: Atlas) -> Iterator[Failure]:
-    """Within a segment, the parameter turns back only at a fold."""
-    problem = atlas.problem
+    """The parameter turns back only at a fold, a branch point or a kink."""
+    problem, forks = atlas.problem, np.zeros((0, atlas.problem.n + 1))
+    if problem.sparse:  # the side branch of a pitchfork does not stop at its tip there
+        marked = (s.curve.u[row] for s in chain(*atlas.branches) for row, kind in s.marks.items() if kind == "BP")
+        forks = np.vstack([forks, *marked])
     for segment in chain(*atlas.branches):
         u, blur = segment.curve.u, segment.curve.blur
         moves, errors = np.diff(u[:, -1]), SAFETY * blur * problem.weights(u)[:, -1] + np.spacing(abs(u[:, -1]))
         steps = np.flatnonzero(abs(moves) > errors[:-1] + errors[1:])
         for turn in np.flatnonzero(np.diff(np.sign(moves[steps]))):
             a, b = steps[turn : turn + 2]
-            if not any(a <= row <= b + 1 for row in segment.marks):
+            at_fork = (problem.distance(u[b], forks) < problem.distance(u[a], u[b + 1])).any()
+            if not (at_fork or any(a <= row <= b + 1 for row in segment.marks)):
                 yield Failure(u[b, -1], f"A branch turns back near {problem.describe(u[b])}, where no fold is listed.")
 
 
@@ -118,7 +124,7 @@ def rediscovery(atlas: Atlas, seeds: Array) -> Iterator[Failure]:
             for segment in branch:
                 mark_on_curve(problem.plain, segment.curve, seeds, marks)
             found.append(marks.any())
-    if 2 * sum(found) < len(found):
+    if found and 2 * sum(found) <= len(found):
         yield Failure(np.nan, f"The search found only {sum(found)} of {len(found)} known branches again.")
 
 

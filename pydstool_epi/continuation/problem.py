@@ -57,12 +57,22 @@ class Problem:
     def n(self) -> int:
         return len(self.model.states)
 
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        return {name: (self.lower[k], self.upper[k]) for k, name in enumerate(self.free, self.n)}
+
     @cached_property
     def cap(self) -> Array:
         """A parameter's unit is never more than its range, unless that is too narrow for floating point."""
         cap = np.maximum(self.upper - self.lower, 1e-6 * abs(self.upper))
         cap[: self.n] = np.inf
         return cap
+
+    @cached_property
+    def largest(self) -> Array:
+        """As large as each unknown may plainly get. In an epidemic, anyone may come to be in any state."""
+        population = self.size[: self.n].max() if self.model.infected else 0
+        return np.r_[np.maximum(self.size[: self.n], population), self.size[self.n :]]
 
     @cached_property
     def infected(self) -> Mask:
@@ -128,7 +138,7 @@ class Problem:
             upper=np.concatenate([self.upper, endless]),
             floor=np.concatenate([self.floor, units]),
             cap=np.concatenate([self.cap, endless]),
-            reach=1e9 * self.size,
+            reach=1e9 * self.largest,
             landmarks=np.array(self.landmarks, float),
             pace=self.pace,
             work=work,

@@ -13,6 +13,7 @@ import sympy
 from . import limits
 from .errors import ModelError, listing, suggest
 from .exact import Rounded
+from .lookalikes import refuse_lookalike
 from .parser import parse
 from .text import plain_letters, plain_number
 
@@ -137,8 +138,11 @@ def parameter_name(model: Model, name: str, verb: str) -> str:
     raise ModelError(f"cannot {verb} {name!r}: {model.name} has no such parameter. {suggest(name, model.parameters)}")
 
 
-def number(value: object, place: str, *, finite: bool = True) -> float:
-    """A float from a number, or from text that spells one, such as "1/70" or "0,25"."""
+def number(value: object, place: str, *, finite: bool = True, formula: bool = False) -> float:
+    """A float from a number, or from text that spells one, such as "1/70" or "0,25".
+
+    Text that looks like a date or a range is refused, unless it is known to be a `formula`.
+    """
     if isinstance(value, Rounded):
         return value
     if isinstance(value, str):
@@ -148,6 +152,8 @@ def number(value: object, place: str, *, finite: bool = True) -> float:
             if 0 < abs(value) < math.inf and sys.float_info.dig < len(text) <= limits.DIGITS:
                 value = Decimal(text)  # it may have digits that the float lacks
         except ValueError:
+            if not formula:
+                refuse_lookalike(text, place)
             value = parse(text, {}, place)
     exact = isinstance(value, sympy.Expr) and value.is_number and value.is_extended_real
     if isinstance(value, bool) or not (isinstance(value, Real | Decimal) or exact):

@@ -1,5 +1,6 @@
 """The layout of a model file, checked and turned into a `Model`. Every reader ends here."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
@@ -10,6 +11,7 @@ import sympy
 from . import limits
 from .errors import ModelError, brief, listing, suggest
 from .exact import Parts
+from .lookalikes import refuse_lookalike
 from .model import Frozen, Model, interval, number, spelled
 from .parser import KEYWORDS, Scope
 from .tokens import NAME
@@ -52,6 +54,8 @@ def from_reading(reading: Reading, name: str) -> Model:
         table, _, key = place.partition(" ")
         if origin := reading.places.get(key):
             place = f"{origin}, read as {brief(text, 200)!r}"
+        elif place.startswith("[definitions]") and re.fullmatch(r"[\d.]+([-–—][\d.]+)+", text):
+            refuse_lookalike(text, place)  # any other definition is a formula
         name = key if table in ("[equations]", "[definitions]") else None
         return scope.parse(text, place, condition=place == "[claims] backward", name=name)
 
