@@ -55,22 +55,16 @@ def isolated(model: Model, ranges: Mapping[str, tuple[float, float]] | None = No
 
 
 def _with_exact_totals(held: Model, original: Model) -> Model:
-    """Each law measured from [start] itself, with the fractions that its coefficients stand for.
-
-    A total that is added up in floats is not the one that the user gave.
-    """
-    pull, equations, parameters = sympy.Symbol(PULL), dict(held.equations), dict(held.parameters)
+    """The reduction works in floats. Its laws get back the numbers of [start], and the fractions in their shares."""
+    parameters = dict(held.parameters)
+    given = {f"start of {state}": value for state, value in original.start.items()}
     for name in parameters.keys() - original.parameters.keys() - {PULL}:
         share = sympy.Rational(parameters[name]).limit_denominator(SHARE_DENOMINATOR)
-        if float(share) == parameters[name]:  # only a guess, which the check of the laws tests
+        if name in given:
+            parameters[name] = given[name]
+        elif float(share) == parameters[name]:  # only a guess, which the check of the laws tests
             parameters[name] = Rounded.of(parameters[name], share)
-    parameters |= {f"start of {state}": value for state, value in held.start.items()}
-    start = {sympy.Symbol(x): sympy.Symbol(f"start of {x}") if x in held.start else sympy.S.Zero for x in held.states}
-    for state, equation in held.equations.items():
-        if equation.has(pull):
-            law = equation.diff(pull)
-            equations[state] = equation.xreplace({pull: sympy.S.Zero}) + pull * (law - law.xreplace(start))
-    return replace(held, equations=Frozen(equations), parameters=Frozen(parameters))
+    return replace(held, parameters=Frozen(parameters))
 
 
 def proven_reduction(model: Model, ranges: Mapping[str, tuple[float, float]]) -> Isolated:

@@ -19,6 +19,7 @@ from pydstool_epi.analysis.equilibria import census, table_of
 from pydstool_epi.analysis.isolation import isolated
 
 SEEDS = range(*map(int, os.environ.get("PYDSTOOL_EPI_ROOT_SEEDS", "0:120").split(":")))
+SLOW_TO_SHRINK = 10841  # a seed with a box on which Krawczyk's operator stalls
 BUDGET = 5000  # boxes. A whole line of poles stays undecided, and would use up any budget
 DENOMINATORS = 2, 10, 51, 1000
 DIGITS = 60
@@ -181,7 +182,7 @@ def holds(box: dict, point: list[mpmath.mpf], margin: mpmath.mpf = NEGLIGIBLE) -
     return all(low - margin <= value <= high + margin for (low, high), value in zip(box.values(), point, strict=True))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sorted({*SEEDS, SLOW_TO_SHRINK}))
 def test_no_root_is_lost_and_none_is_false(seed):
     with mpmath.workdps(DIGITS):
         model, roots, regular = build(seed)

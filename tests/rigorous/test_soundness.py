@@ -171,7 +171,9 @@ def test_numbers_stay_exact_through_pickle_and_with_parameters():
     assert proven(table) == pytest.approx([-1e-10, 1e-10], rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize(("start", "total"), [((0.1, 0.7), "0.8"), ((0.3, 0.6), "0.9"), ((1, 1e-20), "(1 + 1e-20)")])
+@pytest.mark.parametrize(
+    ("start", "total"), [((0.1, 0.7), "0.8"), ((1, 1e-20), "(1 + 1e-20)"), (("1 + 1e-20", 0), "(1 + 1e-20)")]
+)
 def test_a_total_is_the_exact_sum_of_the_start(start, total):
     equations = {"u": "v - u", "v": "u - v", "x": f"x^2 + u + v - {total}"}
     bounds = {"u": (0, 2), "v": (0, 2), "x": (-1, 1)}
