@@ -18,6 +18,7 @@ from .reproduction import r0_at
 
 SAMPLES = 97  # between the rows
 LEVEL = 1e-7  # R0 this near 1 is 1
+BESIDE = 1e-9  # R0 is compared this near a special point. At the point itself, rounding decides.
 SAME = 1e-5  # states this close, in the metric, are one
 
 
@@ -28,13 +29,17 @@ def against_r0(model: Model, atlas: Atlas) -> Iterator[Failure]:
         return
     healthy = [s for s in chain(*atlas.branches) if not s.curve.u[:, problem.infected].any()]
     samples = np.linspace(problem.lower[-1], problem.upper[-1], SAMPLES + 2)[1:-1]
-    values = np.unique(np.concatenate([samples, problem.landmarks, *(s.curve.u[:, -1] for s in healthy)]))
+    marked = np.array([s.curve.u[row, -1] for s in healthy for row in s.marks])
+    beside = np.ravel(marked + BESIDE * (abs(marked) + problem.floor[-1]) * [[-1], [1]])
+    beside = beside.clip(problem.lower[-1], problem.upper[-1])
+    values = np.unique(np.concatenate([samples, beside, problem.landmarks, *(s.curve.u[:, -1] for s in healthy)]))
     try:
         states = disease_free_states(model, problem.free, values[:, None])
         r0 = r0_at(model, problem.free, values[:, None], states)
     except ModelError:  # the tables say why there is no R0
         return
     missing = np.isfinite(r0) & np.isin(values, samples)
+    r0 = np.where(np.isin(values, marked), np.nan, r0)
     for segment in healthy:
         places = np.searchsorted(values, segment.curve.u[:, -1])
         own = problem.distance(segment.curve.u, np.c_[states, values][places]) < SAME

@@ -13,6 +13,7 @@ from .seeds import polish
 from .segment import FIRST_STEP, Arm, Branch, Node, Reason, Segment, cut_at_limit, extend, reason_for, start, zero_of
 
 MOST_BRANCHES, MOST_PIECES, MOST_POINTS = 200, 200, 200_000
+AT_FOLD = 1e-3  # of the steepest slope in the parameter
 
 
 class Atlas:
@@ -94,7 +95,9 @@ class Atlas:
         segment = None
         if curve := start(system, seed, -np.eye(len(seed))[-1]):
             curve, first = self._follow(system, curve, 1e-2)
-            last = first
+            last, slopes = first, abs(curve.tests[:, TURN])
+            if first is Reason.CLOSED and slopes[0] < AT_FOLD * slopes.max():  # a fold in the seam would not show
+                return self._through(curve.u[slopes.argmax()])
             if first is not Reason.CLOSED:
                 curve, last = self._follow(system, curve.reversed(), 1e-2)
             segment = self._keep(Segment(system, curve, first, last))
@@ -142,6 +145,8 @@ class Atlas:
             end: Arm | Reason | None
             if reached := self._reach_degenerate(system, curve, known):
                 curve, end = reached
+            elif stop == Stop.SINGULAR and self._within_degenerate(curve):
+                continue
             elif stop == Stop.SINGULAR:
                 step = problem.distance(curve.u[-2], curve.u[-1]) / 4
                 curve, end = self._reach_branch_point(system, curve)
@@ -150,6 +155,8 @@ class Atlas:
                 end = Reason.BOUND
                 if surface >= 0:
                     end = cross_kink(problem, self.nodes, curve.u[-1], system.sides, surface)
+                elif reached := self._reach_degenerate(system, curve, known):  # where two crossings hide each other
+                    curve, end = reached
             else:
                 end = reason_for(problem, system, curve, stop)
             if isinstance(end, Arm):
@@ -203,6 +210,11 @@ class Atlas:
         row, node = min(hits, key=lambda hit: hit[0])
         arm = self._degenerate_arm(node.u, system.sides, -curve.tangent[row - 1], node.critical, 0)
         return _arrive(system, curve.rows(0, row), arm)
+
+    def _within_degenerate(self, curve: Curve) -> bool:
+        """Whether a curve has yet to leave the degenerate point that it starts from, whose events these still are."""
+        degenerate = (node for node in self.nodes if not node.simple)
+        return any(self.problem.distance(node.u, curve.u).max() < node.radius for node in degenerate)
 
     def _outside(self, system: System, u: Array) -> bool:
         """Whether u is beyond a bound, or in another piece than the system's."""

@@ -9,7 +9,8 @@ import numpy as np
 from ..engine.index import APART, OFF_CENTRE
 from ..engine.locate import mark_on_curve
 from ..engine.monitor import SAFETY
-from ..engine.system import SPECTRUM, Array, Curve
+from ..engine.search import SHARP
+from ..engine.system import SPECTRUM, TURN, Array, Curve
 from .atlas import Atlas
 from .segment import Arm, Segment
 from .structure import attractors
@@ -29,7 +30,7 @@ Check = Callable[[Atlas], Iterator[Failure]]
 def index(atlas: Atlas) -> Iterator[Failure]:
     """Between each two special points, the indices of the saturated equilibria add up to 1.
 
-    That needs a continuous flow that comes to rest within the bounds. So where the sum differs, orbits are followed.
+    That needs a continuous flow that stays within the bounds. So where the sum differs, orbits are followed.
     They either lead to what is missing, or show whether the theorem applies.
     """
     problem = atlas.problem
@@ -40,10 +41,10 @@ def index(atlas: Atlas) -> Iterator[Failure]:
         value = low + OFF_CENTRE * (high - low)
         if high - low < APART * problem.cap[-1] or not abs((total := atlas.known.index_sum(value)) - 1) > 0:
             continue
-        found, all_rest = attractors(problem, atlas.known.at(value), value)
+        found, confined = attractors(problem, atlas.known.at(value), value)
         if len(lost := found[~atlas.known.holds(found)]):
             yield Failure(value, f"The equilibrium {problem.describe(lost[0])} is on no branch.", tuple(lost))
-        elif all_rest and problem.model.infected and problem.field.continuous:
+        elif confined and problem.model.infected and problem.field.continuous:
             yield Failure(
                 value,
                 f"An equilibrium is missing for {problem.free[0]} from {low:.8g} to {high:.8g}: "
@@ -119,13 +120,18 @@ def rediscovery(atlas: Atlas, seeds: Array) -> Iterator[Failure]:
     """A round of the search that yields nothing new must at least have found most of what is known."""
     problem, found = atlas.problem, []
     for branch in atlas.branches[: 1 if problem.sparse else WITNESSES]:
-        if any((segment.curve.blur < 1e-10).sum() > 2 for segment in branch):  # or else no seed on it would be kept
+        if any(map(_can_be_seeded, branch)):
             marks = np.zeros(len(seeds), bool)
             for segment in branch:
                 mark_on_curve(problem.plain, segment.curve, seeds, marks)
             found.append(marks.any())
     if found and 2 * sum(found) <= len(found):
         yield Failure(np.nan, f"The search found only {sum(found)} of {len(found)} known branches again.")
+
+
+def _can_be_seeded(segment: Segment) -> bool:
+    """A seed is kept only if it is sharp at a fixed parameter. None is on a branch that stands upright."""
+    return bool((segment.curve.blur < SHARP / 100 * abs(segment.curve.tests[:, TURN])).sum() > 2)
 
 
 CHECKS: tuple[Check, ...] = (index, spectrum, turning, agreement)

@@ -66,16 +66,16 @@ def faces(problem: Problem) -> Mask:
 
 
 def attractors(problem: Problem, known: Array, value: float) -> tuple[Array, bool]:
-    """Where orbits from around the known equilibria at this value come to rest, and whether they all do."""
+    """Where orbits from around the known equilibria at this value come to rest, and whether none escapes.
+
+    To end where the equilibria are undefined or not isolated is an escape too.
+    """
     n, rng = problem.n, np.random.default_rng(4)
     centres = np.resize(known if len(known) else _ordinary(problem), (max(ORBITS, 4 * len(known)), n + 1))
     noise = problem.weights(centres) * rng.normal(size=centres.shape) * 10 ** rng.uniform(-3, -1, (len(centres), 1))
     inside = (centres + noise > problem.lower) & (centres + noise < problem.upper)
-    points, blur = (
-        np.clip(centres + np.where(inside, noise, -noise), problem.lower, problem.upper),
-        np.zeros(len(noise)),
-    )
-    points[:, n] = value
-    relax(problem.plain, points, blur)
-    rests = np.array([error < SHARP and not problem.undefined_at(u) for u, error in zip(points, blur, strict=True)])
-    return points[rests], bool(rests.all())
+    points = np.clip(centres + np.where(inside, noise, -noise), problem.lower, problem.upper)
+    points[:, n], blur = value, np.zeros(len(points))
+    relax(problem.system(), points, blur)  # a work space of its own, so that it shares no fault with the search
+    escaped = (blur >= SHARP) | np.array([problem.undefined_at(u) for u in points])
+    return points[~escaped & ~np.isnan(blur)], not escaped.any()

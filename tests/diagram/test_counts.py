@@ -44,7 +44,9 @@ def test_each_shaded_region_has_the_proven_numbers(name, monkeypatch):
     assert len(notes) >= 2
     for text, place in notes.items():
         proven = epi.equilibria(d.model.with_parameters(place))
-        assert proven.attrs["complete"]
+        extinct = proven[list(d.model.states)].max(axis=1) < 1e-9  # where S*I/N is undefined, nothing is proven
+        assert (proven["proven"] | extinct).all()
+        proven = proven[proven["proven"]]
         assert text == "{} ({})".format(*d.count(place)) == f"{len(proven)} ({(proven['unstable'] == 0).sum()})", place
 
 

@@ -70,8 +70,10 @@ def test_a_loop_is_followed_once_and_an_open_curve_is_not_closed():
 @pytest.mark.parametrize("infected", [[], ["I"]])
 def test_tiny_thin_isolas_far_from_the_other_branches(infected):
     rng = np.random.default_rng(0)
-    for _ in range(40):
-        x, c, (w, r) = 10 ** rng.uniform(0.5, 2.5), rng.uniform(0.2, 0.8), 10 ** rng.uniform([-2, -4], [0.5, -1])
+    draws = [(rng.uniform(3, 12), rng.uniform(0.2, 0.8), *10 ** rng.uniform([-0.7, -4], [0.5, -1])) for _ in range(40)]
+    for x, c, r, thickness in zip(*rng.uniform([12, 0.2, 0.003, 1e-4], [300, 0.8, 0.1, 1e-3], (40, 4)).T, strict=True):
+        draws.append((x, c, thickness * x / r, r))
+    for x, c, w, r in draws:
         rate = "((I - x)^2/w^2 + (b - c)^2 - r^2)*(b - 0.1 - I)"
         d = draw({"I": f"I*{rate}"}, {"b": (0, 1)}, {"x": x, "w": w, "c": c, "r": r}, infected=infected)
         assert_points(d, [("BP", 0.1), ("LP", c - r), ("LP", c + r)])

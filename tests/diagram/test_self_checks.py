@@ -25,6 +25,7 @@ def filter_seeds(monkeypatch, keep):
         points = find(problem, *rest, **named)
         return points[keep(problem, points)]
 
+    monkeypatch.setattr(explore, "rediscovery", lambda *_: ())  # which would notice, and hide the check on trial
     for name in ("polish", "scanned", "search"):
         monkeypatch.setattr(explore, name, partial(some, getattr(explore, name)))
 

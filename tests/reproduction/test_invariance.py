@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import sympy
-from drawn import draw
+from random_models import draw
 
 import pydstool_epi as epi
 from pydstool_epi.model.model import Frozen
