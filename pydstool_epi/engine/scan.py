@@ -18,6 +18,7 @@ DECADES_APART = 30.0  # the ratio between further values, towards the lower end 
 FINE, COARSE = 1.8, 4.0  # the ratio between levels, up to the population and beyond it
 BEYOND = 1e4  # the last level, in populations
 DIP = 1e-6  # a growth rate that is lower than its neighbours by less than this share is flat
+SAG = 3.0  # one that is this many times lower than their geometric mean has a zero nearby, perhaps a complex one
 LOSS = 0.6  # the share of any state that may go from one level to the next
 SATURATED = 1e-5  # the level can rise by less than this share
 CLOSE = 1e-4  # the last Newton step at a level, which leaves an error of about its square
@@ -110,7 +111,7 @@ def _climb(
             continue
         if growth * latest <= 0:
             count = _sow(system, marked, u if abs(growth) < abs(latest) else last, False, seeds, count)
-        elif not earlier * latest < 0 and abs(latest) * (1 + DIP) < min(abs(earlier), abs(growth)):
+        elif _dips(earlier, latest, growth):
             # Two zeros may lie between the levels, or at a value of the parameter nearby.
             count = _sow(system, marked, last, False, seeds, count)
             count = _sow(system, marked, last, True, seeds, count)
@@ -121,6 +122,14 @@ def _climb(
             break
         earlier, latest = np.inf if np.isnan(latest) else latest, growth
     return count
+
+
+@routine
+def _dips(before: float, here: float, after: float) -> bool:
+    """Whether three growth rates of one sign have a least size in the middle, or sag there as no power law does."""
+    if before * here < 0:
+        return False
+    return abs(here) * (1 + DIP) < min(abs(before), abs(after)) or (SAG * here) ** 2 < before * after < np.inf
 
 
 @routine

@@ -11,6 +11,7 @@ from .spectrum import eigenvalues
 from .system import EPS, Array, Curve, Mask, System, copy, evaluate, inner, weigh
 
 SHARP = 1e-8  # a seed that rounding moves further than this is too near a singular point
+PARALLEL = 1e-12  # the squared sine of an angle between two steps that rounding alone can explain
 
 
 class Deflation(IntEnum):
@@ -109,7 +110,7 @@ def _straighten(system: System, zigzags: bool) -> None:
     overlap = inner(system, delta, previous)
     if zigzags and overlap < 0:
         share = overlap / inner(system, previous, previous)
-        stretch = 1 / max(1 - share * overlap / inner(system, delta, delta), 1e-4)
+        stretch = 1 / max(1 - share * overlap / inner(system, delta, delta), PARALLEL)
         for j in range(len(delta)):
             delta[j] = stretch * (delta[j] - share * previous[j])
     copy(delta, previous)
