@@ -90,7 +90,8 @@ def _with_disease_free(findings: Findings, anchored: Findings) -> Findings:
     for segment in (segment for branch in chosen for segment in branch):
         segment.marks = {row: kind for row, kind in segment.marks.items() if kind != "DBP"}
     branches = chosen + [branch for branch in findings.branches if not healthy(branch)]
-    return findings._replace(branches=branches, empty=findings.empty and anchored.empty, borrowed=anchored.problem)
+    borrowed = (*findings.borrowed, *anchored.borrowed, anchored.problem)
+    return findings._replace(branches=branches, empty=findings.empty and anchored.empty, borrowed=borrowed)
 
 
 def checked_ranges(model: Model, ranges: Any) -> dict[str, tuple[float, float]]:

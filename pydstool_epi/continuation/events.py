@@ -8,7 +8,7 @@ import numpy as np
 
 from ..engine.locate import locate
 from ..engine.system import EPS, ORIENTATION, PAIR, SPECTRUM, TURN, Array, Curve
-from .segment import Arm, Branch, Segment, point_at, root_of, zero_of
+from .segment import Arm, Branch, Segment, point_at, root_of, take_signs, zero_of
 
 
 class Event(NamedTuple):
@@ -65,14 +65,33 @@ def level_crossings(
         if callable(column):
             point = root_of(system, curve, row, lambda point: column(point.u)[0] - level)
         else:
-            point = Curve.allocate(system, 1)
-            if not locate(system, curve, row, curve.u, column, level, True, point, point.u):
-                locate(system, curve, row, curve.u, column, level, False, point, point.u)
-            point.u[0, column] = level
+            point = _at_level(segment, row, column, level)
         # No eigenvalue crosses within a step, and the ends of one may be special points.
         regular = [k for k in (row, row + 1) if k not in segment.marks]
         real = point.tests[0, SPECTRUM : SPECTRUM + system.states]
         yield point.u[0], _positive(curve)[regular[0]] if regular else (real > point.fuzz[0, SPECTRUM]).sum()
+
+
+def _at_level(segment: Segment, row: int, column: int, level: float) -> Curve:
+    system, curve = segment.system, segment.curve
+    point = Curve.allocate(system, 1)
+    if not locate(system, curve, row, curve.u, column, level, True, point, point.u):
+        locate(system, curve, row, curve.u, column, level, False, point, point.u)
+    point.u[0, column] = level
+    return point
+
+
+def insert_level(segment: Segment, column: int, level: float) -> None:
+    """Make a row of each point where an unknown has this value."""
+    gaps = segment.curve.u[:, column] - level
+    rows = np.flatnonzero(gaps[:-1] * gaps[1:] < 0).tolist()
+    insert(segment, [_plain_row(segment, row, _at_level(segment, row, column, level)) for row in rows])
+
+
+def _plain_row(segment: Segment, row: int, point: Curve) -> Event:
+    """A test that is lost in rounding gets its sign from an end of the step that is no special point."""
+    take_signs(point, segment.curve.signs[row + (row in segment.marks)])
+    return Event(row, point, "")
 
 
 def zeros(segment: Segment, test: int, rows: np.ndarray | None = None) -> Iterator[tuple[int, Curve]]:
@@ -111,7 +130,7 @@ def subdivide(segment: Segment, least: int) -> None:
     if (steps := len(curve.u) - 1) < least:
         shares = np.linspace(0, 1, -(-least // steps) + 1)[1:-1]
         points = [(row, point_at(system, curve, row, share)) for row in range(steps) for share in shares]
-        insert(segment, [Event(row, point, "") for row, point in points if point.blur[0] < 1e-10])
+        insert(segment, [_plain_row(segment, row, point) for row, point in points if point.blur[0] < 1e-10])
 
 
 def mark_equilibria(segment: Segment) -> None:

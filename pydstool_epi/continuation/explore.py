@@ -20,6 +20,7 @@ from .seeds import offspring, polish, search
 from .segment import Branch, Reason, reason_at
 from .sparse import interruptible
 from .structure import faces, scanned, with_landmarks
+from .window import narrowed, window, within
 
 MOST_ROUNDS, MOST_DOUBTS = 30, 6
 PACES = (1.0, 0.3, 0.07)  # of the first attempt, and of the repairs
@@ -31,7 +32,7 @@ class Findings(NamedTuple):
     region: Array  # the corners of the box of states that was searched
     doubts: list[str]  # why something may be missing, besides the ends of the branches
     empty: bool  # no equilibrium was found at all
-    borrowed: Problem | None = None  # which some of the branches belong to, and which keeps their machine code alive
+    borrowed: tuple[Problem, ...] = ()  # which the branches were traced in, and which keep their machine code alive
 
     def all_doubts(self) -> list[str]:
         return self.doubts + [
@@ -56,7 +57,7 @@ def explore(
     If a check fails, all is done again with shorter steps, other guesses, and whatever the check has turned up.
     """
     with interruptible():
-        problem, found = scaled(model, {parameter: ends}, sparse=True)
+        problem, found = scaled(model, {parameter: window(*ends)}, sparse=True)
         problem, most_branches = with_landmarks(problem), most_branches or _most_branches(problem)
         # The disease-free branches come first, as the others are easiest to follow away from them.
         healthy = ~found[:, problem.infected].any(axis=1) & bool(model.infected)
@@ -82,7 +83,11 @@ def explore(
             problem = replace(problem, landmarks=(*problem.landmarks, *sorted(places)))
             seeds = np.vstack([seeds, *_samples(atlas), *(seed for failure in failures for seed in failure.seeds)])
     doubts = list(dict.fromkeys(failure.text for failure in failures))
-    return Findings(atlas.problem, atlas.branches, region, doubts[:MOST_DOUBTS], not atlas.branches)
+    problem, branches = atlas.problem, atlas.branches
+    if window(*ends) != ends:
+        problem = narrowed(problem, *ends)
+        branches = [part for branch in branches for part in within(problem, branch)]
+    return Findings(problem, branches, region, doubts[:MOST_DOUBTS], not branches, (atlas.problem,))
 
 
 def _samples(atlas: Atlas) -> Iterator[Array]:

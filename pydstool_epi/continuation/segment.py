@@ -119,7 +119,7 @@ def zero_of(system: System, curve: Curve, row: int, test: int, solved: bool = Tr
     if not (solved and found):  # at a singular point, the tangent is the neighbours'
         ahead, behind = (np.linalg.norm((point.u[0] - u) / system.work.weights) for u in curve.u[row : row + 2][::-1])
         point.tangent[0] = (ahead * curve.tangent[row] + behind * curve.tangent[row + 1]) / (ahead + behind)
-    _take_signs(point, curve.signs[row])
+    take_signs(point, curve.signs[row])
     return point, found
 
 
@@ -130,7 +130,7 @@ def point_at(system: System, curve: Curve, row: int, share: float) -> Curve:
     point = Curve.allocate(system, 1)
     if not between(system, curve, row, share, True, point):
         between(system, curve, row, share, False, point)
-    _take_signs(point, curve.signs[row])
+    take_signs(point, curve.signs[row])
     return point
 
 
@@ -142,7 +142,7 @@ def root_of(system: System, curve: Curve, row: int, function: Callable[[Curve], 
     return point_at(system, curve, row, share)
 
 
-def _take_signs(point: Curve, otherwise: np.ndarray) -> None:
+def take_signs(point: Curve, otherwise: np.ndarray) -> None:
     point.signs[0] = np.where(abs(point.tests[0]) > point.fuzz[0], np.sign(point.tests[0]), otherwise)
 
 

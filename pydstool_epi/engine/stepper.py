@@ -13,6 +13,7 @@ from .system import ORIENTATION, PAIR, SPECTRUM, TURN, Curve, System, copy, dist
 LONGEST, SHORTEST = 0.3, 1e-13  # steps, in the relative metric
 MAX_ANGLE = 0.15  # between neighbouring tangents, in radians
 STEPS_PER_RANGE = 40  # at least
+NARROW = 1e-2  # a range narrower than this share of its values is solved in a window of that width
 SHORT_OF = 5e-6  # a step lands this share of the range before a landmark, as the curve may be singular just there
 PATIENCE = 32  # a curve is lost in rounding after this many steps that are hardly longer than their own blur
 

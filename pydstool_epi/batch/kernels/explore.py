@@ -9,6 +9,7 @@ from ...engine.jit import routine
 from ...engine.landmarks import find_landmarks
 from ...engine.scan import scan
 from ...engine.search import SHARP
+from ...engine.stepper import NARROW
 from ...engine.system import Array, Curve, Mask, System, copy, evaluate, weigh
 from .follow import CLOSED, DOUBT, NEGLIGIBLE, follow
 from .jit import entry, flattened, inlined
@@ -51,7 +52,7 @@ def explore_rows(
         system.floor[n], system.cap[n] = (high - low) * (1 if low * high < 0 else 1e-3), high - low
         ledger.counts[KNOWN] = ledger.counts[NODES] = ledger.counts[FOUND] = 0
         counts[row] = -1
-        if not (high - low > 1e-6 * max(abs(low), abs(high)) and survey(system, ledger, guesses)):
+        if not (high - low > NARROW * max(abs(low), abs(high)) and survey(system, ledger, guesses)):
             continue
         _take_landmarks(system, ledger)
         drawn, source = guesses.surveyed, SURVEY
