@@ -110,11 +110,10 @@ def _climb(
             u[state], failures = level * COARSE if np.isnan(latest) else (level + last[state]) / 2, failures + 1
             continue
         if growth * latest <= 0:
-            count = _sow(system, marked, u if abs(growth) < abs(latest) else last, False, seeds, count)
+            count = _sow(system, marked, last, u, latest / (latest - growth), seeds, count)
         elif _dips(earlier, latest, growth):
             # Two zeros may lie between the levels, or at a value of the parameter nearby.
-            count = _sow(system, marked, last, False, seeds, count)
-            count = _sow(system, marked, last, True, seeds, count)
+            count = _sow(system, marked, last, u, 0.0, seeds, count)
         if np.isnan(latest):
             copy(u, last)
             u[state] *= FINE
@@ -179,8 +178,11 @@ def _extrapolate(system: System, u: Array, last: Array, state: int, ratio: float
 
 
 @routine
-def _sow(system: System, marked: Mask, guess: Array, sliding: bool, seeds: Array, count: int) -> int:
-    if count == len(seeds):
-        return count
-    copy(guess, seeds[count])
-    return count + (newton(system, seeds[count], marked, Deflation.TOTAL.value, sliding) < SHARP)
+def _sow(system: System, marked: Mask, a: Array, b: Array, share: float, seeds: Array, count: int) -> int:
+    """Add what Newton's method finds from a share of the way from a to b: with the parameter held, and sliding."""
+    for sliding in (False, True):
+        if count < len(seeds):
+            for j in range(len(a)):
+                seeds[count, j] = a[j] + share * (b[j] - a[j])
+            count += newton(system, seeds[count], marked, Deflation.TOTAL.value, sliding) < SHARP
+    return count
