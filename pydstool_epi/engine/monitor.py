@@ -45,9 +45,16 @@ def _turn_error(system: System, u: Array, tangent: Array, blur: float) -> float:
     """
     n, m, work = system.states, len(u) - 1, system.work
     bound = max(SAFETY * blur, min(blur * blur / EPS, UNRELIABLE))
-    if bound < SLIGHT or work.delegate or system.free > 1:
+    if work.delegate or system.free > 1:
         return bound
     moved, error = work.previous, abs(work.delta[n]) / work.weights[n] + EPS
+    length, steepest = np.sqrt(inner(system, tangent, tangent)), 0.0
+    for j in range(n):  # beside a face, a slope such as beta*S - gamma cancels to the size of the small state
+        if u[j] > 0 and system.lower[j] == 0:
+            steepest = max(steepest, abs(tangent[j]) / length / u[j])
+    cancelled = SAFETY * error * steepest
+    if bound < SLIGHT:
+        return bound + cancelled
     for j in range(m + 1):
         moved[j] = u[j] + work.delta[j]
     evaluate(system, moved)
@@ -55,11 +62,10 @@ def _turn_error(system: System, u: Array, tangent: Array, blur: float) -> float:
         work.delta[i] = 0.0
         for j in range(m + 1):
             work.delta[i] += work.jacobian[i, j] * tangent[j] if i < m and tangent[j] else 0.0
-    length = np.sqrt(inner(system, tangent, tangent))
     swing = solve_bordered(system, work.delta) / length
     error += abs(work.delta[n]) / work.weights[n] / length
     evaluate(system, u)
-    return min(bound, SAFETY * error) if swing < UNRELIABLE else bound
+    return cancelled + (min(bound, SAFETY * error) if swing < UNRELIABLE else bound)
 
 
 @routine
