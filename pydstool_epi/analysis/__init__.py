@@ -1,1 +1,1 @@
-"""The questions that users ask of a model, one verb a module."""
+"""The questions that users ask of a model, and the epidemiology behind them."""

@@ -103,11 +103,10 @@ class Draw:
             return self._compare(formula, self.critical.parameters[transmission(self.model)])
         if self.local.lean < -FLAT or not self.backward:
             return Verdict(Outcome.INAPPLICABLE)
-        fold = self.reach.fold
-        verdict = self._compare(formula, fold and (fold.value if claim == "fold" else fold.r0))
-        if verdict.outcome is Outcome.CONTRADICTS and self.reach.doubts:
+        if self.reach.doubts:
             raise Undecided("the diagram is incomplete")
-        return verdict
+        fold = self.reach.fold
+        return self._compare(formula, fold and (fold.value if claim == "fold" else fold.r0))
 
     def _judge_direction(self, condition: sympy.Basic) -> Verdict:
         followed = f"the branch is {_word(self.backward)} and a = {self.local.a:.6g}"

@@ -10,6 +10,8 @@ from ..engine.locate import locate
 from ..engine.system import EPS, ORIENTATION, PAIR, SPECTRUM, TURN, Array, Curve
 from .segment import Arm, Branch, Segment, point_at, root_of, take_signs, zero_of
 
+STANDING = 1e-7  # a part of a unit tangent that is smaller than this is no motion
+
 
 class Event(NamedTuple):
     row: int  # the one before it
@@ -86,6 +88,18 @@ def insert_level(segment: Segment, column: int, level: float) -> None:
     gaps = segment.curve.u[:, column] - level
     rows = np.flatnonzero(gaps[:-1] * gaps[1:] < 0).tolist()
     insert(segment, [_plain_row(segment, row, _at_level(segment, row, column, level)) for row in rows])
+
+
+def insert_turns(segment: Segment, column: int) -> None:
+    """Make a row of each point where an unknown turns back. Then no step crosses a level of it twice."""
+    system, curve, events = segment.system, segment.curve, []
+    speeds = curve.tangent[:, column] / np.minimum(abs(curve.u[:, column]) + system.floor[column], system.cap[column])
+    speeds[abs(speeds) < STANDING + curve.fuzz[:, TURN]] = 0
+    for row in np.flatnonzero(speeds[:-1] * speeds[1:] < 0).tolist():
+        point = Curve.allocate(system, 1)
+        if locate(system, curve, row, curve.tangent, column, 0.0, True, point, point.tangent):
+            events.append(_plain_row(segment, row, point))
+    insert(segment, events)
 
 
 def _plain_row(segment: Segment, row: int, point: Curve) -> Event:

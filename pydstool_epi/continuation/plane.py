@@ -7,7 +7,7 @@ from ..engine.stepper import Stop
 from ..engine.system import SPECTRUM, Array, Curve, Mask, System
 from . import codim2
 from .defining import Lead, land, null_vectors
-from .events import Event, fill_signs, insert, subdivide
+from .events import Event, fill_signs, insert, insert_turns, subdivide
 from .kink import nature, other_piece
 from .problem import Problem
 from .prospect import prospect
@@ -182,6 +182,8 @@ class Plane:
                     segment.marks[row] = "DBP"
                     setattr(segment, end, Reason.MEETS)
             insert(segment, named)
+            for column in (problem.n, problem.n + 1):
+                insert_turns(segment, column)
 
 
 def _on_surface(problem: Problem, system: System, curve: Curve, surface: int) -> bool:

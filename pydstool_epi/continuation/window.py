@@ -36,10 +36,14 @@ def within(problem: Problem, branch: Branch) -> list[Branch]:
                 parts[-1].append(piece)
             else:
                 parts.append([piece])
-    if len(parts) > 1 and problem.distance(parts[0][0].curve.u[0], parts[-1][-1].curve.u[-1]) < SAME:
-        if Reason.RANGE not in (parts[0][0].first, parts[-1][-1].last):  # the seam of a loop
-            parts[0] = parts.pop() + parts[0]
+    if len(parts) > 1 and _is_seam(problem, parts[-1][-1], parts[0][0]):
+        parts[0] = parts.pop() + parts[0]
     return parts
+
+
+def _is_seam(problem: Problem, last: Segment, first: Segment) -> bool:
+    """Whether a loop closes between the two."""
+    return Reason.RANGE not in (last.last, first.first) and problem.distance(last.curve.u[-1], first.curve.u[0]) < SAME
 
 
 def _pieces(problem: Problem, segment: Segment) -> Iterator[Segment]:

@@ -79,7 +79,7 @@ class _Whole(JITCodeLibrary):
 
 
 def _into(library: type) -> type:
-    """numba's pipeline, with another kind of library. Should numba rename those methods, only speed is lost."""
+    """numba's pipeline, with another kind of library."""
 
     class Pipeline(Compiler):
         def define_pipelines(self) -> list:

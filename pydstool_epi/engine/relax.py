@@ -13,15 +13,15 @@ from .system import Array, System, evaluate, weigh
 MOST_STEPS = 2000
 LONGEST = 1.0  # a step, in the metric
 AT_REST = 1e20  # a time step this many times the first is as good as infinite
-BLOCKED = 1e-10  # if not even a time step this short will do, the orbit has reached a bound or a pole
+STILL = 1e-10  # an orbit whose time step is this short is blocked, and one whose speed is this low is on a continuum
 
 
 @entry
 def relax(system: System, points: Array, blur: Array) -> None:
     """Move each point along the flow to rest, and record its rounding error.
 
-    That is infinite if the orbit escapes: to infinity, through a bound, or to where the equations are undefined.
-    It is NaN if the orbit neither rests nor escapes.
+    That is infinite if the orbit escapes: to infinity, through a bound, or to where equilibria are undefined or
+    singular. It is NaN if the orbit neither rests nor escapes.
     """
     for k in range(len(points)):
         blur[k] = _relax(system, points[k])
@@ -37,8 +37,7 @@ def _relax(system: System, u: Array) -> float:
     time_step = 1 / fastest
     for _ in range(MOST_STEPS):
         if time_step * fastest > AT_REST:
-            blur = newton(system, u, system.pinned, Deflation.NONE.value, False)
-            return blur if blur < np.inf else np.nan
+            return newton(system, u, system.pinned, Deflation.NONE.value, False)
         if _euler_step(system, u, time_step):
             time_step *= 2
             for j in range(n):
@@ -47,7 +46,10 @@ def _relax(system: System, u: Array) -> float:
                     return np.inf
         else:
             time_step /= 3
-    return np.inf if time_step * fastest < BLOCKED else np.nan
+    speed = 0.0
+    for j in range(n):
+        speed = max(speed, abs(work.residual[j]) / work.weights[j])
+    return np.inf if min(time_step * fastest, speed / fastest) < STILL else np.nan
 
 
 @routine

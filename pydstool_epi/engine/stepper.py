@@ -6,6 +6,7 @@ import numpy as np
 
 from .corrector import correct, face, hold
 from .jit import entry, routine
+from .leap import leap
 from .locate import closes
 from .monitor import inspect, take_signs
 from .system import ORIENTATION, PAIR, SPECTRUM, TURN, Curve, System, copy, distance, inner, weigh
@@ -149,7 +150,7 @@ def _judge(system: System, curve: Curve, row: int, step: float) -> Stop:
     events = max(turned + flipped, real) + max(int(paired), (oscillating + 1) // 2) + (outside and not flipped)
     if curve.signs[row, ORIENTATION] == 0 and row == 0:
         events += 1  # the branch point that the curve starts from
-    if events > 1 and step > resolution(curve, row):
+    if (events > 1 or leap(curve, row) > 1) and step > resolution(curve, row):
         return Stop.REJECTED
     if flipped or real > 1:
         return Stop.SINGULAR
@@ -170,6 +171,7 @@ def _next_step(system: System, curve: Curve, row: int, step: float) -> float:
     """
     ahead = min(2.5 * step, system.pace * LONGEST, step * 0.7 * MAX_ANGLE / _angle(system, curve, row))
     shortest = resolution(curve, row + 1)
+    ahead = min(ahead, max(0.7 * step / leap(curve, row), shortest))
     for k in range(curve.tests.shape[1]):
         ahead = min(ahead, max(1.5 * _to_zero(curve, row, k) * step, shortest))
     for k in range(SPECTRUM + system.states):

@@ -136,6 +136,34 @@ VACCINATION = Family(
         beta = (mu + gamma + d)*(mu + k)/k*(mu + w + 3*phi)/(mu + w + (s1 + s2 + s3)*phi)*g(.3, 1.5)""",
 )
 
+# Wards that fill up, and immunity that wanes: pairs of eigenvalues nearly collide, and Hopf points come in threes.
+HOSPITAL = Family(
+    name="hospital",
+    infected="E A I H",
+    equations="""
+        S = Lambda - (f + phi + mu)*S + w*V + nu*R;
+        V = phi*S - (s*f + w + mu)*V;
+        E = f*(S + s*V + rho*R) - (k + mu)*E;
+        A = q*k*E - (ga + mu)*A;
+        I = (1 - q)*k*E - h*I/(1 + I/B) - (gi + mu)*I;
+        H = h*I/(1 + I/B) - (gh + mu)*H;
+        R = ga*A + gi*I + gh*H - (rho*f + nu + mu)*R""",
+    definitions="f = beta*(I + A/2 + H/10)",
+    faces=(
+        "S = Lambda/mu*(w + mu)/(w + mu + phi); V = Lambda/mu - S",
+        """I = x; H = h*x/(1 + x/B)/(gh + mu); E = ((gh + mu)*H + (gi + mu)*x)/(1 - q)/k; A = q*k*E/(ga + mu);
+        f = beta*(x + A/2 + H/10); R = (ga*A + gi*x + gh*H)/(rho*f + nu + mu); v = phi/(s*f + w + mu);
+        S = (Lambda/mu - E - A - I - H - R)/(1 + v); V = v*S""",
+    ),
+    r0="beta*(S + s*V)*k/(k + mu)*(q/2/(ga + mu) + (1 - q)*(1 + h/10/(gh + mu))/(h + gi + mu))",
+    vary="phi w s",
+    draw="""mu = g(3e-5, 5e-5)*day; Lambda = mu*pop; phi = g(.002, .008)*day; w = g(.002, .005)*day;
+        nu = g(.003, .008)*day; s = g(.15, .35); rho = g(.05, .2); k = g(.15, .35)*day; q = g(.3, .5);
+        ga = g(.15, .25)*day; gi = g(.06, .1)*day; gh = g(.05, .1)*day; h = g(.2, .4)*day; B = pop*g(3e-4, 5e-3);
+        beta = g(.28, .6)*day/pop""",
+    ceilings={"s": 1},
+)
+
 # Strain 2 escapes the immunity to strain 1, whose treatment saturates. Each strain alone is an invariant face.
 STRAIN_1 = "I1 = x; H1 = r*x/(1 + a*x)/(mu + h); E1 = ((mu + g1)*x + (mu + h)*H1)/k1;"
 TWO_STRAINS = Family(
@@ -195,4 +223,4 @@ CO_INFECTION = Family(
         sB = 1 + (1 + gA/mu)*g(.1, 30); bA = (mu + gA)/pop*g(.5, 3); bB = (mu + gB)/pop*g(.4, 2.5)""",
 )
 
-FAMILIES = (HOST_VECTOR, WEST_NILE, ERLANG, STAGED, VACCINATION, TWO_STRAINS, CO_INFECTION)
+FAMILIES = (HOST_VECTOR, WEST_NILE, ERLANG, STAGED, VACCINATION, HOSPITAL, TWO_STRAINS, CO_INFECTION)

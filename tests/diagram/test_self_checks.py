@@ -155,6 +155,13 @@ def test_a_threshold_and_a_sweep_pass_the_doubt_on(monkeypatch):
     assert set(summary["status"]) == {"incomplete"}
 
 
+def test_check_leaves_a_claim_undecided_if_the_diagram_is_in_doubt(monkeypatch):
+    assert epi.check("sivs", draws=1, claims=["fold"])["holds"].item()
+    monkeypatch.setattr(explore, "rediscovery", lambda *_: [explore.Failure(np.nan, "A doubt.")])
+    (row,) = epi.check("sivs", draws=1, claims=["fold"]).itertuples()
+    assert (row.holds, row.undecided) == (False, 1) and "incomplete" in row.note
+
+
 def test_a_curve_that_the_slices_do_not_bear_out_is_flagged(monkeypatch):
     trace = slices._trace
 

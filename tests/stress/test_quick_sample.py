@@ -19,6 +19,26 @@ def test_case_is_right(name):
     assert faults(name, [comparison for comparison in due(name) if comparison != "sweep"]) == []
 
 
+HARD = {
+    "a fold in a narrow range": "vector.1.63",
+    "a flat fold in a narrow range": "sivs.4.2",
+    "tiny states beside a threshold": "vaccination.2.15",
+    "an invasion by tiny states": "two_strains.2.9",
+    "a parameter with hardly any effect": "co_infection.1.75",
+    "a slope lost in rounding beside the threshold": "vaccination.4.27",
+    "a slope lost in rounding beside an invasion": "co_infection.3.14",
+}
+
+
+@pytest.mark.parametrize("name", HARD.values(), ids=HARD)
+def test_hard_case_is_right(name):
+    assert faults(name, ["points", "counts", "cut"]) == []
+
+
+def test_a_sweep_finds_an_isola_that_one_level_of_the_scan_lies_in():
+    assert faults("climate.12.0", ["sweep"]) == []
+
+
 @pytest.mark.parametrize("family", ["treatment", "host_vector", "two_strains"])
 def test_sweep_is_right(family):
     assert faults(f"{family}.{SEED}.0", ["sweep"]) == []

@@ -25,6 +25,7 @@ from pydstool_epi.batch import general, pilot
 from pydstool_epi.cli import main
 
 BETA = {"beta": (0.2, 0.5)}
+HARD = json.loads((Path(__file__).parents[1] / "reference" / "exact_failing.json").read_text())["diagrams"]
 SAMPLE = Path(__file__).parent / "format_1"
 
 
@@ -66,6 +67,18 @@ def test_each_row_is_its_diagram_and_its_threshold(case, left, monkeypatch):
     assert len(left) <= round((1 - case.compiled) * len(table))
     for run in table.index:
         assert_row(result, case.model, case.ranges, table, run)
+
+
+@pytest.mark.parametrize("case", HARD, ids=lambda case: case["id"])
+def test_compiled_rows_have_the_exact_points_of_hard_draws(case, monkeypatch):
+    monkeypatch.setattr(pilot, "FEWEST_ROWS", 1)
+    monkeypatch.setattr(pilot, "_confirms", lambda *_: True)
+    (varied,), drawn = case["vary"], epi.load(case["model"])
+    other = next(name for name in drawn.parameters if name != varied)
+    result = epi.sweep(drawn, case["vary"], {other: [drawn.parameters[other]]}, workers=1)
+    expected = sorted(case["points"], key=lambda point: point["values"][varied])
+    assert list(result.kind) == [point["kind"] for point in expected]
+    assert list(result[varied]) == pytest.approx([point["values"][varied] for point in expected], rel=1e-9)
 
 
 def test_isolas_in_a_few_rows_that_are_no_pilots():
