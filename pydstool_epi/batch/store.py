@@ -7,6 +7,7 @@ or not at all, and holds nothing that is executed when it is read.
 import hashlib
 import io
 import json
+import math
 import zipfile
 from collections.abc import Container, Mapping
 from pathlib import Path
@@ -16,6 +17,7 @@ import numpy as np
 import sympy
 
 from ..model.errors import ModelError
+from ..model.exact import Constant
 from ..model.model import Model
 from ..report.atomic import Folder, check_folder, write_files
 
@@ -30,13 +32,33 @@ def digest(*parts: bytes) -> str:
     return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()[:32]
 
 
+def _digest_of(formula: sympy.Expr) -> str:
+    return digest(sympy.sstr(_in_decimals(formula)).encode())
+
+
+def _in_decimals(formula: sympy.Expr) -> sympy.Expr:
+    """Format version 1 spells a constant such as sin(3) or 1.02^(1/365) as the decimal of its float."""
+
+    def decimal(constant: Constant) -> sympy.Expr:
+        first, *rest = operands = [_in_decimals(operand) for operand in constant.operands]
+        if constant.function == "power":
+            value = float(first.evalf(60) ** rest[0].evalf(60))
+        elif constant.function == "log" and constant.operands[0].has(Constant):
+            return sympy.log(first)
+        else:
+            value = float(constant) if constant.function == "log" else getattr(math, constant.function)(*operands)
+        return sympy.Rational(repr(value))
+
+    return formula.xreplace({constant: decimal(constant) for constant in formula.atoms(Constant)})
+
+
 def fingerprint(model: Model, replaced: Container[str]) -> dict[str, Any]:
     """What decides a model's results, if the values of some parameters are replaced. Its name and claims do not."""
     return {
-        "equations": {name: digest(sympy.sstr(rate).encode()) for name, rate in model.equations.items()},
+        "equations": {name: _digest_of(rate) for name, rate in model.equations.items()},
         "states": model.states,
         "infected": model.infected,
-        "new_infections": {name: digest(sympy.sstr(rate).encode()) for name, rate in model.new_infections.items()},
+        "new_infections": {name: _digest_of(rate) for name, rate in model.new_infections.items()},
         "parameters": {name: value for name, value in model.parameters.items() if name not in replaced},
         "start": model.start,
         "bounds": {name: list(map(repr, ends)) for name, ends in model.bounds.items()},  # JSON has no infinity

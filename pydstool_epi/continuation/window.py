@@ -60,7 +60,6 @@ def _pieces(problem: Problem, segment: Segment) -> Iterator[Segment]:
                 for end, row in zip(ends, (a, b - 1), strict=True)
             )
             marks = {row - a: kind for row, kind in segment.marks.items() if a <= row < b}
-            subdivide(
-                piece := Segment(segment.system, segment.curve.rows(a, b), first, last, "", marks), STEPS_PER_RANGE
-            )
+            piece = Segment(segment.system, segment.curve.rows(a, b), first, last, marks=marks)
+            subdivide(piece, STEPS_PER_RANGE)
             yield piece

@@ -57,7 +57,8 @@ class Model:
     ranges: Frozen[tuple[float, float]] = field(default_factory=Frozen)
     ignores_case: bool = field(default=False, compare=False)  # in the names that a user gives, as XPP does
     # For each equation, the `Parts` of its text that may be undefined, whether or not they have cancelled.
-    partial: Frozen[sympy.Expr] = field(default_factory=Frozen, compare=False)
+    # A model that was pickled without them falls back on this default, which a factory would not give.
+    partial: Frozen[sympy.Expr] = field(default=Frozen(), compare=False)
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:g}" for name, value in self.parameters.items())

@@ -4,6 +4,7 @@ import dataclasses
 import math
 import pickle
 import tomllib
+from pathlib import Path
 
 import pytest
 import sympy
@@ -241,3 +242,9 @@ def test_a_model_can_be_pickled_and_hashed():
 def test_with_parameters_refuses(values, advice):
     with pytest.raises(epi.ModelError, match=advice):
         epi.load(LAYOUT).with_parameters(values)
+
+
+def test_a_model_that_the_first_release_pickled_still_works():
+    model = pickle.loads((Path(__file__).parent / "format_1" / "sis.pickle").read_bytes())
+    assert model.r0() == pytest.approx(4)
+    assert list(epi.equilibria(model.with_parameters({"beta": 1}))["I"]) == pytest.approx([0, 0.5])

@@ -10,9 +10,9 @@ from concurrent.futures import BrokenExecutor
 import numpy as np
 import pytest
 
-from pydstool_epi import ModelError
+from pydstool_epi import ModelError, load
 from pydstool_epi.batch.runner import run
-from pydstool_epi.batch.store import Store
+from pydstool_epi.batch.store import Store, fingerprint
 
 
 def square(task):
@@ -102,3 +102,17 @@ def test_a_chunk_that_always_kills_its_process_ends_the_run(monkeypatch):
 def test_bad_workers(workers):
     with pytest.raises(ModelError, match="workers"):
         list(run(square, range(2), workers=workers))
+
+
+@pytest.mark.parametrize(
+    ("rate", "stored"),
+    [
+        ("(1.02^(1/365) - 1)*I", "5d1635678e75d242dfad90d7fdd1492e"),
+        ("exp(0.37*log(5))*I", "3c21b4be93e9e07666334bb108844437"),
+        ("log(sin(3))*I", "e4d5211309828ad33f96a4d428b51e73"),
+        ("I*(I/1e6)^0.85", "bbb6a719820c67774403eb083690cf4c"),
+        ("sin(3)*I + sin(2)*I", "5754ed4d5714d306e449d482f6005020"),
+    ],
+)
+def test_an_equation_with_constants_has_the_digest_that_the_first_release_stored(rate, stored):
+    assert fingerprint(load({"equations": {"I": rate}, "parameters": {"g": 1}}), ())["equations"] == {"I": stored}
