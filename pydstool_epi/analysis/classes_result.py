@@ -14,6 +14,7 @@ from .counts import EquilibriumCounts, numbers
 from .morse_result import MorseGraph, enclosure_claims
 from .rectangle import Rectangle
 from .region import describe
+from .tables import TEXT
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,7 +53,7 @@ class ContinuationClasses:
         summary = {
             "boxes": graphs.sizes,
             "sets": np.array(graphs.set_counts, int),
-            "indices": pd.array([_tally(graphs.symbols(k)) if k in graphs.known else None for k in everyone], "str"),
+            "indices": pd.array([_tally(graphs.symbols(k)) if k in graphs.known else None for k in everyone], TEXT),
             "equilibria": pd.Series([_proven(counts[labels == k]) for k in everyone], dtype=object),
         }
         ends = table.iloc[np.ravel_multi_index(tuple(samples.T), labels.shape)].reset_index(drop=True)
