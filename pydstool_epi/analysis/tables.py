@@ -12,6 +12,7 @@ from ..continuation.kink import folds_back
 from ..continuation.normal_forms import first_lyapunov
 from ..continuation.problem import LARGE, Problem
 from ..continuation.segment import Arm, Branch, Segment, reason_at
+from ..engine.locate import SAME
 from ..engine.system import Array
 from ..model.errors import ModelError
 from ..model.names import heading
@@ -166,6 +167,10 @@ class Tables:
         }
         return self.frame([u[: self.width] for u, _ in ends], names, {})
 
+    def _is_special(self, u: Array) -> bool:
+        marked = (segment.curve.u[row] for _, segment in self.segments() for row in segment.marks)
+        return any(self.problem.distance(u, point) < SAME for point in marked)
+
     def crossings(self, name: str, levels: list[float]) -> pd.DataFrame:
         problem = self.problem
         column = problem.n + problem.free.index(name) if name in problem.free else self.r0
@@ -175,7 +180,9 @@ class Tables:
             for number, segment in self.segments():
                 for u, counts in level_crossings(segment, column, level):
                     u = u[: self.width]
-                    if not any(kind == segment.kind and problem.distance(u, v) < 1e-9 for v, _, kind, *_ in here):
+                    twins = [k for v, _, kind, k, _ in here if kind == segment.kind and problem.distance(u, v) < 1e-9]
+                    # A tiny saddle is as close to the disease-free state, but has another count and no special point.
+                    if not (twins and (counts in twins or self._is_special(u))):
                         here.append((u, number, segment.kind, counts, ""))
             rows += here
         found, *columns = ([row[k] for row in rows] for k in range(5))

@@ -80,8 +80,10 @@ def explore(
             if not failures:
                 break
             places = {failure.value for failure in failures if np.isfinite(failure.value)}
-            problem = replace(problem, landmarks=(*problem.landmarks, *sorted(places)))
-            seeds = np.vstack([seeds, *_samples(atlas), *(seed for failure in failures for seed in failure.seeds)])
+            lost = [seed for failure in failures for seed in failure.seeds]
+            size = np.r_[abs(np.vstack([problem.size, *lost])).max(axis=0)[:-1], problem.size[-1]]
+            problem = replace(problem, size=size, landmarks=(*problem.landmarks, *sorted(places)))
+            seeds = np.vstack([seeds, *_samples(atlas), *lost])
     doubts = list(dict.fromkeys(failure.text for failure in failures))
     problem, branches = atlas.problem, atlas.branches
     if window(*ends) != ends:

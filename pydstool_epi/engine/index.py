@@ -11,7 +11,7 @@ from .jit import entry, routine
 from .locate import interpolate
 from .system import Array, Curve, System, copy, evaluate, weigh
 
-ON_BOUND = 1e-12  # in the metric
+ON_BOUND = 1e-12  # of the state itself. An absent state is exactly 0, and a saddle may be as small as 1e-40.
 APART = 1e-6  # of the range: between special points that are closer, rounding may decide an index
 OFF_CENTRE = 0.4472  # where to test between two of them, so that no symmetry makes the value special
 
@@ -66,7 +66,7 @@ def _index(system: System, u: Array) -> float:
     evaluate(system, u)
     weigh(system, u)
     for j in range(n):
-        system.pinned[j] = min(u[j] - system.lower[j], system.upper[j] - u[j]) <= ON_BOUND * system.work.weights[j]
+        system.pinned[j] = min(u[j] - system.lower[j], system.upper[j] - u[j]) <= ON_BOUND * abs(u[j])
         free += not system.pinned[j]
     index = _resists_invasion(system)
     if index > 0:

@@ -13,6 +13,7 @@ from .system import Array, System, evaluate, weigh
 MOST_STEPS = 2000
 LONGEST = 1.0  # a step, in the metric
 AT_REST = 1e20  # a time step this many times the first is as good as infinite
+UNBOUNDED = 1e15  # whatever the units, which a tiny saddle may have set
 STILL = 1e-10  # an orbit whose time step is this short is blocked, and one whose speed is this low is on a continuum
 
 
@@ -41,8 +42,8 @@ def _relax(system: System, u: Array) -> float:
         if _euler_step(system, u, time_step):
             time_step *= 2
             for j in range(n):
-                u[j] = min(max(u[j] + work.delta[j], system.lower[j]), system.upper[j])
-                if abs(u[j]) > system.reach[j]:
+                u[j] = work.guess[j]
+                if abs(u[j]) > max(system.reach[j], UNBOUNDED):
                     return np.inf
         else:
             time_step /= 3
@@ -54,7 +55,7 @@ def _relax(system: System, u: Array) -> float:
 
 @routine
 def _euler_step(system: System, u: Array, time_step: float) -> bool:
-    """Leave the step in `work.delta`. Fails if it is long, leaves the bounds, or would run back into a saddle."""
+    """Leave the next point in `work.guess`. Fails if it is far, inadmissible, or on the way back into a saddle."""
     n, work = system.states, system.work
     evaluate(system, u)
     weigh(system, u)
@@ -69,4 +70,10 @@ def _euler_step(system: System, u: Array, time_step: float) -> bool:
         slack = 1e-14 * work.weights[j]  # for rounding
         if not system.lower[j] - slack <= u[j] + work.delta[j] <= system.upper[j] + slack:
             return False
-    return True
+        work.guess[j] = min(max(u[j] + work.delta[j], system.lower[j]), system.upper[j])
+    work.guess[n] = u[n]
+    evaluate(system, work.guess)
+    defined = True
+    for j in range(n):
+        defined &= np.isfinite(work.residual[j])
+    return defined

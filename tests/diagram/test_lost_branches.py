@@ -70,3 +70,15 @@ def test_the_folds_of_weakly_coupled_patches_that_are_hardly_backward(short, alp
     assert wide.complete and narrow.complete
     assert len(folds[1]) == 5 and folds[1][0] == pytest.approx(fold, rel=1e-12)
     assert folds[0] == pytest.approx(folds[1], rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("power", "ends"), [(1.317, (1710, 1755)), (1.176, (786, 796)), (1.056, (68, 4800)), (1.056, (3100, 4400))]
+)
+def test_a_tiny_saddle_hides_no_endemic_state(power, ends):
+    """With incidence in I^p, the saddle lies near (gamma/lam)^(1/(p - 1)). If it is too small to find, that is said."""
+    model = epi.load(REFERENCE / "literature" / "liu_power.toml").with_parameters({"p": power, "gamma": 19})
+    d = epi.diagram(model, {"lam": ends})
+    found = d.at({"lam": np.mean(ends)})
+    assert (found["R"] > 0.5).sum() == 1
+    assert d.complete == (len(found) == 3)
