@@ -109,11 +109,12 @@ def _climb(
             copy(last, u)
             u[state], failures = level * COARSE if np.isnan(latest) else (level + last[state]) / 2, failures + 1
             continue
-        if growth * latest <= 0:
-            count = _sow(system, marked, last, u, latest / (latest - growth), seeds, count)
-        elif _dips(earlier, latest, growth):
-            # Two zeros may lie between the levels, or at a value of the parameter nearby.
-            count = _sow(system, marked, last, u, 0.0, seeds, count)
+        # At a dip, two zeros may lie between the levels, or at a value of the parameter nearby.
+        crosses, before = growth * latest <= 0, count
+        if crosses or _dips(earlier, latest, growth):
+            count = _sow(system, marked, last, u, latest / (latest - growth) if crosses else 0.0, seeds, count)
+            if count == before:  # between two close zeros Newton's method has no slope, but from further off it has
+                count = _sow(system, marked, last, u, 0.0 if abs(latest) > abs(growth) else 1.0, seeds, count)
         if np.isnan(latest):
             copy(u, last)
             u[state] *= FINE
