@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
-TESTS ?= -n 2 --dist loadgroup
+TESTS ?= -n 2
 
 .PHONY: run test test-lowest stress lint benchmark clean
 

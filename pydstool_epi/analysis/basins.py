@@ -299,7 +299,7 @@ class _Orbits:
         n, fates = states.shape[1], np.full(len(states), NONE)
         path, work = np.empty((MOST_STEPS, n)), (np.zeros(n + n * n), np.zeros((n, 2 * n)), np.zeros((6, n)))
         aim = np.ascontiguousarray(self.targets), self.reach, self.floor, self.longest, self.horizon
-        count = follow(self.code.address, self.p, np.array(states, order="C"), *aim, path, *work, fates)
+        count = follow(self.code, self.p, np.array(states, order="C"), *aim, path, *work, fates)
         return np.r_[self.stable, NONE][fates], path[:count]
 
     def path(self, start: np.ndarray) -> np.ndarray:

@@ -10,17 +10,18 @@ import numpy as np
 from ..codegen.derivatives import along, term_sizes
 from ..codegen.graph import Node
 from ..codegen.systems import Terms
+from ..continuation.normal_forms import solve_each
 from ..continuation.problem import Problem
-from ..engine.system import Array
+from ..engine.arrays import Array, Mask
+from ..engine.reproduction import TRACES
 from ..model.errors import ModelError
-from ..model.model import Model
-from .disease_free import disease_free_state
-from .reduction import Reduction, reduction
-from .reproduction import next_generation
-from .traces import TRACES
+from .ensemble import Ensemble
+from .reduction import Reduction
+from .reproduction import matrices_at
 
 SIMPLE = 1e-11  # the least gap between the two largest eigenvalues of the next-generation matrix
 ROUNDING = 1e-14  # a sum this small beside its terms is 0
+GROWING = 1.001  # a coefficient that grows by this factor, as the infection goes to 0, has no limit
 
 
 class Coefficients(NamedTuple):
@@ -29,47 +30,78 @@ class Coefficients(NamedTuple):
     w: Array
     v: Array
     unit: str  # the infected state whose entry of w is 1
-    lean: float  # a beside the terms that cancel in it: from -1 to 1, whatever the units
+    relative_a: float  # a beside the terms that cancel in it: from -1 to 1, whatever the units
     reduced: Reduction  # what they were computed for
 
+    @property
+    def direction(self) -> str:
+        return "backward" if self.a > 0 else "forward"
 
-def coefficients(model: Model, parameter: str) -> Coefficients:
-    """The coefficients of a model that is at R0 = 1."""
-    value = model.parameters[parameter]
-    ranges = {parameter: (value - (abs(value) or 1) / 2, value + (abs(value) or 1) / 2)}
-    reduced = reduction(model, ranges)
-    problem = Problem.unscaled(reduced.anchored, ranges)
-    infected, healthy = [model.states.index(name) for name in model.infected], ~problem.infected[:-1]
-    u, (w, v) = np.r_[disease_free_state(model), value], np.zeros((2, problem.n))
-    w[infected], v[infected] = _null_vectors(model, parameter)
-    unit = _unit([name for name, entry in zip(model.infected, w[infected], strict=True) if entry > 0])
-    w /= w[model.states.index(unit)]
-    v /= v @ w
 
-    # The uninfected states answer to the infected, and they drift with the parameter.
-    traced = u + TRACES[1] * np.r_[w, 0]
-    sides, drift = problem.sides_at(traced), np.r_[np.zeros(problem.n), 1]
-    derivative = problem.linearise(u, sides)[2]
-    derivative = np.where(np.isfinite(derivative), derivative, problem.linearise(traced, sides)[2])[healthy]
-    pushes = np.c_[derivative[:, :-1] @ w, derivative[:, -1]]
-    w[healthy], drift[:-1][healthy] = -np.linalg.solve(derivative[:, :-1][:, healthy], pushes).T
-
-    def form(point: Array, direction: Array) -> Array:
-        (out,) = problem.tabulate(_second_derivative, np.r_[point, w, direction][None], sides=sides)
-        return out.reshape(2, -1)[:, v > 0] @ v[v > 0]
-
-    (a, size), (b, _) = form(u, np.r_[w, 0]), form(u, drift)
-    if not np.isfinite([a, size, b]).all():  # a power such as I^1.5 has only a limit, which may be infinite
-        (a, size), (b, _) = form(traced, np.r_[w, 0]), form(traced, drift)
-        if abs(a) > 1.001 * abs(form(u + np.sqrt(TRACES[1]) * (traced != u) * np.r_[w, 0], np.r_[w, 0])[0]):
-            a, size = a * np.inf, 1
-    if np.isnan(a) or not np.isfinite([size, b]).all():
-        raise ModelError(f"{model.name} has no second derivative at the disease-free state, so a and b do not exist.")
-    lean = np.clip(a / size, -1, 1) if abs(a) > ROUNDING * size else 0.0
-    w[np.isin(model.states, reduced.counters)] = 0
+@np.errstate(all="ignore")
+def coefficients(ensemble: Ensemble) -> list[Coefficients | ModelError]:
+    """The coefficients in each run, which is at R0 = 1; or why there are none."""
+    model, reduced, (parameter,) = ensemble.model, ensemble.reduction, ensemble.free
+    problem = Problem.unscaled(reduced.anchored, ensemble.ranges)
+    problem, healthy = problem.at_rows(problem.with_added(ensemble.parameters)), ~problem.infected[:-1]
+    infected, values = [model.states.index(name) for name in model.infected], ensemble.parameters[:, ensemble.columns]
+    u, (w, v) = np.c_[ensemble.disease_free, values], np.zeros((2, len(ensemble), problem.n))
+    w[:, infected], v[:, infected], simple = _null_vectors(matrices_at(model, ensemble.parameters, u[:, :-1]))
+    # Papers measure w by the infectious class, and call that I.
+    preferred = np.array(sorted(infected, key=lambda k: model.states[k][0] not in "Ii"))
+    units = preferred[(w[:, preferred] > 0).argmax(axis=1)]
+    w /= w[np.arange(len(w)), units, None]
+    v /= (v * w).sum(axis=1, keepdims=True)
+    a, size, b = _forms(problem, u, w, v)
+    exist = ~np.isnan(a) & np.isfinite(size) & np.isfinite(b)
+    relative = np.where(abs(a) > ROUNDING * size, np.clip(a / size, -1, 1), 0.0)
+    a, w = np.where(relative, a, 0), np.where(np.isin(model.states, reduced.counters), 0, w) + 0.0
     if reduced.continuum:  # the centre manifold has further directions
-        a = lean = w[healthy] = np.nan
-    return Coefficients(float(a if lean else 0), float(b), w + 0.0, v, unit, float(lean), reduced)
+        a[:] = relative[:] = w[:, healthy] = np.nan
+
+    def of(run: int) -> Coefficients | ModelError:
+        if not simple[run]:
+            return ModelError(
+                f"at {parameter} = {values[run, 0]:.10g}, R0 = 1 in several parts of {model.name} at "
+                "once, so the zero eigenvalue is not simple and a and b do not exist. Couple the parts, or take one."
+            )
+        if not exist[run]:
+            return ModelError(
+                f"{model.name} has no second derivative at the disease-free state, so a and b do not exist."
+            )
+        unit = model.states[units[run]]
+        return Coefficients(float(a[run]), float(b[run]), w[run], v[run], unit, float(relative[run]), reduced)
+
+    return [of(run) for run in range(len(ensemble))]
+
+
+def _forms(problem: Problem, u: Array, w: Array, v: Array) -> Array:
+    """a, the size of its terms, and b. The uninfected entries of w are filled in."""
+    n, count, healthy = problem.n, len(problem.field.surfaces), np.flatnonzero(~problem.infected[:-1])
+    zeros, sides = np.zeros((len(u), 1)), None
+    traced, nearer = (u + trace * np.c_[w, zeros] for trace in (TRACES[1], np.sqrt(TRACES[1])))
+    if count:
+        sides = np.where(problem.tabulate(problem.equilibria, traced)[:, -2 * count : -count] > 0, 1.0, -1.0)
+    # The uninfected states answer to the infected, and they drift with the parameter.
+    derivative, drift = problem.derivatives(u, sides), np.c_[np.zeros_like(w), zeros + 1]
+    derivative = np.where(np.isfinite(derivative), derivative, problem.derivatives(traced, sides))[:, healthy]
+    pushes = np.einsum("kij,kj->ki", derivative[:, :, :n], w), derivative[:, :, n]
+    w[:, healthy], drift[:, healthy] = (-solve_each(derivative[:, :, healthy], push) for push in pushes)
+
+    def form(points: Array, direction: Array) -> Array:
+        out = problem.tabulate(_second_derivative, np.c_[points, w, direction], sides=sides).reshape(len(u), 2, n)
+        return np.where(v[:, None] > 0, out * v[:, None], 0).sum(axis=2).T
+
+    def at(points: Array) -> Array:
+        return np.array([*form(points, np.c_[w, zeros]), form(points, drift)[0]])
+
+    found = at(u)
+    if not (regular := np.isfinite(found).all(axis=0)).all():  # a power such as I^1.5 has only a limit
+        limit = at(traced)
+        infinite = abs(limit[0]) > GROWING * abs(at(nearer)[0])
+        limit[0, infinite], limit[1, infinite] = limit[0, infinite] * np.inf, 1
+        found = np.where(regular, found, limit)
+    return found
 
 
 def _second_derivative(terms: Terms) -> list[Node]:
@@ -79,23 +111,15 @@ def _second_derivative(terms: Terms) -> list[Node]:
     return second + term_sizes(second)
 
 
-def _null_vectors(model: Model, parameter: str) -> tuple[Array, Array]:
-    """Those of F - V, on the right and on the left. They are Perron vectors, so no entry is negative."""
-    F, V = next_generation(model)
-    vectors = []
-    for K in (np.linalg.solve(V, F), np.linalg.solve(V.T, F.T)):
+def _null_vectors(matrices: Array) -> tuple[Array, Array, Mask]:
+    """Those of each F - V, on the right and on the left, and whether they are the only ones. They are Perron vectors."""
+    runs, vectors, simple = np.arange(len(matrices)), [], np.ones(len(matrices), bool)
+    for pairs in (matrices, matrices.swapaxes(2, 3)):
+        K = np.linalg.solve(pairs[:, 1], pairs[:, 0])
         values, columns = np.linalg.eig(K)
-        first, *others = np.argsort(-values.real)
-        if others and abs(values[first] - values[others[0]]) < SIMPLE:
-            raise ModelError(
-                f"at {parameter} = {model.parameters[parameter]:.10g}, R0 = 1 in several parts of {model.name} at "
-                "once, so the zero eigenvalue is not simple and a and b do not exist. Couple the parts, or take one."
-            )
-        vector = abs(columns[:, first])
-        vectors.append(K @ np.where(vector > ROUNDING * vector.max(), vector, 0))  # which restores the small entries
-    return np.maximum(vectors[0], 0), np.maximum(vectors[1], 0)
-
-
-def _unit(carriers: list[str]) -> str:
-    """Papers measure w by the infectious class, and call that I."""
-    return next((name for name in carriers if name[0] in "Ii"), carriers[0])
+        first = values.real.argmax(axis=1)
+        simple &= (abs(values - values[runs, first, None]) < SIMPLE).sum(axis=1) == 1
+        vector = abs(columns[runs, :, first])
+        vector *= vector > ROUNDING * vector.max(axis=1, keepdims=True)
+        vectors.append(np.maximum(np.einsum("kij,kj->ki", K, vector), 0))  # which restores the small entries
+    return vectors[0], vectors[1], simple

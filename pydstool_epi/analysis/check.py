@@ -5,7 +5,7 @@ import shlex
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, product
 from numbers import Integral
 from typing import Any
 
@@ -17,14 +17,15 @@ from ..model.errors import ModelError, suggest
 from ..model.load import load
 from ..model.model import Frozen, Model
 from ..model.registry import bundled
-from .claims import Draw, Outcome
-from .reproduction import transmission
+from .claims import Draw, Outcome, solve_together
+from .critical import transmission
 from .sampling import examples
 from .split import split
 from .steering import beside_turn
 
 # With a claim `backward`, these shares of the draws go near its boundary, and near a = 0.
 NEAR_CLAIM, NEAR_TURN = 0.4, 0.06
+TOGETHER = 100  # draws
 
 
 def check(model: Any, *, draws: int = 500, seed: int = 0, claims: Iterable[str] | None = None) -> pd.DataFrame:
@@ -65,13 +66,16 @@ def check_model(
 ) -> pd.DataFrame:
     """`arguments` are those with which the command line loads this model, but for its parameter values."""
     names, count, seed = _chosen(model, claims), _whole(draws, "draws", 1), _whole(seed, "seed", 0)
-    tried = []
+    tried: list[Draw] = []
     with tqdm(desc="Checking", total=count, unit=" draws", delay=2, leave=False, disable=None) as progress:
-        for draw in _draws(model, "backward" in names, count, seed):
-            for name in names:
+        source = _draws(model, "backward" in names, count, seed)
+        while batch := list(islice(source, TOGETHER)):
+            if not {"R0", "critical"}.issuperset(names):
+                solve_together(batch, follow=True)
+            for draw, name in product(batch, names):
                 draw.verdict(name)
-            tried.append(draw)
-            progress.update()
+            tried += batch
+            progress.update(len(batch))
     table = pd.DataFrame([_row(model, name, tried, arguments) for name in names])
     for column in ("counterexample", "parameters"):  # None stays None, and does not turn into a NaN, which is true
         table[column] = pd.Series([value if pd.notna(value) else None for value in table[column]], dtype=object)

@@ -5,22 +5,25 @@ import operator
 from collections.abc import Callable, Mapping
 from enum import Enum, auto
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import mpmath
+import numpy as np
 import sympy
 
 from ..model.errors import ModelError
 from ..model.model import Model
 from ..model.switch import Switch
-from .centre_manifold import Coefficients, coefficients
+from .bifurcation import Bifurcation, alike, bifurcations
+from .centre_manifold import Coefficients
+from .critical import critical_value, transmission
 from .disease_free import disease_free_state
-from .reproduction import critical_value, r0, transmission
-from .subthreshold import Reach, reach, sets_out_backward
+from .reproduction import r0
+from .subthreshold import Reach
 
 AGREE, DIFFER = 1e-9, 1e-7  # relative errors; between them, a draw is too close to call
 TIE = 1e-10  # the two sides of an inequality are as good as equal
-FLAT = 1e-5  # a fold lies about lean² below R0 = 1, so with less lean than this the branch shows no direction
+FLAT = 1e-5  # of `relative_a`. A fold lies about its square below R0 = 1, so a flatter branch shows no direction.
 
 _PRECISE = mpmath.MPContext()  # a formula's own rounding errors must not count against it
 _PRECISE.dps = 50
@@ -54,32 +57,36 @@ class Draw:
     def __init__(self, model: Model) -> None:
         self.model = model
         self._verdicts: dict[str, Verdict] = {}
+        self.bifurcation: Bifurcation | ModelError | None = None
+
+    def _found(self, follow: bool) -> Bifurcation:
+        solve_together([self], follow)
+        if isinstance(self.bifurcation, Bifurcation):
+            return self.bifurcation
+        raise ModelError(str(self.bifurcation))
 
     @cached_property
     def critical(self) -> Model:
-        name = transmission(self.model)
-        return self.model.with_parameters({name: critical_value(self.model, name)})
+        name, found = transmission(self.model), self.bifurcation
+        value = found.value if isinstance(found, Bifurcation) else critical_value(self.model, name)
+        return self.model.with_parameters({name: value})
 
-    @cached_property
+    @property
     def local(self) -> Coefficients:
-        return coefficients(self.critical, transmission(self.model))
+        return self._found(follow=False).local
 
-    @cached_property
+    @property
     def reach(self) -> Reach:
-        name = transmission(self.model)
-        return reach(self.critical, name, self.local.b > 0, self.model.parameters[name])
+        return cast(Reach, self._found(follow=True).reach)
 
     @cached_property
     def backward(self) -> bool:
         """The direction of the branch that was followed."""
-        if 0 < abs(self.local.lean) < FLAT:
+        if 0 < abs(self.local.relative_a) < FLAT:
             raise Undecided("a is too near 0")
         if math.isnan(self.local.a):
             raise Undecided("the disease-free states form a continuum, so a does not exist")
-        name = transmission(self.model)
-        whole = self.local.a > 0 and not self.model.claims.keys().isdisjoint({"fold", "Rc"})  # it is needed anyway
-        backward = None if whole else sets_out_backward(self.local.reduced.model, name, self.local.b > 0)
-        if backward is None and (backward := self.reach.backward) is None:
+        if (backward := self.reach.backward) is None:
             raise Undecided("the branch from the threshold shows no direction")
         return backward
 
@@ -101,7 +108,7 @@ class Draw:
             return self._compare(formula, r0(self.model))
         if claim == "critical":
             return self._compare(formula, self.critical.parameters[transmission(self.model)])
-        if self.local.lean < -FLAT or not self.backward:
+        if self.local.relative_a < -FLAT or not self.backward:
             return Verdict(Outcome.INAPPLICABLE)
         if self.reach.doubts:
             raise Undecided("the diagram is incomplete")
@@ -129,6 +136,20 @@ class Draw:
         if abs(claimed - number) <= (DIFFER * abs(number) or AGREE):
             raise Undecided("the formula differs from the numerics, but by no more than they may err")
         return Verdict(Outcome.CONTRADICTS, f"{said}, but the numerics give {number:.10g}")
+
+
+def solve_together(draws: list[Draw], follow: bool) -> None:
+    """Give draws of one model their bifurcation at R0 = 1, unless they have it. With `follow`, with its branches."""
+
+    def lacks(found: Bifurcation | ModelError | None) -> bool:
+        return found is None or (follow and isinstance(found, Bifurcation) and found.reach is None)
+
+    draws = [draw for draw in draws if lacks(draw.bifurcation)]
+    parameters = np.array([list(draw.model.parameters.values()) for draw in draws], float)
+    for group in alike(parameters) if draws else ():
+        model = draws[group[0]].model
+        for k, found in zip(group, bifurcations(model, transmission(model), parameters[group], follow), strict=True):
+            draws[k].bifurcation = found
 
 
 def _word(backward: bool) -> str:

@@ -11,7 +11,7 @@ from ..codegen.graph import Node
 from ..codegen.systems import Terms
 from ..continuation.problem import Problem
 from ..continuation.sparse import least_vector
-from ..engine.system import Array, Mask
+from ..engine.arrays import Array, Mask
 
 NIL = 1e-10  # a sum this small beside its terms, at states of every magnitude, is 0
 MAGNITUDES = (1, 1e3, 1e-3, 1e6, 1e-6, 1e9)
@@ -47,7 +47,8 @@ def _regular(problem: Problem, among: Mask, absent: Mask | None) -> bool:
     """Whether the Jacobian is regular somewhere, which rules out a law at far less cost."""
     n, rng, (rows, columns) = problem.n, np.random.default_rng(0), problem.pattern
     u = np.r_[rng.uniform(1, 2, n) * (1 if absent is None else ~absent), problem.lower[n:] + 0.618 * problem.size[n:]]
-    entries = np.where(np.r_[among, False][rows] & np.r_[among, False][columns], problem.nonzeros(u), 0)
+    within = np.pad(among, (0, len(problem.free)))
+    entries = np.where(within[rows] & within[columns], problem.nonzeros(u), 0)
     entries[:n][~among] = 1
     return least_vector(problem.pattern, entries, np.ones(n))[1] > 1e-11
 

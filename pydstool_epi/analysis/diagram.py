@@ -1,24 +1,21 @@
 """`diagram`: from a model and its ranges to all of its branches and special points."""
 
 from collections.abc import Mapping
-from functools import partial
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ..continuation.census import Census
-from ..continuation.checks import Check
-from ..continuation.explore import Findings, explore
+from ..continuation.found import Findings
 from ..continuation.problem import LARGE, Problem
-from ..continuation.segment import Branch
 from ..continuation.slices import explore_plane
 from ..model.errors import ModelError
 from ..model.load import load
 from ..model.model import Model, interval, parameter_name
+from .branches import NO_EQUILIBRIUM, findings, with_disease_free
+from .ensemble import Ensemble
 from .r0_axis import parameter_ranges, within_r0
-from .r0_check import against_r0
-from .reduction import reduction
 from .result import Diagram
 
 
@@ -48,50 +45,35 @@ def diagram(
     asked = checked_ranges(model, ranges)
     if max_branches is not None and not (isinstance(max_branches, Integral) and max_branches > 0):
         raise ModelError(f"max_branches: {max_branches!r} is not a count. Give a whole number, such as 500.")
-    if len(asked) == 2 and len(model.states) > LARGE:
-        raise ModelError(f"two ranges take models of up to {LARGE} states. Sweep the second parameter instead.")
-    by_r0 = "R0" in asked and "R0" not in model.parameters
-    moved = parameter_ranges(model, asked) if by_r0 else asked
-    reduced = reduction(model, moved)
-    checks: list[Check] = [partial(against_r0, model)]
-    findings, census = _explore(reduced.model, moved, max_branches, [] if reduced.continuum else checks)
-    if reduced.continuum:
-        findings = _with_disease_free(findings, _explore(reduced.anchored, moved, max_branches, checks)[0])
-    if by_r0 and len(moved) == 2:
-        findings = within_r0(findings, model, *asked["R0"])
-    if findings.empty:
-        _explain_nothing(findings)
-    result = Diagram(findings, asked, reduced, census)
+    ensemble, found, census = explore_diagram(model, asked, max_branches)
+    result = Diagram(found, asked, ensemble, census)
     if audit:
         from .audit import audit as doubts_of
 
-        findings.doubts.extend(doubts_of(result))
+        found.doubts.extend(doubts_of(result))
     return result
 
 
 @np.errstate(all="ignore")  # a guess may overflow or leave the domain, and is then dropped
-def _explore(
-    model: Model, ranges: dict[str, tuple[float, float]], max_branches: int | None, checks: list[Check]
-) -> tuple[Findings, Census | None]:
-    if len(ranges) == 2:
-        return explore_plane(model, ranges, max_branches)
-    ((name, ends),) = ranges.items()
-    return explore(model, name, ends, max_branches, checks), None
-
-
-def _with_disease_free(findings: Findings, anchored: Findings) -> Findings:
-    """Add the one disease-free branch that stands for a continuum. Its anchor is right only on that face."""
-    infected = findings.problem.infected
-
-    def healthy(branch: Branch) -> bool:
-        return all(segment.system.pinned[: len(infected)][infected].all() for segment in branch)
-
-    chosen = [branch for branch in anchored.branches if healthy(branch)]
-    for segment in (segment for branch in chosen for segment in branch):
-        segment.marks = {row: kind for row, kind in segment.marks.items() if kind != "DBP"}
-    branches = chosen + [branch for branch in findings.branches if not healthy(branch)]
-    borrowed = (*findings.borrowed, *anchored.borrowed, anchored.problem)
-    return findings._replace(branches=branches, empty=findings.empty and anchored.empty, borrowed=borrowed)
+def explore_diagram(
+    model: Model, asked: dict[str, tuple[float, float]], most_branches: int | None
+) -> tuple[Ensemble, Findings, Census | None]:
+    if len(asked) == 2 and len(model.states) > LARGE:
+        raise ModelError(f"two ranges take models of up to {LARGE} states. Sweep the second parameter instead.")
+    by_r0, census = "R0" in asked and "R0" not in model.parameters, None
+    ensemble = Ensemble(model, parameter_ranges(model, asked) if by_r0 else asked)
+    if len(asked) == 1:
+        found = findings(ensemble, most_branches)
+    else:
+        reduced = ensemble.reduction
+        found, census = explore_plane(reduced.model, ensemble.ranges, most_branches)
+        if reduced.continuum:
+            found = with_disease_free(found, explore_plane(reduced.anchored, ensemble.ranges, most_branches)[0])
+        if by_r0:
+            found = within_r0(found, ensemble, *asked["R0"])
+    if found.empty:
+        _explain_nothing(found)
+    return ensemble, found, census
 
 
 def checked_ranges(model: Model, ranges: Any) -> dict[str, tuple[float, float]]:
@@ -111,9 +93,9 @@ def checked_ranges(model: Model, ranges: Any) -> dict[str, tuple[float, float]]:
     return checked
 
 
-def _explain_nothing(findings: Findings) -> None:
+def _explain_nothing(found: Findings) -> None:
     """Raise if no equilibrium can be isolated. Otherwise there may truly be none."""
-    problem: Problem = findings.problem
+    problem: Problem = found.problem
     model, n = problem.model, problem.n
     shares = np.random.default_rng(0).uniform(0.1, 0.9, (8, len(problem.size)))
     points = np.clip(
@@ -128,6 +110,4 @@ def _explain_nothing(findings: Findings) -> None:
             "total explains that. If some other quantity is conserved, use it to eliminate a state."
         )
     cause = "" if len(scaled) else " The equations are not finite at these parameter values."
-    findings.doubts.append(
-        f"No isolated equilibrium was found in the range.{cause} If there is one, give a guess under [start]."
-    )
+    found.doubts.append(NO_EQUILIBRIUM.format(cause))

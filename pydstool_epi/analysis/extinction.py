@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 import sympy
 
-from ..engine.system import Array, Mask
+from ..engine.arrays import Array, Mask
 from ..model.errors import ModelError
 from ..model.model import Model
 from .split import Split, split

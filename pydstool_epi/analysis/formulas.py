@@ -13,6 +13,7 @@ import numpy as np
 import sympy
 from scipy.sparse.csgraph import connected_components
 
+from ..engine.reproduction import TRACES
 from ..model.errors import ModelError
 from ..model.model import Model
 from ..model.switch import Switch
@@ -20,7 +21,6 @@ from .disease_free import disease_free_state
 from .reduction import reduction
 from .reproduction import r0
 from .split import split
-from .traces import TRACES
 
 MAX_TERMS, MAX_SYMBOLS = 150, 11  # of a fraction that is multiplied out and factored
 MAX_NODES = 30_000  # of any formula

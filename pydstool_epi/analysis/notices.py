@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..continuation.explore import Findings
+from ..continuation.found import Findings
 from ..continuation.kink import straddles
 from ..model.errors import ModelError
 from .reduction import Reduction

@@ -6,12 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from ..continuation.events import Event, insert
-from ..continuation.explore import Findings
-from ..continuation.segment import Reason, Segment, root_of
-from ..engine.system import Array
+from ..continuation.found import Findings
+from ..continuation.segment import Segment, root_of
+from ..engine.arrays import Array
 from ..model.errors import ModelError
 from ..model.model import Model
-from .reproduction import r0_values, transmission_range
+from .critical import transmission_range
+from .ensemble import Ensemble, r0_values
 
 Ranges = dict[str, tuple[float, float]]
 
@@ -38,12 +39,12 @@ def parameter_ranges(model: Model, asked: Ranges) -> Ranges:
     return {key if key == other else name: asked[key] if key == other else (ends[0], ends[1]) for key in asked}
 
 
-def within_r0(findings: Findings, model: Model, low: float, high: float) -> Findings:
+def within_r0(findings: Findings, ensemble: Ensemble, low: float, high: float) -> Findings:
     """The parts of the curves on which R0 is in its range."""
     problem = findings.problem
 
     def margin(u: Array) -> Array:
-        r0 = r0_values(model, problem.free, u[:, problem.n : problem.n + 2])
+        r0 = ensemble.r0(np.zeros(len(u), int), u[:, problem.n : problem.width])
         return np.minimum(r0 - low, high - r0) + 1e-12 * high  # a curve may run along R0 = 1, at the range's end
 
     return findings._replace(branches=[[part] for (segment,) in findings.branches for part in _parts(segment, margin)])
@@ -52,10 +53,8 @@ def within_r0(findings: Findings, model: Model, low: float, high: float) -> Find
 def _parts(segment: Segment, margin: Callable[[Array], Array]) -> Iterator[Segment]:
     system, values = segment.system, margin(segment.curve.u)
     rows = np.flatnonzero(values[:-1] * values[1:] < 0).tolist()
-    insert(segment, [Event(row, root_of(system, segment.curve, row, lambda p: margin(p.u)[0]), "edge") for row in rows])
-    last = len(segment.curve.u) - 1
-    for a, b in pairwise([0, *sorted(row for row, kind in segment.marks.items() if kind == "edge"), last]):
+    insert(segment, [Event(row, root_of(system, segment.curve, row, lambda p: margin(p.u)[0])) for row in rows])
+    edges = [row + k + 1 for k, row in enumerate(rows)]
+    for a, b in pairwise([0, *edges, len(segment.curve.u) - 1]):
         if np.median(margin(segment.curve.u[a : b + 1])) > 1e-14:
-            marks = {row - a: kind for row, kind in segment.marks.items() if a <= row <= b and kind != "edge"}
-            ends = (Reason.RANGE if a else segment.first), (Reason.RANGE if b < last else segment.last)
-            yield Segment(system, segment.curve.rows(a, b + 1), *ends, segment.kind, marks)
+            yield segment.part(a, b + 1)

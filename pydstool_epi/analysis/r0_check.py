@@ -1,68 +1,58 @@
 """The check of a diagram against R0, which comes from the next-generation matrix and owes nothing to continuation."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 import numpy as np
 
-from ..continuation.atlas import Atlas
-from ..continuation.checks import Failure
-from ..continuation.events import unstable
+from ..continuation.failures import Failure
+from ..continuation.found import Batch
 from ..continuation.problem import LARGE
-from ..continuation.segment import Segment
-from ..engine.system import Mask
+from ..engine.arrays import Array
+from ..engine.search.explore import look_up_healthy
+from ..engine.search.state import NOTHING
 from ..model.errors import ModelError
-from ..model.model import Model
-from .disease_free import disease_free_states
+from .ensemble import Ensemble
 from .reproduction import r0_at
 
-SAMPLES = 97  # between the rows
+SHARES = np.linspace(0, 1, 99)[1:-1]  # of the range, between the rows
 LEVEL = 1e-7  # R0 this near 1 is 1
 BESIDE = 1e-9  # R0 is compared this near a special point. At the point itself, rounding decides.
-SAME = 1e-5  # states this close, in the metric, are one
 
 
-def against_r0(model: Model, atlas: Atlas) -> Iterator[Failure]:
+def against_r0(ensemble: Ensemble, batch: Batch) -> Iterator[Failure]:
     """The disease-free state is in the diagram, and it is stable exactly where R0 < 1."""
-    problem = atlas.problem
-    if not 0 < len(model.infected) <= LARGE:
+    problem, (name,) = batch.problem, ensemble.free
+    if not 0 < len(ensemble.model.infected) <= LARGE:
         return
-    healthy = [s for s in chain(*atlas.branches) if not s.curve.u[:, problem.infected].any()]
-    samples = np.linspace(problem.lower[-1], problem.upper[-1], SAMPLES + 2)[1:-1]
-    marked = np.array([s.curve.u[row, -1] for s in healthy for row in s.marks])
-    beside = np.ravel(marked + BESIDE * (abs(marked) + problem.floor[-1]) * [[-1], [1]])
-    beside = beside.clip(problem.lower[-1], problem.upper[-1])
-    values = np.unique(np.concatenate([samples, beside, problem.landmarks, *(s.curve.u[:, -1] for s in healthy)]))
+    runs, values, sampled = _places(batch)
     try:
-        states = disease_free_states(model, problem.free, values[:, None])
-        r0 = r0_at(model, problem.free, values[:, None], states)
+        parameters, states = ensemble.moved(batch.numbers[runs], values)
+        r0 = r0_at(ensemble.model, parameters, states)
     except ModelError:  # the tables say why there is no R0
         return
-    missing = np.isfinite(r0) & np.isin(values, samples)
-    r0 = np.where(np.isin(values, marked), np.nan, r0)
-    for segment in healthy:
-        places = np.searchsorted(values, segment.curve.u[:, -1])
-        own = problem.distance(segment.curve.u, np.c_[states, values][places]) < SAME
-        for first, last, stable in _stretches(segment, places, own):
-            stretch = slice(first, last + 1)
-            missing[stretch] = False
-            for k in first + np.flatnonzero(r0[stretch] > 1 + LEVEL if stable else r0[stretch] < 1 - LEVEL)[:1]:
-                place = f"{problem.free[0]} = {values[k]:.8g}"
-                said = "stable" if stable else "unstable"
-                yield Failure(values[k], f"At {place} the disease-free state is {said}, although R0 = {r0[k]:.8g}.")
-    for k in np.flatnonzero(missing):
-        u = np.r_[states[k], values[k]]
-        if ((problem.lower <= u) & (u <= problem.upper)).all() and not atlas.known.holds(u[None])[0]:
-            yield Failure(values[k], f"The disease-free state {problem.describe(u)} is on no branch.", (u,))
-            break
+    u, unstable = np.column_stack([states, values]), np.zeros(len(runs), np.int64)
+    look_up_healthy(batch.search, runs, u, unstable)
+    wrong = np.where(unstable > 0, r0 < 1 - LEVEL, (unstable == 0) & (r0 > 1 + LEVEL))
+    wrong[1:] &= ~(wrong[:-1] & (runs[1:] == runs[:-1]))  # the first of each stretch will do
+    for k in np.flatnonzero(wrong):
+        said = f"the disease-free state is {'unstable' if unstable[k] else 'stable'}, although R0 = {r0[k]:.8g}"
+        yield Failure(int(runs[k]), values[k], f"At {name} = {values[k]:.8g} {said}.")
+    (missing,) = np.nonzero(sampled & (unstable == NOTHING) & np.isfinite(r0))
+    missing = missing[((problem.lower[:-1] <= states[missing]) & (states[missing] <= problem.upper[:-1])).all(axis=1)]
+    for k in missing[np.unique(runs[missing], return_index=True)[1]] if len(missing) else ():
+        text = f"The disease-free state {problem.describe(u[k])} is on no branch."
+        yield Failure(int(runs[k]), values[k], text, (u[k],))
 
 
-def _stretches(segment: Segment, places: np.ndarray, own: Mask) -> Iterator[tuple[int, int, bool]]:
-    """The first and the last place of each run of steps between rows of R0's own state, and whether it is stable."""
-    counts, marked = unstable(segment), np.isin(np.arange(len(own)), list(segment.marks))
-    stable = np.where(marked[:-1], counts[1:], counts[:-1]) == 0
-    kinds = np.where(own[:-1] & own[1:] & ~(marked[:-1] & marked[1:]), 1 + stable, 0)
-    starts = np.flatnonzero(np.diff(kinds, prepend=-1))
-    for first, last in zip(starts, [*starts[1:], len(kinds)], strict=True):
-        if kinds[first]:
-            yield places[first : last + 1].min(), places[first : last + 1].max(), kinds[first] == 2
+def _places(batch: Batch) -> tuple[np.ndarray, Array, np.ndarray]:
+    """Where to compare, in order: the runs, the values, and which of those are spread evenly over the range."""
+    table, curve = batch.search.runs, batch.search.curve
+    rows, owners = batch.rows(batch.free_of(batch.problem.infected))
+    own, values, marked = batch.segments[1][owners], curve.u[rows, -1], curve.kind[rows] != 0
+    offsets = BESIDE * (abs(values) + table.floor[own, -1]) * marked
+    ends, landmarks = table.ranges[batch.runs], table.landmarks[batch.runs]
+    even, peaks = ends[:, :1] + SHARES * (ends[:, 1:] - ends[:, :1]), np.nonzero(landmarks == landmarks)
+    runs = np.concatenate([batch.runs.repeat(len(SHARES)), own, own[marked], batch.runs[peaks[0]]])
+    values = np.concatenate([even.ravel(), values - offsets, (values + offsets)[marked], landmarks[peaks]])
+    order = np.lexsort([values, runs])
+    return runs[order], values.clip(*table.ranges[runs].T)[order], order < even.size

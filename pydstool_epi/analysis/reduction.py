@@ -15,11 +15,13 @@ import sympy
 
 from ..codegen.systems import Field, field_of
 from ..continuation.problem import NOTHING_FREE, Problem
-from ..engine.system import Array
+from ..engine.arrays import Array
 from ..model.errors import ModelError
 from ..model.model import Frozen, Model
 from .conservation import laws
 from .hosts import before_outbreak
+
+Ranges = Mapping[str, tuple[float, float]]
 
 PULL = "rate of return"  # the added parameters have names that no model can have
 
@@ -45,10 +47,9 @@ class Reduction(NamedTuple):
         return replace(self.original, equations=Frozen(equations))
 
 
-def reduction(model: Model, ranges: Mapping[str, tuple[float, float]] | None = None) -> Reduction:
+def reduction(model: Model, ranges: Ranges | None = None) -> Reduction:
     """The reduction that holds for all values in these ranges. Most models need none, and come back as they are."""
-    sparse = not ranges or len(ranges) == 1
-    problem = Problem.unscaled(model, ranges or NOTHING_FREE, sparse=sparse)
+    problem = Problem.unscaled(model, ranges or NOTHING_FREE, sparse=True)
     zeros = frozenset(name for name, value in model.parameters.items() if value == 0 and name not in problem.free)
     counters = _counters(field_of(model, ()), zeros)
     if len(counters) == problem.n:
@@ -83,7 +84,7 @@ def reduction(model: Model, ranges: Mapping[str, tuple[float, float]] | None = N
         reduced = _held(reduced, conserved, start)
         notices.append(f"Conserved, with the totals of [start]: {totals}.")
 
-    held = Problem.unscaled(reduced, ranges or NOTHING_FREE, sparse=sparse)
+    held = Problem.unscaled(reduced, ranges or NOTHING_FREE, sparse=True)
     if not (infected.any() and (neutral := laws(held, ~infected, preference, infected))):
         return Reduction(model, reduced, reduced, counters, tuple(notices))
     population = before_outbreak(model)
@@ -100,7 +101,7 @@ def reduction(model: Model, ranges: Mapping[str, tuple[float, float]] | None = N
         f"{place or 'all states 0'}."
     )
     # Not every total counts heads, so not every total is the same before the outbreak. All are taken anew.
-    anchors = laws(Problem.unscaled(uncounted, ranges or NOTHING_FREE, sparse=sparse), ~infected, preference, infected)
+    anchors = laws(Problem.unscaled(uncounted, ranges or NOTHING_FREE, sparse=True), ~infected, preference, infected)
     return Reduction(model, reduced, _held(uncounted, anchors, healthy), counters, tuple(notices))
 
 

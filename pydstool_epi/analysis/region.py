@@ -113,11 +113,11 @@ def round_up(value: float) -> float:
 
 def _reach(model: Model) -> np.ndarray:
     """Well beyond the equilibria that the numerical search finds."""
-    from ..continuation.explore import explore
+    from ..continuation.explore import explore_model
     from ..continuation.problem import NOTHING_FREE
 
     with np.errstate(all="ignore"):
-        problem, branches, *_ = explore(model, *next(iter(NOTHING_FREE.items())))
+        problem, branches, *_ = explore_model(model, *next(iter(NOTHING_FREE.items())))
     size = abs(np.vstack([problem.size, *(branch[0].curve.u[0] for branch in branches)])).max(axis=0)[: problem.n]
     reach = [10.0 ** math.ceil(math.log10(value) + 0.99) for value in size]
     return np.where([state in problem.field.angles for state in model.states], 4.0, reach)

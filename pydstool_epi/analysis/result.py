@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ..continuation.census import Census
-from ..continuation.explore import Findings
+from ..continuation.found import Findings
 from ..continuation.slices import count_at
 from ..model.errors import ModelError, suggest
 from ..model.model import number
+from .critical import critical_value
+from .ensemble import Ensemble
 from .notices import notices
-from .reduction import Reduction
-from .reproduction import critical_value
 from .tables import Tables
 
 if TYPE_CHECKING:
@@ -38,11 +38,11 @@ class Diagram:
     """
 
     def __init__(
-        self, findings: Findings, ranges: dict[str, tuple[float, float]], reduction: Reduction, census: Census | None
+        self, findings: Findings, ranges: dict[str, tuple[float, float]], ensemble: Ensemble, census: Census | None
     ) -> None:
-        self._findings, self._reduction, self._census = findings, reduction, census
-        self._tables = Tables(findings.problem, findings.branches, reduction)
-        self.model, self.ranges, self.parameters = reduction.original, ranges, findings.problem.free
+        self._findings, self._reduction, self._census = findings, ensemble.reduction, census
+        self._tables = Tables(findings.problem, findings.branches, ensemble)
+        self.model, self.ranges, self.parameters = ensemble.model, ranges, findings.problem.free
         self.points = self._tables.points()
 
     @cached_property

@@ -9,27 +9,23 @@ from ..codegen.derivatives import entries
 from ..codegen.graph import Node
 from ..codegen.systems import Terms, field_of, kernel
 from ..continuation.sparse import Assembly, factors
-from ..engine.system import Array
+from ..engine.arrays import Array
 from ..model.model import Model
-from .split import Split
-from .traces import at_vanishing_infection
+from .disease_free import linearised
+from .split import Split, split
 
 
-def sparse_radii(model: Model, parts: Split, free: tuple[str, ...], values: Array, states: Array) -> Array:
+def sparse_radii(model: Model, parameters: Array, states: Array) -> Array:
     """R0 at each disease-free state, and NaN unless F >= 0 and V is a non-singular M-matrix."""
-    field, (rows, columns) = field_of(model, free), np.array(_pattern(parts))
-    code = kernel(field, _linearisation, parts)
-    index = {name: k for k, name in enumerate(model.states)}
-    constants = np.r_[list(model.parameters.values()), np.zeros(len(field.surfaces))]
-    infected = [index[name] for name in model.infected]
-    out = at_vanishing_infection(code, np.c_[np.maximum(states, 0), values], constants, infected)
+    rows, columns = np.array(_pattern(parts := split(model)))
+    out = linearised(model, kernel(field_of(model, ()), _linearisation, parts), parameters, states)
 
     assemble, radii, x = (
         Assembly(rows, columns, len(model.infected)),
         np.full(len(states), np.nan),
         np.ones(len(model.infected)),
     )
-    for k in np.argsort(values[:, 0]) if len(free) else range(len(states)):
+    for k in np.lexsort(parameters.T):  # each starts from the vector of its neighbour
         F, V = out[k].reshape(2, -1)
         noise = 1e-13 * abs(V).max()
         if np.isfinite(states[k]).all() and (-noise <= F).all() and (V[rows != columns] <= noise).all():

@@ -11,11 +11,12 @@ import numpy as np
 import sympy
 
 from ..codegen.systems import expressions, field_of, kernel
-from ..engine.system import Array, tabulate
+from ..engine.arrays import Array
+from ..engine.system import tabulate
 from ..model.errors import ModelError
 from ..model.model import Model
 from ..model.switch import choose
-from .claims import FLAT, Draw
+from .claims import FLAT, Draw, solve_together
 from .disease_free import disease_free_state
 from .ranges import Ranges, share_of, value_at, values_at
 
@@ -58,7 +59,7 @@ def _truths(model: Model, condition: sympy.Basic, ranges: Ranges, names: list[st
     for row, name in zip(points, names, strict=True):
         row[:, n + order.index(name)] = values_at(*ranges[name], shares)
     table = np.zeros((len(names) * len(shares), 1))
-    tabulate(code.address, points.reshape(len(table), -1), np.zeros(code.constants), table)
+    tabulate(code, points.reshape(len(table), -1), np.zeros((1, code.constants)), table)
     return table.reshape(len(names), -1)
 
 
@@ -69,21 +70,22 @@ def _indicator(condition: sympy.Basic) -> sympy.Expr:
 
 def beside_turn(draws: list[Draw], ranges: Ranges, count: int) -> Iterator[Draw]:
     """Up to `count` further draws, in pairs on the two sides of a = 0. A side that no draw has reached is sought."""
-    backward, forward = ([draw for draw in draws if side * _lean(draw) > FLAT] for side in (1, -1))
+    solve_together(draws, follow=False)
+    backward, forward = ([draw for draw in draws if side * _relative_a(draw) > FLAT] for side in (1, -1))
     if count < 2 or not (backward or forward):
         return
     if not (backward and forward):
         side = 1 if forward else -1
-        best = _climb(max(backward + forward, key=lambda draw: side * _lean(draw)), ranges, side)
-        if not side * _lean(best) > FLAT:
+        best = _climb(max(backward + forward, key=lambda draw: side * _relative_a(draw)), ranges, side)
+        if not side * _relative_a(best) > FLAT:
             return
         (backward if forward else forward).append(best)
     for one, other in islice(zip(cycle(backward), cycle(forward)), count // 2):
         for _ in range(HALVINGS):
             middle = _moved(one, ranges, (_shares(one, ranges) + _shares(other, ranges)) / 2)
-            if not abs(_lean(middle)) > FLAT:
+            if not abs(_relative_a(middle)) > FLAT:
                 break
-            one, other = (middle, other) if _lean(middle) > 0 else (one, middle)
+            one, other = (middle, other) if _relative_a(middle) > 0 else (one, middle)
         yield from (one, other)
 
 
@@ -94,16 +96,16 @@ def _climb(draw: Draw, ranges: Ranges, side: int) -> Draw:
     )
     for move in islice(moves, CLIMBS):
         trial = _moved(draw, ranges, np.clip(_shares(draw, ranges) + move, 1e-3, 1 - 1e-3))
-        if side * _lean(trial) > side * _lean(draw):
+        if side * _relative_a(trial) > side * _relative_a(draw):
             draw = trial
-        if side * _lean(draw) > 100 * FLAT:
+        if side * _relative_a(draw) > 100 * FLAT:
             break
     return draw
 
 
-def _lean(draw: Draw) -> float:
+def _relative_a(draw: Draw) -> float:
     try:
-        return draw.local.lean
+        return draw.local.relative_a
     except ModelError:
         return np.nan
 

@@ -1,37 +1,24 @@
 """Strains: groups of infected states that do not infect each other, and so have a reproduction number each."""
 
+from functools import lru_cache
+
 import numpy as np
 
-from ..continuation.problem import LARGE
-from ..engine.system import Array
+from ..engine.arrays import Array
 from ..model.model import Model
-from .disease_free import disease_free_states
-from .reproduction import matrices_at, r0, r0_values, spectral_radius
-from .split import split
 
 
-def strain_numbers(model: Model, free: tuple[str, ...], values: Array) -> dict[str, Array]:
-    """Each strain's reproduction number at each row of parameter values, by its states, as in "E1+I1"."""
-    F, V = matrices_at(model, split(model), free, values, disease_free_states(model, free, values))
-    infects = np.asarray((F > 0).any(axis=2))
-    reaches = infects | (V < 0).any(axis=2) | np.eye(len(F), dtype=bool)
-    for _ in range(len(F).bit_length()):
-        reaches = np.asarray(reaches @ reaches.astype(float) > 0)
-    groups = dict.fromkeys(tuple(np.flatnonzero(row)) for row in reaches & reaches.T)
-    blocks = {"+".join(model.infected[k] for k in group): np.ix_(group, group) for group in groups}
-    return {name: spectral_radius(F[block], V[block]) for name, block in blocks.items() if infects[block].any()}
+def strains_of(model: Model, matrices: Array) -> tuple[str, ...]:
+    """Each by its states, as in "E1+I1". States are coupled if they are in any of these pairs of F and V."""
+    infects, feeds = (matrices[:, 0] > 0).any(axis=0), (matrices[:, 1] < 0).any(axis=0)
+    return _components(model.infected, infects.tobytes(), feeds.tobytes())
 
 
-def strain_r0(model: Model) -> dict[str, float]:
-    r0(model)  # raises, and says why, if there is none
-    return {name: float(values[0]) for name, values in strain_numbers(model, (), np.empty((1, 0))).items()}
+@lru_cache(maxsize=256)
+def _components(infected: tuple[str, ...], *links: bytes) -> tuple[str, ...]:
+    from scipy.sparse.csgraph import connected_components  # slow to import, and one infected state does without
 
-
-def leading_strain(model: Model, parameter: str, values: Array) -> tuple[str | None, Array]:
-    """The strain whose number is the model's R0, or None if it has no rivals; and that number at these values."""
-    rows = np.r_[model.parameters[parameter], values][:, None]
-    numbers = strain_numbers(model, (parameter,), rows) if 1 < len(model.infected) <= LARGE else {}
-    if len(numbers) < 2:
-        return None, r0_values(model, (parameter,), rows)[1:]
-    name = max(numbers, key=lambda name: numbers[name][0])
-    return name, numbers[name][1:]
+    infects, feeds = (np.frombuffer(each, bool).reshape(len(infected), -1) for each in links)
+    labels = connected_components(infects | feeds, connection="strong")[1]
+    groups = (np.flatnonzero(labels == label) for label in dict.fromkeys(labels))
+    return tuple("+".join(infected[k] for k in group) for group in groups if infects[np.ix_(group, group)].any())

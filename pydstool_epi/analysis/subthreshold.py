@@ -3,26 +3,24 @@
 No range is given, so diagrams are laid side by side for as far as R0 < 1: a fold may be cut off from the threshold.
 """
 
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from ..continuation.atlas import Atlas
-from ..continuation.scaling import scaled
-from ..engine.system import Array
-from ..model.errors import ModelError
-from ..model.model import Model
-from .diagram import diagram
-from .reproduction import r0_values
-from .result import Diagram
-from .strains import leading_strain
+from ..continuation.problem import LARGE
+from ..engine.arrays import Array
+from ..engine.curve import Kind
+from .branches import NO_EQUILIBRIUM, Outline, outline, problem_of
+from .ensemble import Ensemble
 
-NEAR, FAR = 1.25, 1e3  # how far the first diagram goes towards R0 > 1, and each diagram towards R0 < 1
+NEAR, FAR = 1.25, 1e3  # how far the first diagram goes towards R0 > 1, and each further one upwards
 MOST_DIAGRAMS = 3  # on each side, after the first
 OVERLAP = 1e-3  # a fold at the very end of a range is not listed
+AT_EDGE = 1e-6  # of a value
+AT_THRESHOLD = 1e-9
 NOISE = 1e-24  # infected states this small beside the others are 0
 LEVEL = 1e-13  # R0 is 1 but for rounding
+SHARES = np.r_[np.geomspace(1 / FAR, 0.5, 7), 1 - np.geomspace(0.18, 1 / FAR, 6), 1]  # of a stretch, to look for R0 < 1
 
 
 class Fold(NamedTuple):
@@ -35,121 +33,122 @@ class Fold(NamedTuple):
 class Reach(NamedTuple):
     fold: Fold | None  # the one with the least R0 below 1
     backward: bool | None  # whether the branch from the threshold sets out to R0 < 1, if that shows
-    searched: tuple[float, float]
     open_ends: list[float]  # where the search ended with endemic states at R0 < 1
     doubts: list[str]
 
 
-def reach(model: Model, parameter: str, rising: bool, present: float) -> Reach:
-    """Follow the branches of a model that is at R0 = 1. `rising` is whether R0 rises with the parameter."""
-    value = model.parameters[parameter]
-    sides = _edges(value, present, rising)
-    first = diagram(model, {parameter: (sides[0][0], sides[1][0])})
-    diagrams, open_ends = [first], []
-    for edges in sides:
-        last = first
-        for k, edge in enumerate(edges):
-            if not _below_one(model, parameter, edges[k:]):
-                break
-            if k + 1 == len(edges):
-                open_ends += [edge] if _endemic_at(last, edge) else []
-                break
-            low, high = sorted((edge - np.sign(edges[k + 1] - edge) * OVERLAP * abs(edge), edges[k + 1]))
-            try:
-                diagrams.append(last := diagram(model, {parameter: (low, high)}))
-            except ModelError:  # so far out, a rate may be lost in rounding beside the others
-                open_ends += [edge] if _endemic_at(last, edge) else []
-                break
-    ends = [end for each in diagrams for end in each.ranges[parameter]]
-    doubts = [notice for each in diagrams if not each.complete for notice in each.notices if "Incomplete" in notice]
-    fold = _least(model, parameter, [fold for each in diagrams for fold in _folds(each)])
-    return Reach(fold, _sets_out_backward(first, value), (min(ends), max(ends)), open_ends, doubts)
+class Known(NamedTuple):
+    """Diagrams that have been made already, one for each run."""
+
+    outline: Outline
+    ranges: Array
 
 
 @np.errstate(all="ignore")
-def sets_out_backward(model: Model, parameter: str, rising: bool) -> bool | None:
-    """`Reach.backward` alone, which is quicker: it needs no search, and no tables. The model is a reduced one."""
-    value = model.parameters[parameter]
-    unit = abs(value) or 1
-    problem, found = scaled(model, {parameter: (value - 0.02 * unit, value + 0.02 * unit)})
-    atlas = Atlas(problem)
-    atlas.cover(found[~found[:, problem.infected].any(axis=1)])
-    for segment in chain(*atlas.branches):
-        for u in (segment.curve.u, segment.curve.u[::-1]):
-            endemic, offsets = u[:, problem.infected].sum(axis=1) != 0, (u[:, -1] - value) / unit
-            if not endemic[0] and endemic[1] and abs(offsets[0]) < 10 * LEVEL:
-                clear = offsets[abs(offsets) > 100 * LEVEL]
-                return bool((clear[0] < 0) == rising) if len(clear) else None
-    return None
+def reaches(ensemble: Ensemble, rising: np.ndarray, present: Array, known: Known | None = None) -> list[Reach]:
+    """Follow the branches of runs that are at R0 = 1. `rising` is whether R0 rises with the parameter."""
+    values, runs = ensemble.parameters[:, ensemble.columns[0]], np.arange(len(ensemble))
+    edges = _edges(values, present, rising)
+    covered, holds, parts = edges[:, :, 0].copy(), np.zeros(len(runs), bool), []
+    if known is not None:
+        margins = AT_EDGE * abs(values)
+        holds = (known.ranges[:, 0] + margins < values) & (values < known.ranges[:, 1] - margins)
+        covered[holds], parts = known.ranges[holds], [known.outline.of(runs[holds])]
+
+    def add(chosen: np.ndarray, ranges: Array) -> None:
+        if chosen.any():
+            parts.append(outline(ensemble, runs[chosen], np.sort(ranges[chosen])))
+
+    add(~holds, covered)
+    first_doubts = {run: [NO_EQUILIBRIUM.format("")] for part in parts for run in part.empty}
+    is_open = np.zeros(covered.shape, bool)
+    for side, way in enumerate((-1, 1)):
+        farthest = _farthest_below_one(ensemble, covered[:, side], edges[:, side], way)
+        for edge in edges[:, side].T:
+            here = covered[:, side]
+            wanted = (way * (edge - here) > 0) & (way * (farthest - here) >= 0)
+            add(wanted, np.column_stack([here - way * OVERLAP * abs(here), edge]))
+            here[wanted] = edge[wanted]
+        is_open[:, side] = farthest == covered[:, side]
+    # Next to 0, a range that ends there is too coarse for endemic states. It is magnified for as long as it has some.
+    for depth in FAR ** np.arange(1, MOST_DIAGRAMS + 1):
+        wanted = (covered[:, 0] == 0) & (_least_endemic(Outline.join(parts), len(runs)) < values / depth)
+        add(wanted, np.column_stack([covered[:, 0], values / depth * (1 + OVERLAP)]))
+        if not wanted.any():
+            break
+    found = Outline.join(parts)
+    folds, ways, open_ends = _least_folds(ensemble, found, values), *_read_ends(found, values, covered, is_open)
+    return [
+        Reach(
+            folds.get(run),
+            bool((ways[run] < 0) == rising[run]) if ways[run] else None,
+            covered[run, open_ends[run]].tolist(),
+            [f"Incomplete: {text}" for text in dict.fromkeys(first_doubts.get(run, []) + found.doubts.get(run, []))],
+        )
+        for run in runs.tolist()
+    ]
 
 
-def _edges(value: float, present: float, rising: bool) -> tuple[list[float], list[float]]:
-    """The ends of the diagrams below the critical value, and of those above it. Only a negative parameter passes 0."""
-    powers = FAR ** np.arange(MOST_DIAGRAMS + 1)
-    if value > 0 and present >= 0:
-        down, up = (FAR, NEAR) if rising else (NEAR, FAR / 10)
-        return [*(value / down / powers[:-1]).tolist(), 0.0], (value * up * powers).tolist()
-    steps = (abs(value) or abs(present) or 1) * (NEAR - 1) * np.sqrt(powers)
-    return (value - steps).tolist() if present < 0 else [0.0], (value + steps).tolist()
+def _edges(values: Array, present: Array, rising: np.ndarray) -> Array:
+    """For each run, the ends of the diagrams below its critical value and above it. Only a negative one passes 0."""
+    powers, value = FAR ** np.arange(MOST_DIAGRAMS + 1), values[:, None]
+    steps = (abs(values) + (values == 0) * (abs(present) + (present == 0)))[:, None] * (NEAR - 1) * np.sqrt(powers)
+    positive = ((values > 0) & (present >= 0))[:, None]
+    below = np.where(positive & ~rising[:, None] & (powers == 1), value / NEAR, 0)
+    above = np.where(positive, value * np.where(rising, NEAR, FAR / 10)[:, None] * powers, value + steps)
+    return np.stack([np.where(present[:, None] < 0, value - steps, below), above], axis=1)
 
 
-def _column(d: Diagram, name: str, table: str = "branches") -> np.ndarray:
-    rows = getattr(d, table)
-    return rows[name].to_numpy() if name in rows else np.full(len(rows), np.nan)  # a counter has no column
+def _farthest_below_one(ensemble: Ensemble, starts: Array, edges: Array, way: int) -> Array:
+    """The farthest value from each start, up to the last edge, at which R0 < 1; or NaN."""
+    stops = way * np.maximum(way * edges, way * starts[:, None])
+    begins = np.column_stack([starts, stops[:, :-1]])
+    runs, stretches = np.nonzero((begins != stops) | (np.arange(stops.shape[1]) == 0))
+    begin, stop = begins[runs, stretches, None], stops[runs, stretches, None]
+    runs, values = runs.repeat(len(SHARES)), (begin * (1 - SHARES) + stop * SHARES).ravel()
+    below, farthest = ensemble.r0(runs, values) < 1 - LEVEL, np.full(len(starts), np.nan)
+    np.fmax.at(farthest, runs[below], way * values[below])
+    return way * farthest
 
 
-def _endemic(d: Diagram, table: str = "branches") -> np.ndarray:
-    states = {name: _column(d, name, table) for name in d.model.states}
-    return np.max([states[name] for name in d.model.infected], axis=0) > NOISE * np.nanmax([*states.values()], axis=0)
+def _least_endemic(found: Outline, count: int) -> Array:
+    """The least value of the parameter that each run's endemic branches have."""
+    least, folds = np.full(count, np.inf), found.points.take(found.points.code == Kind.LP)
+    np.minimum.at(least, np.r_[found.ends[:, 0].astype(int), folds.run], np.r_[found.ends[:, 1], folds.u[:, -1]])
+    return least
 
 
-def _endemic_at(d: Diagram, edge: float) -> bool:
-    (low, high), values = *d.ranges.values(), _column(d, d.parameters[0])
-    return bool((_endemic(d) & (abs(values - edge) <= 1e-6 * (abs(edge) or high - low))).any())
+def _read_ends(found: Outline, thresholds: Array, covered: Array, is_open: np.ndarray) -> tuple[Array, np.ndarray]:
+    """The way that each run's branch leaves its threshold, and which open ends of its search have endemic states."""
+    runs, values, ways = found.ends[:, 0].astype(int), found.ends[:, 1], np.zeros(len(thresholds))
+    sizes = abs(thresholds[runs]) + (thresholds[runs] == 0)
+    born = (abs(values - thresholds[runs]) <= AT_THRESHOLD * sizes) & (found.ends[:, 2] != 0)
+    ways[runs[born][::-1]] = found.ends[born, 2][::-1]
+    margins = AT_EDGE * np.where(covered[runs] == 0, sizes[:, None] / FAR**MOST_DIAGRAMS, abs(covered[runs]))
+    reached = np.zeros(covered.shape, bool)
+    np.logical_or.at(reached, runs, abs(values[:, None] - covered[runs]) <= margins)
+    return ways, reached & is_open
 
 
-def _below_one(model: Model, parameter: str, edges: list[float]) -> bool:
-    """Whether R0 < 1 anywhere from the first of these edges to the last."""
-    shares = np.geomspace(1 / FAR, 1, 13)[:, None]
-    starts, widths = np.array(edges[:-1]), np.diff(edges)
-    values: Array = np.unique(np.r_[edges, np.ravel([starts + widths * shares, starts + widths * (1 - shares)])])
-    try:
-        return bool((r0_values(model, (parameter,), values[:, None]) < 1 - LEVEL).any())
-    except ModelError:
-        return False
+def _least_folds(ensemble: Ensemble, found: Outline, thresholds: Array) -> dict[int, Fold]:
+    """Where an endemic branch turns back below R0 = 1, smoothly or at a kink.
 
-
-def _least(model: Model, parameter: str, folds: list[Fold]) -> Fold | None:
-    """Of several strains, the one at the threshold measures the folds: another's number may not move at all."""
-    if not folds:
-        return None
-    strain, numbers = leading_strain(model, parameter, np.array([fold.value for fold in folds]))
-    if strain:
-        folds = [fold._replace(r0=float(r0), strain=strain) for fold, r0 in zip(folds, numbers, strict=True)]
-    return min(folds)
-
-
-def _folds(d: Diagram) -> list[Fold]:
-    """Where an endemic branch turns back below R0 = 1, smoothly or at a kink."""
-    kind, kink, r0 = (_column(d, d.column(name), "points") for name in ("kind", "type", "R0"))
-    rows = np.flatnonzero(((kind == "LP") | (kink == "non-smooth fold")) & _endemic(d, "points") & (r0 < 1))
-    if not len(rows):
-        return []
-    values = np.array([_column(d, name, "points") for name in (*d.parameters, *d.model.states)]).T
-    return [Fold(float(r0[row]), float(values[row, 0]), tuple(values[row, 1:].tolist())) for row in rows]
-
-
-def _sets_out_backward(d: Diagram, value: float) -> bool | None:
-    branch, label, r0 = (_column(d, d.column(name)) for name in ("branch", "label", "R0"))
-    endemic, (low, high) = _endemic(d), *d.ranges.values()
-    at_threshold = ~endemic & (abs(_column(d, d.parameters[0]) - value) <= 1e-9 * (high - low)) & (abs(r0 - 1) < 1e-9)
-    for start in np.flatnonzero(at_threshold):
-        for step in (1, -1):
-            row = start + step
-            while 0 <= row < len(r0) and branch[row] == branch[start] and endemic[row]:
-                if abs(r0[row] - 1) > LEVEL:
-                    return bool(r0[row] < 1)
-                if label[row]:  # it has turned before it has visibly left
-                    return None
-                row += step
-    return None
+    Of several strains, the one at the threshold measures the folds: another's number may not move at all.
+    """
+    model, points = ensemble.model, found.points
+    states, values = abs(points.u[:, :-1]), points.u[:, -1]
+    endemic = states[:, problem_of(ensemble).infected[:-1]].max(axis=1) > NOISE * states.max(axis=1)
+    (turns,) = np.nonzero(((points.code == Kind.LP) | (points.code == Kind.BEB_FOLD)) & endemic)
+    r0 = ensemble.r0(points.run[turns], values[turns])
+    turns, r0 = turns[r0 < 1], r0[r0 < 1]
+    runs, strains = points.run[turns], [None] * len(turns)
+    if len(turns) and 1 < len(model.infected) <= LARGE:
+        numbers = ensemble.strains(np.r_[runs, runs], np.r_[thresholds[runs], values[turns]])
+        if numbers:
+            there, here = np.hsplit(np.array([*numbers.values()]), 2)
+            leaders = there.argmax(axis=0)
+            r0, strains = here[leaders, np.arange(len(turns))], np.array([*numbers])[leaders].tolist()
+    shown = np.where(np.isin(model.states, ensemble.reduction.counters), np.nan, 1.0)
+    states = (points.u.clip(points.lower, points.upper)[turns, :-1] * shown + 0.0).tolist()
+    folds = zip(runs.tolist(), map(Fold, r0.tolist(), values[turns].tolist(), map(tuple, states), strains), strict=True)
+    return dict(sorted(folds, key=lambda pair: pair[1][:2], reverse=True))

@@ -9,23 +9,28 @@ import numpy as np
 import pandas as pd
 
 from ..batch import executors
-from ..batch.pilot import answer_chunk, schedule
 from ..batch.plan import Chunk, Plan
 from ..batch.runner import run
 from ..batch.store import CHUNKS, Arrays, Store, digest, fingerprint
 from ..batch.tables import Table, checked_table
+from ..continuation.problem import LARGE
 from ..model.errors import ModelError
 from ..model.load import load
 from ..model.names import heading
 from ..report.atomic import Folder, check_folder
 from ..report.folders import Kind, check_room, locked
 from ..report.sweep_files import PICTURE, SweepFiles
+from .critical import transmission
 from .diagram import checked_ranges
-from .reproduction import transmission
+from .sweep_rows import answer_chunk, with_strains
 from .tables import TEXT
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+PYTHON_SECONDS, COMPILED_SECONDS = 0.45, 2e-5  # roughly, for a row: per state, and per state squared
+CHUNK_SECONDS, MOST_ROWS = 0.5, 250
+START_SECONDS = 5  # what it takes to start processes
 
 
 class Sweep(pd.DataFrame):
@@ -111,7 +116,8 @@ class Job:
         folder = None if out is None else check_room(check_folder(out, [PICTURE]), Kind.SWEEP)
         with ExitStack() as held:
             cluster = None if client is None else held.enter_context(executors.connected(client))
-            self.plan, rows, processes = schedule(self.plan, table.values)
+            self.plan = with_strains(self.plan, table.values)
+            rows, processes = _schedule(self.plan, len(table.values))
             if folder is not None:
                 held.enter_context(locked(folder, CHUNKS))
             layout = {"rows": rows, "columns": self.plan.columns}
@@ -181,6 +187,14 @@ def _joined(chunks: list[Arrays], name: str) -> np.ndarray:
 
 def _text(words: np.ndarray) -> Any:
     return pd.Series(words, dtype=TEXT).where(words != "").array
+
+
+def _schedule(plan: Plan, count: int) -> tuple[int, bool]:
+    """The rows of a chunk, and whether to use processes: threads wait for each other where Python does the work."""
+    n = len(plan.model.states)
+    in_python = len(plan.varied) == 2 or n > LARGE
+    seconds = (PYTHON_SECONDS * n) if in_python else COMPILED_SECONDS * n * n
+    return int(np.clip(CHUNK_SECONDS / seconds, 1, MOST_ROWS)), in_python and seconds * count > START_SECONDS
 
 
 def _cut(table: Table, rows: int) -> list[Chunk]:

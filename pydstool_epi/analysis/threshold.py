@@ -9,11 +9,12 @@ import pandas as pd
 from ..model.errors import ModelError
 from ..model.load import load
 from ..model.model import Model, parameter_name
-from .centre_manifold import Coefficients, coefficients
+from .bifurcation import bifurcations
+from .centre_manifold import Coefficients
+from .critical import transmission
 from .disease_free import disease_free_state
-from .reproduction import critical_value, transmission
 from .split import split
-from .subthreshold import Reach, reach
+from .subthreshold import Reach
 
 if TYPE_CHECKING:
     from .threshold_formulas import Formulas
@@ -111,11 +112,12 @@ def threshold(model: Any, parameter: str | None = None) -> Threshold:
     if parameter is not None and not isinstance(parameter, str):
         raise ModelError(f"threshold takes the name of one parameter, as in 'beta', and not {parameter!r}.")
     parameter = parameter_name(model, transmission(model) if parameter is None else parameter, "vary")
-    value = critical_value(model, parameter)
-    critical = model.with_parameters({parameter: value})
-    local = coefficients(critical, parameter)
-    found = reach(critical, parameter, local.b > 0, model.parameters[parameter])
-    doubts, fold = _doubts(local, found), found.fold
+    (result,) = bifurcations(model, parameter)
+    if isinstance(result, ModelError):
+        raise result
+    value, local, found = result
+    assert found
+    critical, doubts, fold = model.with_parameters({parameter: value}), result.doubts, found.fold
 
     def series(values: Any, name: str) -> pd.Series:
         return pd.Series(values, list(model.states), float, name)
@@ -150,9 +152,3 @@ def _remarks(parameter: str, local: Coefficients, found: Reach) -> list[str]:
     elif local.a < 0 and found.fold:
         remarks.append("The bifurcation is forward, and yet endemic states exist below R0 = 1, down to Rc.")
     return remarks
-
-
-def _doubts(local: Coefficients, found: Reach) -> list[str]:
-    if local.a > 0 and not (found.fold or found.backward or found.doubts):
-        return ["Incomplete: a > 0, but the fold is too near the threshold to be told from it."]
-    return found.doubts

@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from ..engine.system import Array
+from ..engine.arrays import Array
 from ..model.errors import ModelError
 from ..model.model import Model
 from ..model.switch import Switch
@@ -239,8 +239,10 @@ class _Derivation:
         precise = {symbol: sympy.Float(number, 50) for symbol, number in self.algebra.present.items()}
         exact_a, exact_b, side = (value_at(formula, precise) for formula in (a, b, sign))
         agree = abs(exact_b - numbers.b) <= 1e-6 * abs(numbers.b) or self.algebra.vanishes(b)
-        if abs(numbers.lean) > 1e-9:
-            agree &= abs(exact_a / numbers.a - 1) <= 1e-7 + 1e-11 / abs(numbers.lean) and side.real * numbers.a > 0
+        if abs(numbers.relative_a) > 1e-9:
+            agree &= (
+                abs(exact_a / numbers.a - 1) <= 1e-7 + 1e-11 / abs(numbers.relative_a) and side.real * numbers.a > 0
+            )
         if not agree:
             raise NoClosedForm("the general formula does not hold at these parameter values")
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.system import Array, Mask
+from ..engine.arrays import Array
 from ..model.model import Model
 from ..model.names import heading
 from .store import Arrays
@@ -20,10 +20,7 @@ class Plan:
     ranges: dict[str, tuple[float, float]]  # as they were asked for
     varied: tuple[str, ...]  # with the transmission parameter in place of R0
     names: tuple[str, ...]  # of the table's columns
-    strains: tuple[str, ...] = ()  # the columns of their reproduction numbers
-    reduced: Model | None = None  # what compiled code runs on, if it can be used
-    counters: tuple[str, ...] = ()
-    thorough: bool = False  # whether some rows are known to have isolated branches
+    strains: tuple[str, ...] = ()  # each by its states
 
     def heading(self, ours: str) -> str:
         return heading(ours, self.model.states + self.varied)
@@ -34,13 +31,16 @@ class Plan:
         return [
             *self.varied,
             self.heading("R0"),
-            *self.strains,
+            *(f"R0[{name}]" for name in self.strains),
             *self.model.states,
             *map(self.heading, ["frequency", "l1", "multiplicity"]),
         ]
 
-    def model_at(self, values: Array) -> Model:
-        return self.model.with_parameters(dict(zip(self.names, values.tolist(), strict=True)))
+    def parameters(self, values: Array) -> Array:
+        """All the model's, for each row of the table's."""
+        parameters = np.tile(np.array(list(self.model.parameters.values()), float), (len(values), 1))
+        parameters[:, [list(self.model.parameters).index(name) for name in self.names]] = values
+        return parameters
 
 
 class Chunk(NamedTuple):
@@ -81,14 +81,11 @@ class Answer:
     critical: Array  # the threshold, the fold and Rc
     status: np.ndarray
     reason: np.ndarray
-    traced: Mask  # the rows whose points are in
-    summarised: Mask
 
     @classmethod
     def blank(cls, plan: Plan, rows: int) -> "Answer":
         direction, status, reason = (np.full(rows, text, object) for text in ("", DONE, ""))
-        traced, summarised = np.zeros(rows, bool), np.full(rows, not plan.model.infected)
-        return cls([Points.none(plan)], direction, np.full((rows, 3), np.nan), status, reason, traced, summarised)
+        return cls([Points.none(plan)], direction, np.full((rows, 3), np.nan), status, reason)
 
     def remark(self, row: int, status: str, reason: str) -> None:
         self.status[row] = max(self.status[row], status, key=[DONE, INCOMPLETE, FAILED].index)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..engine.system import Array
+from ..engine.arrays import Array
 from ..model.errors import ModelError, brief, suggest
 from ..model.lookalikes import lookalike
 from ..model.model import Model, interval, number, parameter_name

@@ -1,27 +1,36 @@
 """From a graph to machine code, through LLVM."""
 
+import ctypes
 import sys
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from llvmlite import binding, ir
 
 from .graph import Node, ancestry
 
 _DOUBLE, _INDEX, _BYTE = ir.DoubleType(), ir.IntType(64), ir.IntType(8)
+_PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 3)
 _LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Kernel:
-    """The C function `void kernel(double *u, double *p, double *out)`. It writes all of `out`, and reads none of it."""
+    """The C function `double kernel(double *u, double *p, double *out)`.
+
+    It writes all of `out`, reads none of it, and returns 0.
+    """
 
     address: int
     unknowns: int
     constants: int
     outputs: int
     owner: object  # the code lives as long as this does
+
+    def __call__(self, *arrays: np.ndarray) -> float:
+        return _PROTOTYPE(self.address)(*(array.ctypes.data for array in arrays))
 
 
 def compile_kernel(outputs: Sequence[Node]) -> Kernel:
@@ -52,7 +61,7 @@ class _Code:
 
 def _module(outputs: Sequence[Node]) -> ir.Module:
     module = ir.Module()
-    function = ir.Function(module, ir.FunctionType(ir.VoidType(), [_DOUBLE.as_pointer()] * 3), "kernel")
+    function = ir.Function(module, ir.FunctionType(_DOUBLE, [_DOUBLE.as_pointer()] * 3), "kernel")
     arrays = dict(zip(("u", "p", "out"), function.args, strict=True))
     builder = ir.IRBuilder(function.append_basic_block())
     arithmetic = {"add": builder.fadd, "mul": builder.fmul, "div": builder.fdiv, "neg": builder.fneg}
@@ -83,5 +92,5 @@ def _module(outputs: Sequence[Node]) -> ir.Module:
     for index, node in enumerate(outputs):
         if node is not node.graph.zero:
             builder.store(values[node], entry("out", index))
-    builder.ret_void()
+    builder.ret(_DOUBLE(0))
     return module

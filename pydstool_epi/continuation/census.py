@@ -1,6 +1,6 @@
 """How many equilibria there are at a place in a plane of two parameters, and how many of them are stable.
 
-The numbers are known along the slices, and they change only at a curve. So they hold wherever a straight way leads
+The numbers are known along the slices, and they change only at a curve. So they hold wherever a straight way seeds
 from a slice and crosses none. Arrays run over the two parameters.
 """
 
@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.index import APART, OFF_CENTRE
-from ..engine.system import Array
+from ..engine.arrays import Array
+from ..engine.ends import NEAR_END, Reason
+from ..engine.search.index import APART, OFF_CENTRE
 from .events import level_crossings
-from .explore import Findings
+from .found import Findings
 from .problem import Problem
-from .segment import Reason, Segment
+from .segment import Segment
 
 Count = tuple[int, int]
 
@@ -36,9 +37,14 @@ class Slice(NamedTuple):
     @classmethod
     def of(cls, held: int, value: float, findings: Findings) -> "Slice":
         problem, segments = findings.problem, list(chain(*findings.branches))
-        ends = [(s.curve.u[row], end) for s in segments for row, end in ((0, s.first), (-1, s.last))]
+        ends = [
+            (s.curve.u[row], end)
+            for s in segments
+            for row, end in ((0, s.first), (-1, s.last))
+            if not s.curve.kind[row]
+        ]
         walls = (Reason.BOUND, Reason.INFINITY, Reason.JUMP)
-        walled = any(end in walls and not problem.at_range_end(u, 1e-3) for u, end in ends)
+        walled = any(end in walls and not problem.at_range_end(u, NEAR_END) for u, end in ends)
         special = [s.curve.u[row, -1] for s in segments for row in (0, -1, *s.marks)]
         edges = np.unique(np.clip([-np.inf, *special, np.inf], problem.lower[-1], problem.upper[-1]))
         edges = edges[np.r_[True, np.diff(edges) > 1e-6 * APART * problem.cap[-1]]]  # mirror images differ by rounding

@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..engine.locate import locate
-from ..engine.system import ORIENTATION, SPECTRUM, TURN, Array, Curve
-from .crossing import row_sizes
+from ..engine.arrays import Array
+from ..engine.curve import ORIENTATION, SPECTRUM, TURN, Curve
+from ..engine.events import TRUE_FREQUENCY
+from ..engine.locate import locate, zero_of
 from .defining import null_vectors
-from .events import Event, zeros
+from .events import Event, speeds, zero_after
 from .normal_forms import branching_coefficients, first_lyapunov
 from .problem import Problem
-from .segment import Segment, point_at, root_of, zero_of
+from .segment import Segment, point_at, root_of
 
 DOUBLE_ZERO, SINGULAR = "double zero", "singular"  # events whose kind depends on the other curves that pass there
 
@@ -22,8 +23,8 @@ def spectral_events(segment: Segment) -> Iterator[tuple[int, Curve, bool]]:
     changed = (curve.signs[:-1] * curve.signs[1:])[:, SPECTRUM : SPECTRUM + n] < 0
     for step in np.flatnonzero(changed.any(axis=1)).tolist():
         column = int(changed[step].argmax())
-        for row, point in zeros(segment, SPECTRUM + column, np.array([step])):
-            yield row, point, bool(point.frequencies[0, column] > 1e3 * point.fuzz[0, SPECTRUM])
+        row, point, _ = zero_after(segment, step, SPECTRUM + column)
+        yield row, point, bool(point.frequencies[0, column] > TRUE_FREQUENCY * point.test_error[0, SPECTRUM])
 
 
 def on_folds(problem: Problem, segment: Segment) -> list[Event]:
@@ -31,7 +32,7 @@ def on_folds(problem: Problem, segment: Segment) -> list[Event]:
     events = [Event(row, point, "ZH" if pair else DOUBLE_ZERO) for row, point, pair in spectral_events(segment)]
     singular = np.flatnonzero(curve.signs[:-1, ORIENTATION] * curve.signs[1:, ORIENTATION] < 0).tolist()
     for row in singular:
-        point, _ = zero_of(segment.system, curve, row, ORIENTATION, solved=False)
+        zero_of(segment.system, curve, row, ORIENTATION, False, point := segment.system.new_curve(1))
         events = [event for event in events if event.row != row] + [Event(row, point, SINGULAR)]
     return events + [event for event in _cusps(problem, segment) if event.row not in singular]
 
@@ -39,15 +40,14 @@ def on_folds(problem: Problem, segment: Segment) -> list[Event]:
 def _cusps(problem: Problem, segment: Segment) -> Iterator[Event]:
     """At a cusp the curve stands still in the plane: both parameters turn back together."""
     curve, free = segment.curve, slice(problem.n, problem.n + 2)
-    speeds = curve.tangent[:, free] / problem.weights(curve.u)[:, free]
-    speeds[abs(speeds) < curve.fuzz[:, TURN, None]] = 0
-    swings = abs(np.diff(speeds, axis=0)) * (speeds[:-1] * speeds[1:] < 0)
+    moves = speeds(segment, curve)[:, free]
+    moves[abs(moves) < curve.test_error[:, TURN, None]] = 0
+    swings = abs(np.diff(moves, axis=0)) * (moves[:-1] * moves[1:] < 0)
     for row in np.flatnonzero(swings.any(axis=1)).tolist():
-        point, column = Curve.allocate(segment.system, 1), problem.n + int(swings[row].argmax())
+        point, column = segment.system.new_curve(1), problem.n + int(swings[row].argmax())
         if locate(segment.system, curve, row, curve.tangent, column, 0.0, True, point, point.tangent):
-            speed = abs(point.tangent[0, free] / problem.weights(point.u[0])[free]).max()
-            if speed < 1e-8 * swings[row].max() + 10 * point.fuzz[0, TURN]:
-                point.signs[0] = curve.signs[row]
+            speed = abs(speeds(segment, point)[0, free]).max()
+            if speed < 1e-8 * swings[row].max() + 10 * point.test_error[0, TURN]:
                 yield Event(row, point, "CP")
 
 
@@ -69,7 +69,7 @@ def on_branch_points(problem: Problem, segment: Segment) -> list[Event]:
     """
     curve, sides = segment.curve, segment.system.sides
     left, right = null_vectors(problem, curve.u, sides)
-    weights, rows = problem.weights(curve.u)[:, : problem.n], row_sizes(problem, curve.u, sides)
+    weights, rows = problem.weights(curve.u)[:, : problem.n], problem.row_sizes(curve.u, sides)
     for vectors, units in ((left, 1 / rows), (right, weights)):  # their signs must vary continuously
         vectors[1:] *= np.cumprod(np.sign((vectors[:-1] * vectors[1:] / units[1:] ** 2).sum(axis=1)))[:, None]
     coefficients = branching_coefficients(problem, curve.u, sides, left, right)

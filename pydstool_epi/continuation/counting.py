@@ -6,14 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..engine.system import PAIR, SPECTRUM, TURN, Array, Curve
-from .events import fill_signs, hopf_frequency, zeros
+from ..engine.arrays import Array
+from ..engine.curve import TURN, Curve, Kind
+from ..engine.ends import Reason
+from ..engine.events import ON_AXIS, fill_signs
+from ..engine.locate import interpolate
+from .events import zero_after
 from .problem import Problem
-from .segment import Reason, Segment, point_at
+from .segment import Segment, point_at
 from .sparse import Counter, least_vector
 
 SHORT = 3e-3  # over a step this short, a cubic is as exact as a solve, and it is never singular
 SHARP, TOGETHER = 1e-10, 2e-8  # how well a crossing is located, and how close two must be to count as one
+AT_FOLD = 1e-7  # a crossing this near a turn of the parameter is that fold
+SINGULAR = 1e-7  # a singular value of the Jacobian, beside the sizes of its rows
+EIGENVALUE_ERROR = 1e-11  # beside the largest
 
 
 class Probe(NamedTuple):
@@ -35,7 +42,8 @@ class Counting:
         """Give every row its count, and insert the special points."""
         segment = self.segment
         fill_signs(segment.curve)
-        folds = [point for _, point in zeros(segment, TURN)]
+        turns = segment.curve.signs[:, TURN]
+        folds = [zero_after(segment, row, TURN).point for row in np.flatnonzero(turns[:-1] * turns[1:] < 0).tolist()]
         rows = [segment.curve.rows(row, row + 1) for row in range(len(segment.curve.u))]
         counts = [self.count(row.u[0])[0] for row in rows]
         for row, inner, end in ((0, 1, segment.first), (-1, -2, segment.last)):
@@ -43,16 +51,14 @@ class Counting:
                 gap = self.problem.distance(rows[row].u[0], rows[inner].u[0])
                 counts[row] = self.count(rows[row].u[0] + min(1e-4 / gap, 1) * (rows[inner].u[0] - rows[row].u[0]))[0]
 
-        points, kinds = [_with_count(rows[0], counts[0])], [""]
+        points = [_with_count(rows[0], counts[0])]
         for a, b, before, after in zip(rows, rows[1:], counts, counts[1:], strict=False):
-            for point, kind in self._within(Curve.join(a, b), before, after, folds):
+            for point in self._within(Curve.join(a, b), before, after, folds):
                 points.append(point)
-                kinds.append(kind)
-                progress.update(bool(kind))
+                progress.update(bool(point.kind[0]))
         segment.curve = Curve.join(*points)
-        segment.marks = {row: kind for row, kind in enumerate(kinds) if kind}
 
-    def _within(self, step: Curve, before: int, after: int, folds: list[Curve]) -> Iterator[tuple[Curve, str]]:
+    def _within(self, step: Curve, before: int, after: int, folds: list[Curve]) -> Iterator[Curve]:
         """The rows that follow the first of a step, up to its second."""
         problem, (a, b) = self.problem, (step.rows(0, 1), step.rows(1, 2))
         if before != after and (length := problem.distance(a.u[0], b.u[0])) > SHORT:
@@ -66,15 +72,15 @@ class Counting:
             crossings = _merged(list(self._crossings(step, first, last, SHARP / length)), TOGETHER / length)
             for k, (share, below, above) in enumerate(crossings):
                 if k:  # a regular row between two special ones
-                    yield _with_count(self._cubic(step, (share + crossings[k - 1][0]) / 2), below), ""
+                    yield _with_count(self._cubic(step, (share + crossings[k - 1][0]) / 2), below)
                 yield self._name(_with_count(self._cubic(step, share), min(below, above)), abs(above - below), folds)
-        yield _with_count(b, after), ""
+        yield _with_count(b, after)
 
     def _crossings(self, step: Curve, a: Probe, b: Probe, sharp: float) -> Iterator[tuple[float, int, int]]:
         """Ridders' method on the signed root of the determinant, whose other factors vary like an exponential."""
 
         def probe(share: float) -> Probe:
-            return Probe(share, *self.count(_hermite(self.problem, step, share)))
+            return Probe(share, *self.count(self._hermite(step, share)))
 
         if a.unstable == b.unstable:
             return
@@ -92,34 +98,28 @@ class Counting:
         for left, right in pairwise(sorted(probes)):
             yield from self._crossings(step, left, right, sharp)
 
+    def _hermite(self, step: Curve, share: float) -> Array:
+        interpolate(self.segment.system, step, 0, float(share), u := np.zeros(self.problem.width))
+        return u
+
     def _cubic(self, step: Curve, share: float) -> Curve:
-        point = Curve.join(step.rows(0, 1))
-        point.u[0], point.tangent[0] = (
-            _hermite(self.problem, step, share),
-            (1 - share) * step.tangent[0] + share * step.tangent[1],
-        )
+        point = point_at(self.segment.system, step, 0, 0)
+        point.u[0], point.tangent[0] = self._hermite(step, share), [1 - share, share] @ step.tangent
         return point
 
-    def _name(self, point: Curve, crossing: int, folds: list[Curve]) -> tuple[Curve, str]:
+    def _name(self, point: Curve, crossing: int, folds: list[Curve]) -> Curve:
         problem, u, sides = self.problem, point.u[0], self.segment.system.sides
-        if crossing % 2 and any(problem.distance(fold.u[0], u) < 1e-7 for fold in folds):
-            return point, "LP"
-        if crossing % 2 or least_vector(problem.pattern, problem.nonzeros(u, sides), problem.weights(u)[:-1])[1] < 1e-7:
-            return point, "BP"
-        values = np.linalg.eigvals(problem.jacobians(point.u, sides)[0])  # slow, but Hopf points are few
-        values = values[np.argsort(-values.real)]
-        point.tests[0, SPECTRUM : SPECTRUM + problem.n], point.frequencies[0] = values.real, abs(values.imag)
-        point.fuzz[0, PAIR] = 1e-13 * abs(values).max()
-        return point, "H" if hopf_frequency(
-            Segment(self.segment.system, point, Reason.MEETS, Reason.MEETS), 0
-        ) else "BP"
-
-
-def _hermite(problem: Problem, step: Curve, share: float) -> Array:
-    (a, b), weights = step.u, problem.weights(step.u[0])
-    chord = b - a
-    leaving, arriving = step.tangent * (chord / weights**2 @ chord) / (step.tangent @ (chord / weights**2))[:, None]
-    return a + share * (chord + (1 - share) * ((1 - share) * (leaving - chord) - share * (arriving - chord)))
+        point.kind[0], point.zeros[0] = Kind.BP, crossing
+        if crossing % 2:
+            if any(problem.distance(fold.u[0], u) < AT_FOLD for fold in folds):
+                point.kind[0] = Kind.LP
+        elif least_vector(problem.pattern, problem.nonzeros(u, sides), problem.weights(u)[:-1])[1] >= SINGULAR:
+            values = np.linalg.eigvals(problem.jacobians(point.u, sides)[0])  # slow, but Hopf points are few
+            error = EIGENVALUE_ERROR * abs(values).max()
+            pairs = values[(values.imag > 10 * error) & (abs(values.real) < ON_AXIS * values.imag + error)]
+            if len(pairs):
+                point.kind[0], point.hopf_frequency[0] = Kind.H, pairs[abs(pairs.real).argmin()].imag
+        return point
 
 
 def _merged(crossings: list[tuple[float, int, int]], gap: float) -> list[tuple[float, int, int]]:
@@ -133,6 +133,5 @@ def _merged(crossings: list[tuple[float, int, int]], gap: float) -> list[tuple[f
 
 
 def _with_count(point: Curve, unstable: int) -> Curve:
-    signs = point.signs[0, SPECTRUM : SPECTRUM + point.frequencies.shape[1]]
-    signs[:unstable], signs[unstable:] = 1, -1
+    point.unstable[0] = unstable
     return point

@@ -5,19 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ..codegen import systems
-from ..engine.search import solve_on_plane
-from ..engine.system import SPECTRUM, Array, Curve, Mask, System, tabulate
-from .crossing import row_sizes
+from ..engine.arrays import Array, Mask
+from ..engine.corrector import solve_on_plane
+from ..engine.curve import SPECTRUM, Curve
+from ..engine.system import System, evaluate
 from .problem import Problem
+from .seeds import faces
 from .segment import start
-from .structure import faces
 
 States = tuple[int, ...]
 
 SINGULAR = 1e-10  # a singular value of J, with its rows of size 1, that is 0 but for rounding
 
 
-class Lead(NamedTuple):
+class Seed(NamedTuple):
     """A place where a curve of some kind may pass."""
 
     kind: str
@@ -29,7 +30,7 @@ class Lead(NamedTuple):
 
 def _decomposed(problem: Problem, u: Array, sides: Array, silent: States) -> tuple[Array, Array, Array]:
     """J's left singular vector of the least value, all its singular values, and the right vector; at each row of u."""
-    weights, rows = problem.weights(u)[:, : problem.n], row_sizes(problem, u, sides)
+    weights, rows = problem.weights(u)[:, : problem.n], problem.row_sizes(u, sides)
     scaled = np.nan_to_num(problem.jacobians(u, sides) * weights[:, None], posinf=0, neginf=0) / rows[..., None]
     scaled[:, list(silent)] = np.eye(problem.n)[list(silent)]
     left, values, right = np.linalg.svd(scaled)
@@ -76,7 +77,7 @@ def hopf_system(problem: Problem, u: Array, sides: Array, pinned: Mask) -> tuple
     covector = np.sqrt(np.arange(2, n + 2) / np.e) * (-1) ** np.arange(n)  # irregular, so never normal to the plane
     v = np.einsum("kj,kji->ki", (plane @ covector)[:, ::-1] * [1, -1], plane)
     v /= np.linalg.norm(v, axis=1, keepdims=True)
-    rate = max(np.sqrt(abs(kappa).max()), np.median(row_sizes(problem, u, sides) / units))
+    rate = max(np.sqrt(abs(kappa).max()), np.median(problem.row_sizes(u, sides) / units))
     system = problem.system(
         systems.hopf_points,
         pinned=pinned,
@@ -89,7 +90,7 @@ def hopf_system(problem: Problem, u: Array, sides: Array, pinned: Mask) -> tuple
 
 
 def _moore_system(problem: Problem, u: Array, sides: Array, pinned: Mask) -> tuple[System, Array]:
-    units, left = 1 / row_sizes(problem, u[0], sides), null_vectors(problem, u, sides)[0]
+    units, left = 1 / problem.row_sizes(u[0], sides), null_vectors(problem, u, sides)[0]
     system = problem.system(
         systems.branch_points, pinned=pinned, sides=sides, constants=units, units=np.r_[1, units], critical=1
     )
@@ -102,15 +103,15 @@ def _leaves_face(problem: Problem, u: Array, v: Array, pinned: Mask) -> bool:
     return bool((v[pinned[: problem.n]] > 1e-7 * v.max()).any())
 
 
-def land(problem: Problem, lead: Lead) -> tuple[str, System, Curve] | None:
-    """The kind of the curve that a lead is on, its system and one point of it."""
-    kind, u, sides = lead.kind, lead.u.copy(), lead.sides[: len(problem.field.surfaces)]
+def start_curve(problem: Problem, seed: Seed) -> tuple[str, System, Curve] | None:
+    """The kind of the curve that a seed is on, its system and one point of it."""
+    kind, u, sides = seed.kind, seed.u.copy(), seed.sides[: len(problem.field.surfaces)]
     if (kind == "H" and problem.n < 2) or problem.undefined_at(u, sides, 1e-5):
         return None
     # Within rounding of a face, the equations of a fold hold all along a curve of branch points.
-    pinned = problem.face(u, sides, tolerance=1e-5)
+    pinned = problem.snap_to_face(u, sides, 1e-5)
     if kind == "BEB":
-        system, (full,) = problem.system(systems.kinks, lead.surface, pinned=pinned, sides=sides), u[None]
+        system, (full,) = problem.system(systems.kinks, seed.surface, pinned=pinned, sides=sides), u[None]
     elif kind == "H":
         system, (full,) = hopf_system(problem, u[None], sides, pinned)
     elif kind == "LP" or _leaves_face(problem, u, null_vectors(problem, u[None], sides)[1][0], pinned):
@@ -121,12 +122,12 @@ def land(problem: Problem, lead: Lead) -> tuple[str, System, Curve] | None:
     weights = np.minimum(abs(full) + system.floor, system.cap)
     normal = np.zeros(len(full))
     normal[: len(u)] = (
-        _tangent(system, full, weights)[: len(u)] / weights[: len(u)] if lead.normal is None else lead.normal
+        _tangent(system, full, weights)[: len(u)] / weights[: len(u)] if seed.normal is None else seed.normal
     )
     if not solve_on_plane(system, full, normal) or problem.distance(u, full) > 0.1:
         return None
     curve = start(system, full, normal * weights**2)
-    if curve is None or curve.blur[0] > 1e-7 or (full < system.lower - 1e-12 * weights)[problem.n :].any():
+    if curve is None or curve.u_error[0] > 1e-7 or (full < system.lower - 1e-12 * weights)[problem.n :].any():
         return None
     limits = SPECTRUM + problem.n
     slack = np.r_[weights[: problem.n], system.work.surface_sizes]
@@ -136,7 +137,7 @@ def land(problem: Problem, lead: Lead) -> tuple[str, System, Curve] | None:
     if kind == "LP" and _leaves_face(problem, full, full[len(u) :], pinned):
         kind = "BP"
     elif kind == "LP" and _indifferent(problem, full, sides):
-        return land(problem, Lead("BP", full[: len(u)], sides, np.eye(len(u))[problem.n]))
+        return start_curve(problem, Seed("BP", full[: len(u)], sides, np.eye(len(u))[problem.n]))
     return kind, system, curve
 
 
@@ -149,7 +150,7 @@ def _indifferent(problem: Problem, u: Array, sides: Array) -> bool:
 
 def _tangent(system: System, u: Array, weights: Array) -> Array:
     """The null vector of the derivative, in the metric's units."""
-    tabulate(system.address, u[None], system.p, system.work.out[None])
+    evaluate(system, u)
     scaled = np.nan_to_num(system.work.jacobian * weights, posinf=0, neginf=0)
     scaled[system.pinned[:-1]] = np.eye(len(u))[system.pinned]
     return np.linalg.svd(scaled / np.maximum(abs(scaled).max(axis=1, keepdims=True), 1e-300))[2][-1]

@@ -1,130 +1,133 @@
-"""The search for all the branches of a model in one parameter."""
+"""All the branches of a model in one parameter, for any number of runs: the engine's search, and its repairs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 from tqdm import tqdm
 
-from ..engine.system import Array
+from ..engine.arrays import Array
+from ..engine.jit import Callback, interruptible
+from ..engine.search.explore import carry_on, explore
+from ..engine.search.state import NOTHING, Search
 from ..model.model import Model
-from .atlas import MOST_BRANCHES, Atlas
-from .checks import CHECKS, Check, Failure, rediscovery
-from .network import NetworkAtlas
+from .failures import Failure, failures_of
+from .found import Batch, Findings
+from .network import Network
 from .problem import Problem
-from .scaling import scaled
-from .seeds import offspring, polish, search
-from .segment import Branch, Reason, reason_at
-from .sparse import interruptible
-from .structure import faces, scanned, with_landmarks
-from .window import narrowed, window, within
+from .search import PACES, Attempt, new_search
+from .window import window
 
-MOST_ROUNDS, MOST_DOUBTS = 30, 6
-PACES = (1.0, 0.3, 0.07)  # of the first attempt, and of the repairs
+Check = Callable[[Batch], Iterable[Failure]]
 
-
-class Findings(NamedTuple):
-    problem: Problem
-    branches: list[Branch]
-    region: Array  # the corners of the box of states that was searched
-    doubts: list[str]  # why something may be missing, besides the ends of the branches
-    empty: bool  # no equilibrium was found at all
-    borrowed: tuple[Problem, ...] = ()  # which the branches were traced in, and which keep their machine code alive
-
-    def all_doubts(self) -> list[str]:
-        return self.doubts + [
-            f"Branch {number} ends at {self.problem.describe(u)}: {reason_at(end)}."
-            for number, branch in enumerate(self.branches, 1)
-            for end, u in ((branch[0].first, branch[0].curve.u[0]), (branch[-1].last, branch[-1].curve.u[-1]))
-            if reason_at(end).trouble
-        ]
+ROWS, ROWS_FOR_MANY = 2048, 16_384  # of curves, to begin with: for one run, and for several or for a network
+GROWTH = 8  # of the room, when one run does not fit
+SMALL = 16  # states. A search of more may take long enough to need a progress bar.
 
 
-def explore(
-    model: Model,
-    parameter: str,
-    ends: tuple[float, float],
-    most_branches: int | None = None,
+def explore_runs(
+    problem: Problem,
+    parameters: Array,
+    ranges: Array,
     checks: Sequence[Check] = (),
-    hints: Array | None = None,
-) -> Findings:
-    """The branches of equilibria, with their special points marked. `checks` come on top of the usual ones.
+    most_branches: int | None = None,
+    attempt: Attempt = Attempt(),  # noqa: B008
+    numbers: np.ndarray | None = None,
+) -> Iterator[Batch]:
+    """A diagram for each row of parameters, with its range. `checks` come on top of the search's own, and
+    `numbers` are what the caller calls the runs.
 
-    `hints` are points of branches, or near them, that are known from elsewhere.
-    If a check fails, all is done again with shorter steps, other guesses, and whatever the check has turned up.
+    A run that fails a check is done again, with shorter steps and with whatever the check has turned up.
     """
-    with interruptible():
-        problem, found = scaled(model, {parameter: window(*ends)}, sparse=True)
-        problem, most_branches = with_landmarks(problem), most_branches or _most_branches(problem)
-        # The disease-free branches come first, as the others are easiest to follow away from them.
-        healthy = ~found[:, problem.infected].any(axis=1) & bool(model.infected)
-        healthy &= ~problem.rates(found)[0][:, problem.infected[:-1]].any(axis=1)
-        seeds = np.concatenate([found[healthy], polish(problem, found[~healthy])])
-        if hints is not None:
-            nearby = offspring(problem, np.random.default_rng(0), hints, 16 * len(hints))
-            seeds = np.r_[seeds, polish(problem, nearby, sliding=True)]
-        for attempt, pace in enumerate(PACES, 1):
-            atlas = (NetworkAtlas if problem.sparse else Atlas)(replace(problem, pace=pace), most_branches)
-            atlas.cover(seeds)
-            region = _region(atlas)
-            failures = _search(atlas, region, np.random.default_rng(attempt))
-            atlas.finish()
-            if atlas.cut_short:
-                text = f"There are more branches than the {len(atlas.branches)} listed."
-                failures = [Failure(np.nan, f"{text} The limit is max_branches = {most_branches}.")]
-                break
-            failures += [failure for check in (*CHECKS, *checks) for failure in check(atlas)]
-            if not failures:
-                break
-            places = {failure.value for failure in failures if np.isfinite(failure.value)}
-            lost = [seed for failure in failures for seed in failure.seeds]
-            size = np.r_[abs(np.vstack([problem.size, *lost])).max(axis=0)[:-1], problem.size[-1]]
-            problem = replace(problem, size=size, landmarks=(*problem.landmarks, *sorted(places)))
-            seeds = np.vstack([seeds, *_samples(atlas), *lost])
-    doubts = list(dict.fromkeys(failure.text for failure in failures))
-    problem, branches = atlas.problem, atlas.branches
-    if window(*ends) != ends:
-        problem = narrowed(problem, *ends)
-        branches = [part for branch in branches for part in within(problem, branch)]
-    return Findings(problem, branches, region, doubts[:MOST_DOUBTS], not branches, (atlas.problem,))
+    most_branches = most_branches or _most_branches(problem)
+    numbers = np.arange(len(parameters)) if numbers is None else numbers
+    for search, runs in _attempt(problem, parameters, ranges, most_branches, attempt):
+        batch = Batch(problem, search, runs, numbers, ranges)
+        for failure in chain(failures_of(problem, batch.search), *(check(batch) for check in checks)):
+            listed = batch.failures.get(failure.run, [])
+            if failure.run in runs and not (listed and listed[0].final):
+                batch.failures[failure.run] = [failure] if failure.final else [*listed, failure]
+        failed = [run for run, listed in batch.failures.items() if not listed[0].final]
+        repairs = {run: _repair(batch, run, attempt) for run in failed if attempt.number + 1 < len(PACES)}
+        if len(repairs) < len(batch.runs):
+            yield replace(batch, runs=np.setdiff1d(batch.runs, list(repairs))) if repairs else batch
+        for run, repair in repairs.items():
+            yield from explore_runs(
+                problem, parameters[[run]], ranges[[run]], checks, most_branches, repair, numbers[[run]]
+            )
 
 
-def _samples(atlas: Atlas) -> Iterator[Array]:
-    """A well-conditioned point of each segment, so that another attempt loses nothing."""
-    for segment in chain(*atlas.branches):
-        if len(blur := segment.curve.blur[1:-1]):
-            yield segment.curve.u[1 + blur.argmin()]
+def explore_model(
+    model: Model, parameter: str, ends: tuple[float, float], most_branches: int | None = None, hints: Iterable = ()
+) -> Findings:
+    """One diagram. `hints` are points of branches, or near them, that are known from elsewhere."""
+    problem, attempt = Problem.unscaled(model, {parameter: ends}, sparse=True), Attempt(hints=tuple(hints))
+    (batch,) = explore_runs(problem, problem.values[None], np.array([ends]), (), most_branches, attempt)
+    return batch.findings(0)
+
+
+def _attempt(
+    problem: Problem, parameters: Array, ranges: Array, most_branches: int, attempt: Attempt
+) -> Iterator[tuple[Search, np.ndarray]]:
+    """The search, each time that its memory is full, and the runs that are in it."""
+    first, rows = 0, ROWS if len(parameters) == 1 and not problem.sparse else ROWS_FOR_MANY
+    while first < len(parameters):
+        with _Review(problem) as review:
+            operation = Callback(review) if problem.sparse or problem.n > SMALL else carry_on
+            search = review.search = new_search(
+                problem, parameters, window(ranges), rows, most_branches, attempt, operation
+            )
+            while first < len(parameters):
+                with interruptible():
+                    done = explore(search, first)
+                if done == first:
+                    break
+                yield search, np.arange(first, done)
+                first = done
+        rows *= GROWTH
+
+
+class _Review:
+    """What is done between the branches of a long search. As it is Python, Ctrl-C is noticed there."""
+
+    search: Search
+
+    def __init__(self, problem: Problem) -> None:
+        self._network = Network(problem) if problem.sparse else None
+        self._progress: tqdm | None = None
+
+    def __call__(self) -> bool:
+        if self._progress is None:
+            self._progress = tqdm(desc="Searching", unit=" branches", delay=2, leave=False, disable=None)
+        self._progress.update(max(self.search.branches - self._progress.n, 0))
+        return self._network is None or self._network.review(self.search)
+
+    def __enter__(self) -> "_Review":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._progress is not None:
+            self._progress.close()
+
+
+def _repair(batch: Batch, run: int, attempt: Attempt) -> Attempt:
+    """The next attempt. It is given a well-conditioned point of each segment, so that it loses nothing.
+
+    The segments that end at nodes are traced first, so that a curve which has overrun one sets out from it.
+    """
+    curve, failures, (segments, runs) = batch.search.curve, batch.failures[run], batch.segments
+    table = batch.search.segments
+    own = sorted(segments[runs == run], key=lambda k: table.halves[k].max() != NOTHING)
+    inner = [(first + 1, last) for first, last in table.rows[own] if last - first > 1]
+    return attempt._replace(
+        number=attempt.number + 1,
+        landmarks=(*attempt.landmarks, *sorted({failure.value for failure in failures if np.isfinite(failure.value)})),
+        given=(*attempt.given, *(curve.u[a + curve.u_error[a:b].argmin()].copy() for a, b in inner)),
+        lost=(*attempt.lost, *(u for failure in failures for u in failure.lost)),
+    )
 
 
 def _most_branches(problem: Problem) -> int:
     """A network of bistable patches has exponentially many, and each costs more in a larger model."""
-    return 8 if problem.sparse else MOST_BRANCHES if problem.n <= 16 else 40
-
-
-def _search(atlas: Atlas, region: Array, rng: Generator) -> list[Failure]:
-    """Search in rounds, until one finds nothing new: by the model's structure first, and then by guesses."""
-    problem, invariant = atlas.problem, faces(atlas.problem)
-    with tqdm(desc="Searching for branches", unit=" rounds", delay=2, leave=False, disable=None) as progress:
-        for _ in range(MOST_ROUNDS):
-            if atlas.cut_short:
-                return []
-            if not atlas.cover(scanned(problem, atlas.known)):
-                seeds = search(problem, rng, region, atlas.known.points(), invariant)
-                if not atlas.cover(seeds):
-                    return list(rediscovery(atlas, seeds))
-            progress.update()
-    return [Failure(np.nan, f"The search still found branches after {MOST_ROUNDS} rounds. Narrow it with [bounds].")]
-
-
-def _region(atlas: Atlas) -> Array:
-    """The lower and upper corners of a box that reaches well beyond the known branches. Anyone may be infected."""
-    problem, n = atlas.problem, atlas.problem.n
-    segments = (segment for branch in atlas.branches for segment in branch)
-    finite = [abs(s.curve.u[:, :n]).max(axis=0) for s in segments if Reason.INFINITY not in (s.first, s.last)]
-    size = np.max([problem.size[:n], *finite], axis=0) * np.where(problem.lower[:n] < 0, 10, 2)
-    size[problem.infected[:n]] = size.max()
-    lower, upper = problem.lower[:n], problem.upper[:n]
-    return np.array([np.where(np.isfinite(lower), lower, -size), np.where(np.isfinite(upper), upper, size)])
+    return 8 if problem.sparse else 200 if problem.n <= SMALL else 40

@@ -1,65 +1,47 @@
-"""Where a branch meets a switching surface, and how it goes on in the other piece."""
+"""The piece beyond a switching surface."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..codegen.systems import switch_gradients
-from ..engine.system import SPECTRUM, Array
+from ..engine.arrays import Array
+from ..engine.curve import Curve
+from ..engine.kink import Joint, cross_surface
+from ..engine.locate import SAME
 from .problem import Problem
-from .segment import Arm, Node, Reason, Segment
+from .segment import Segment
 
 
-def other_piece(problem: Problem, u: Array, sides: Array, surface: int) -> tuple[Array, Array]:
-    """The sides beyond a surface at u, and a direction that leads there. Surfaces that coincide switch together."""
-    count = len(problem.field.surfaces)
-    u, sides = u[: len(problem.floor)], sides[:count]
-    weights = problem.weights(u)
-    gradients = problem.tabulate(switch_gradients, u[None], sides=sides).reshape(count, -1) * weights
-    normal = -sides[surface] * gradients[surface] / np.linalg.norm(gradients[surface])
-    values = problem.tabulate(problem.equilibria, u[None], sides=sides)[0, -2 * count : -count]
-    slopes = gradients @ normal
-    together = abs(values) < 1e-9 * abs(slopes)
-    together[surface] = True
-    return np.where(together, np.sign(slopes), sides), normal * weights
+class Passage(NamedTuple):
+    joint: Joint
+    sides: Array  # of the other piece. Surfaces that coincide switch together.
+    direction: Array  # one that leads there
 
 
-def nature(problem: Problem, u: Array, sides: Array, beyond: Array) -> str | Reason:
-    """ "BEB" at a true kink, "" where the pieces join smoothly, and `Reason.JUMP` where they do not join."""
-    (_, _, near), (field, sizes, far) = problem.linearise(u, sides), problem.linearise(u, beyond)
-    weights = problem.weights(u)
-    rows = sizes + abs(near) @ weights
-    if (abs(field) > 1e-11 * rows).any():
-        return Reason.JUMP
-    return "BEB" if not (abs(far - near) @ weights <= 1e-11 * rows).all() else ""
+def passage(problem: Problem, u: Array, sides: Array, surface: int) -> Passage:
+    system = problem.system(sides=sides)
+    switch = problem.switch(system)
+    return Passage(Joint(cross_surface(system, switch, u[: problem.width], surface)), switch.beyond, switch.direction)
 
 
-def cross_kink(problem: Problem, nodes: list[Node], u: Array, sides: Array, surface: int) -> Arm | Reason:
-    """The arm by which a branch reaches the kink at u. A new kink joins `nodes`."""
-    for node in nodes:
-        if not node.critical and problem.distance(node.u, u) < node.radius:
-            for arm in node.arms:
-                if (arm.sides == sides).all():
-                    return arm
-    beyond, onward = other_piece(problem, u, sides, surface)
-    kind = nature(problem, u, sides, beyond)
-    if kind is Reason.JUMP:
-        return Reason.JUMP
-    nodes.append(Node(kind, u.copy(), radius=1e-7))
-    return nodes[-1].add_line(-onward, sides.copy(), onward, beyond)
+def surfaces_along(problem: Problem, curve: Curve) -> list[int]:
+    """Those in which the whole curve lies."""
+    within = (abs(curve.tests) <= curve.test_error)[:, curve.spectrum.stop + problem.n :].all(axis=0)
+    return np.flatnonzero(within).tolist()
 
 
-def folds_back(problem: Problem, arm: Arm) -> bool:
-    """Whether the branch turns back at a kink, which it does if the two pieces' determinants differ in sign."""
-    signs = [np.linalg.slogdet(problem.jacobians(arm.node.u[None], each.sides)[0])[0] for each in (arm, arm.opposite)]
-    return bool(signs[0] * signs[1] < 0)
+def surface_at(problem: Problem, curve: Curve, end: int) -> int:
+    """The one on which a curve ends, at its first row or its last."""
+    values = abs(curve.tests[:, curve.spectrum.stop + problem.n :])
+    return int(np.nan_to_num(values[end] / values.max(axis=0), nan=np.inf).argmin())
 
 
 def straddles(problem: Problem, segment: Segment) -> bool:
     """Whether a branch runs within a switching surface, and the piece that it was given is not the only one there."""
-    first, sides = SPECTRUM + 2 * problem.n, segment.system.sides
     u = segment.curve.u[len(segment.curve.u) // 2]
-    for surface in np.flatnonzero((abs(segment.curve.tests) <= segment.curve.fuzz)[:, first:].all(axis=0)).tolist():
-        beyond, direction = other_piece(problem, u, sides, surface)
-        across = u + 1e-6 * direction
-        if ((problem.lower <= across) & (across <= problem.upper)).all() and nature(problem, u, sides, beyond):
+    for surface in surfaces_along(problem, segment.curve):
+        joint, _, direction = passage(problem, u, segment.system.sides, surface)
+        across = u + SAME * direction
+        if ((problem.lower <= across) & (across <= problem.upper)).all() and joint != Joint.SMOOTH:
             return True
     return False

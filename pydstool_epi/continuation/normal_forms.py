@@ -6,8 +6,7 @@ from itertools import product
 import numpy as np
 
 from ..codegen.systems import multilinear_forms
-from ..engine.system import Array
-from .crossing import row_sizes
+from ..engine.arrays import Array
 from .problem import Problem
 
 _PARTS = np.array(list(product([0, 1], repeat=3)))  # the real or the imaginary part of each of three vectors
@@ -25,7 +24,7 @@ def forms(problem: Problem, u: Array, sides: Array, a: np.ndarray, b: np.ndarray
 
 def first_lyapunov(problem: Problem, u: Array, sides: Array, frequencies: Array) -> Array:
     """l1 at each row of u, a Hopf point, with the eigenvector of length 1. If negative, stable cycles are born."""
-    n, u, rows = problem.n, u[:, : len(problem.floor)], np.arange(len(u))
+    n, u, rows = problem.n, u[:, : problem.width], np.arange(len(u))
     units = problem.weights(u)[:, :n]  # the linear algebra is done in these, or the user's units would cost accuracy
     jacobians = problem.jacobians(u, sides) * units[:, None] / units[..., None]
 
@@ -40,8 +39,8 @@ def first_lyapunov(problem: Problem, u: Array, sides: Array, frequencies: Array)
     q = q / np.linalg.norm(q * units, axis=1, keepdims=True)
     p = p / (p * q).sum(axis=1, keepdims=True)
     squared, cubic = derivatives(q, q, q.conj())
-    mean = _solve(jacobians, derivatives(q, q.conj(), q)[0])
-    double = _solve(2j * frequencies[:, None, None] * np.eye(n) - jacobians, squared)
+    mean = solve_each(jacobians, derivatives(q, q.conj(), q)[0])
+    double = solve_each(2j * frequencies[:, None, None] * np.eye(n) - jacobians, squared)
     resonant = cubic - 2 * derivatives(q, mean, q)[0] + derivatives(q.conj(), double, q)[0]
     return (p * resonant).sum(axis=1).real / (2 * frequencies)
 
@@ -53,21 +52,21 @@ def branching_coefficients(
 
     With `denoise`, a quadratic coefficient that is mere rounding is 0.
     """
-    n, u = problem.n, u[:, : len(problem.floor)]
+    n, u = problem.n, u[:, : problem.width]
     second, third = forms(problem, u, sides, right, right, right).real
     quadratic, weights = (left * second).sum(axis=1), problem.weights(u)[:, :n]
-    rows = row_sizes(problem, u, sides)
+    rows = problem.row_sizes(u, sides)
     bordered = np.zeros((len(u), n + 1, n + 1))
     bordered[:, :n, :n] = problem.jacobians(u, sides) * weights[:, None] / rows[..., None]
     bordered[:, :n, n], bordered[:, n, :n] = left * rows, right / weights
-    response = _solve(bordered, np.c_[second / rows, np.zeros(len(u))])[:, :n] * weights
+    response = solve_each(bordered, np.c_[second / rows, np.zeros(len(u))])[:, :n] * weights
     cubic = (left * (third - 3 * forms(problem, u, sides, right, response, right)[0].real)).sum(axis=1)
     if denoise and not (abs(quadratic) > 1e-7 * abs(second / rows).sum(axis=1)).mean() > 0.3:
         quadratic[:] = 0
     return np.array([quadratic, cubic])
 
 
-def _solve(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+def solve_each(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     """One solution per row, which is NaN where its matrix is singular."""
     with np.errstate(all="ignore"):
         regular = np.isfinite(np.linalg.slogdet(matrices)[1])

@@ -8,14 +8,22 @@ from typing import Any
 import numpy as np
 import sympy
 
-from ..codegen.systems import Field, equilibria, field_of, kernel, sparse_equilibria
-from ..engine.system import Array, Mask, System, Work, tabulate
-from ..model.model import Model
-from .sparse import Solver
+from ..codegen.systems import Field, branch_point, equilibria, field_of, kernel, sparse_equilibria, switch_gradients
+from ..engine import dense, faces
+from ..engine.arrays import Array, Mask
+from ..engine.crossing import Crossing, size_all_rows
+from ..engine.kink import Switch
+from ..engine.search.explore import INFINITE, NARROWEST, RANGE_FLOOR
+from ..engine.search.survey import NO_FLOOR
+from ..engine.stability import eigenvalue_tests
+from ..engine.system import Methods, Pattern, System, Work, at_range_end, tabulate
+from ..model.model import Frozen, Model
+from .sparse import SparseSolver
 
-NEGLIGIBLE = 1e-8  # a state this small, in the metric, may be exactly 0
 LARGE = 64  # with more states than this, dense linear algebra is too slow
 NOTHING_FREE = {"": (0.0, 1.0)}  # the engine wants a free parameter, so it can have one that no equation has
+AT_END = 1e-13  # of a range
+DENSE = {free: Methods(dense.factor, dense.solve, eigenvalue_tests, measures_turn=free == 1) for free in (1, 2)}
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -29,10 +37,7 @@ class Problem:
     floor: Array  # below this, a change counts as absolute and not as relative
     size: Array  # as large as the equilibria seem to be
     sparse: bool = False
-    landmarks: tuple[float, ...] = ()  # values of the first free parameter that no step may pass over
-    pace: float = 1.0  # the longest steps, as a share of the usual ones
-    _faces: dict[bytes, Mask] = dataclasses.field(default_factory=dict, init=False)
-    _code: set[object] = dataclasses.field(default_factory=set, init=False)  # a System holds only the address
+    rows: Array | None = None  # of parameters. With these, each point of a table has its own, in turn.
 
     @classmethod
     def unscaled(cls, model: Model, ranges: Mapping[str, tuple[float, float]], sparse: bool = False) -> "Problem":
@@ -45,8 +50,8 @@ class Problem:
         if model.infected:
             lower[:n] = np.maximum(lower[:n], 0)
         width = upper[n:] - lower[n:]
-        floor = np.where(lower[n:] * upper[n:] < 0, width, 1e-3 * width)
-        floor, size = np.concatenate([np.full(n, 1e-30), floor]), np.concatenate([np.ones(n), width])
+        floor = np.where(lower[n:] * upper[n:] < 0, width, RANGE_FLOOR * width)
+        floor, size = np.concatenate([np.full(n, NO_FLOOR), floor]), np.concatenate([np.ones(n), width])
         return cls(model, tuple(ranges), lower, upper, floor, size, sparse and n > LARGE)
 
     @cached_property
@@ -58,21 +63,50 @@ class Problem:
         return len(self.model.states)
 
     @property
+    def width(self) -> int:
+        return len(self.lower)
+
+    @property
     def ranges(self) -> dict[str, tuple[float, float]]:
         return {name: (self.lower[k], self.upper[k]) for k, name in enumerate(self.free, self.n)}
 
     @cached_property
     def cap(self) -> Array:
         """A parameter's unit is never more than its range, unless that is too narrow for floating point."""
-        cap = np.maximum(self.upper - self.lower, 1e-6 * abs(self.upper))
+        cap = np.maximum(self.upper - self.lower, NARROWEST * abs(self.upper))
         cap[: self.n] = np.inf
         return cap
 
     @cached_property
-    def largest(self) -> Array:
-        """As large as each unknown may plainly get. In an epidemic, anyone may come to be in any state."""
-        population = self.size[: self.n].max() if self.model.infected else 0
-        return np.r_[np.maximum(self.size[: self.n], population), self.size[self.n :]]
+    def values(self) -> Array:
+        return np.array(list(self.model.parameters.values()), float)
+
+    def with_added(self, parameters: Array) -> Array:
+        """Rows of the user's parameters, with those after them that a reduction has added."""
+        whole = np.empty((len(parameters), len(self.values)))
+        whole[:, : parameters.shape[1]], whole[:, parameters.shape[1] :] = (
+            parameters,
+            self.values[parameters.shape[1] :],
+        )
+        return whole
+
+    def with_values(self, values: Array) -> "Problem":
+        if (values == self.values).all():
+            return self
+        parameters = Frozen(dict(zip(self.model.parameters, values.tolist(), strict=True)))
+        return dataclasses.replace(self, model=dataclasses.replace(self.model, parameters=parameters))
+
+    def with_range(self, low: float, high: float) -> "Problem":
+        """The problem with another range of its last parameter."""
+        lower, upper, size = self.lower.copy(), self.upper.copy(), self.size.copy()
+        lower[-1], upper[-1], size[-1] = low, high, high - low
+        return dataclasses.replace(self, lower=lower, upper=upper, size=size)
+
+    def at_rows(self, parameters: Array, floor: Any = None, cap: Any = None) -> "Problem":
+        """For tables of points that each have their own parameters, and perhaps their own metric."""
+        problem = dataclasses.replace(self, rows=parameters, floor=self.floor if floor is None else floor)
+        vars(problem)["cap"] = self.cap if cap is None else cap
+        return problem
 
     @cached_property
     def infected(self) -> Mask:
@@ -94,15 +128,11 @@ class Problem:
 
     def weights(self, u: Array) -> Array:
         """The units of the metric at u."""
-        return np.minimum(abs(u[..., : len(self.floor)]) + self.floor, self.cap)
+        return np.minimum(abs(u[..., : self.width]) + self.floor, self.cap)
 
     def distance(self, a: Array, b: Array) -> Any:
-        gap = (a[..., : len(self.floor)] - b[..., : len(self.floor)]) / self.weights(a)
+        gap = (a[..., : self.width] - b[..., : self.width]) / self.weights(a)
         return np.sqrt((gap * gap).sum(axis=-1))
-
-    def constants(self, sides: Array | None = None, more: Any = ()) -> Array:
-        sides = np.zeros(len(self.field.surfaces)) if sides is None else sides
-        return np.concatenate([list(self.model.parameters.values()), sides[: len(self.field.surfaces)], more])
 
     def system(
         self,
@@ -113,42 +143,68 @@ class Problem:
         constants: Any = (),
         units: Any = (),
         critical: int = 0,
+        landmarks: Any = (),
     ) -> System:
         """A defining system. `constants` and the `units` of its further unknowns follow the model's own."""
         code, sparse = kernel(self.field, outputs or self.equilibria, *options), self.sparse and outputs is None
-        self._code.add(code)
-        p = self.constants(sides, np.concatenate([constants, np.zeros(code.unknowns)]))
-        work = Work.allocate(p[-code.unknowns :], self.n, code.outputs, self.pattern.shape[1] if sparse else 0)
-        first, endless = len(self.model.parameters), np.full(len(units), np.inf)
-        held = np.zeros(code.unknowns, bool)
+        n, unknowns, first, modes = self.n, code.unknowns, len(self.values), 0 if sparse else self.n
+        p = np.concatenate([self._constants(sides)[0], constants, np.zeros(unknowns)])
+        pattern = (
+            Pattern(*self.pattern, np.arange(n)) if sparse else Pattern.dense(unknowns - 1 if outputs else n, unknowns)
+        )
+        work, held = Work.allocate(p[-unknowns:], pattern, code.outputs, modes), np.zeros(unknowns, bool)
         if pinned is not None:
             held[: len(pinned)] = pinned
-        if sparse:
-            self._code.add(solver := Solver(work, held, self.pattern))
-            work = work._replace(delegate=solver.address)
+        limits = np.full((5, unknowns), np.inf)
+        lower, upper, floor, cap, reach = limits
+        lower[:], floor[self.width :] = -np.inf, units
+        # In an epidemic, anyone may come to be in any state.
+        largest = np.maximum(self.size, self.size[:n].max()) if self.model.infected else self.size
+        limits[:, : self.width] = self.lower, self.upper, self.floor, self.cap, INFINITE * largest
         return System(
-            address=code.address,
-            states=self.n,
+            kernel=code,
+            pattern=pattern,
+            methods=SparseSolver(work, held, self.pattern).methods if sparse else DENSE[min(len(self.free), 2)],
+            states=n,
             free=len(self.free),
+            modes=modes,
             critical=critical,
             p=p,
             sides=p[first : first + len(work.surfaces)],
             pinned=held,
-            lower=np.concatenate([self.lower, -endless]),
-            upper=np.concatenate([self.upper, endless]),
-            floor=np.concatenate([self.floor, units]),
-            cap=np.concatenate([self.cap, endless]),
-            reach=1e9 * self.largest,
-            landmarks=np.array(self.landmarks, float),
-            pace=self.pace,
+            lower=lower,
+            upper=upper,
+            floor=floor,
+            cap=cap,
+            reach=reach,
+            landmarks=np.array(landmarks, float),
+            pace=1.0,
             work=work,
         )
+
+    def crossing(self) -> Crossing:
+        """Room to solve for a branch point. The stepper never stops at one of a sparse problem."""
+        if self.sparse:
+            return Crossing.allocate(self.plain)
+        return Crossing.allocate(self.system(branch_point, constants=np.zeros(self.n), units=np.ones(self.n + 1)))
+
+    def switch(self, system: System) -> Switch:
+        """Room to pass through a switching surface."""
+        return Switch.allocate(system, kernel(self.field, switch_gradients) if self.field.surfaces else system.kernel)
+
+    def _constants(self, sides: Array | None) -> Array:
+        parameters, count = self.values[None] if self.rows is None else self.rows, len(self.field.surfaces)
+        constants = np.zeros((len(parameters), parameters.shape[1] + count))
+        constants[:, : parameters.shape[1]] = parameters
+        if sides is not None:
+            constants[:, parameters.shape[1] :] = sides[..., :count]
+        return constants
 
     def tabulate(self, outputs: Callable[..., list], points: Array, *options: object, sides: Any = None) -> Array:
         """The outputs of a kernel at each row of `points`."""
         code = kernel(self.field, outputs, *options)
         table = np.zeros((len(points), code.outputs))
-        tabulate(code.address, np.ascontiguousarray(points[:, : code.unknowns]), self.constants(sides), table)
+        tabulate(code, np.array(points[:, : code.unknowns], float, order="C"), self._constants(sides), table)
         return table
 
     def linearise(self, u: Array, sides: Array | None = None) -> tuple[Array, Array, Array]:
@@ -156,77 +212,63 @@ class Problem:
         n, table = self.n, self.tabulate(self.equilibria, u[None], sides=sides)
         return table[0, :n], table[0, n : 2 * n], self._derivatives(table)[0]
 
-    def rates(self, points: Array, sides: Array | None = None) -> tuple[Array, Array]:
-        """The field and the sizes of its terms, at each row."""
-        table = self.tabulate(self.equilibria, points, sides=sides)
-        return table[:, : self.n], table[:, self.n : 2 * self.n]
+    def derivatives(self, points: Array, sides: Array | None = None) -> Array:
+        """The derivative of the field in the states and the free parameters, at each row."""
+        return self._derivatives(self.tabulate(self.equilibria, points, sides=sides))
 
     def jacobians(self, points: Array, sides: Array | None = None) -> Array:
         """The derivative of the field in the states, at each row."""
-        return self._derivatives(self.tabulate(self.equilibria, points, sides=sides))[:, :, : self.n]
+        return self.derivatives(points, sides)[:, :, : self.n]
 
     def nonzeros(self, u: Array, sides: Array | None = None) -> Array:
         """The entries of a sparse problem's derivative that are in its `pattern`."""
         return self.tabulate(self.equilibria, u[None], sides=sides)[0, 2 * self.n :][: self.pattern.shape[1]]
 
     def _derivatives(self, table: Array) -> Array:
-        n, width = self.n, len(self.floor)
+        n, width = self.n, self.width
         if not self.sparse:
             return table[:, 2 * n : 2 * n + n * width].reshape(-1, n, width)
         dense = np.zeros((len(table), n, width))
         dense[:, *self.pattern] = table[:, 2 * n : 2 * n + self.pattern.shape[1]]
         return dense
 
+    @cached_property
+    def _probe(self) -> System:
+        return self.system()
+
+    def _in_piece(self, sides: Array | None) -> System:
+        self._probe.sides[:] = 0 if sides is None else sides[: len(self.field.surfaces)]
+        return self._probe
+
     def sides_at(self, u: Array) -> Array:
-        """The piece that the equilibrium u is in. On a bound it is the one inside, unless the field jumps."""
-        count = len(self.field.surfaces)
-        if not count:
-            return np.zeros(0)
-        u, nudge = u[: len(self.floor)], 1e-9 * self.weights(u)
-        out = self.tabulate(self.equilibria, np.array([np.clip(u, self.lower + nudge, self.upper - nudge), u]))
-        inside, here = np.where(out[:, -2 * count : -count] > 0, 1.0, -1.0)
-        if (inside == here).all():
-            return inside
-        field, sizes, _ = self.linearise(u, inside)
-        return inside if (abs(field) <= 1e-6 * sizes + abs(out[1, : self.n])).all() else here
+        """The piece that the equilibrium u is in."""
+        if self.field.surfaces:
+            faces.take_sides(self._probe, u[: self.width].copy())
+        return self._probe.sides.copy()
 
-    def undefined_at(self, u: Array, sides: Array | None = None, tolerance: float = NEGLIGIBLE) -> bool:
-        """Whether u is next to a place with no field, as extinction is for S*I/(S + I)."""
-        zero = abs(u[: len(self.floor)]) <= tolerance * self.floor
-        zero[self.n :] = False
-        return bool(zero.any() and not np.isfinite(self.rates(u[None, : len(zero)] * ~zero, sides)[0]).all())
+    def undefined_at(self, u: Array, sides: Array, tolerance: float) -> bool:
+        """Whether u is next to a place with no field."""
+        return faces.is_undefined(self._in_piece(sides), u.copy(), tolerance)
 
-    def face(self, u: Array, sides: Array, direction: Array | None = None, tolerance: float = NEGLIGIBLE) -> Mask:
-        """The states that are 0 at u, and that the flow keeps at 0 together. They are set to exactly 0.
+    def snap_to_face(self, u: Array, sides: Array, tolerance: float) -> Mask:
+        """Set those states of u to exactly 0 that are about 0, and that the flow keeps at 0 together. Returns them."""
+        face = np.zeros(self.width, bool)
+        faces.find_face(self._in_piece(sides), u, np.zeros(self.width), tolerance, face)
+        return face
 
-        With a direction, only those that do not move that way.
-        """
-        u, weights = u[: len(self.floor)], self.weights(u)
-        zero = abs(u) <= tolerance * weights
-        if direction is not None:
-            zero &= abs(direction[: len(u)]) <= 10 * NEGLIGIBLE * weights
-        zero[self.n :] = False
-        if not zero.any():
-            return zero
-        key = zero.tobytes() + sides[: len(self.field.surfaces)].tobytes()
-        if key not in self._faces:
-            nearby = u + 1e-3 * weights * np.sqrt(np.arange(2, len(u) + 2) / np.pi)  # nothing special holds here
-            while (leaving := zero[: self.n] & (self.rates(np.where(zero, 0, nearby)[None], sides)[0][0] != 0)).any():
-                zero[: self.n] &= ~leaving
-            self._faces[key] = zero
-        u[self._faces[key]] = 0.0
-        return self._faces[key]
+    def row_sizes(self, u: Array, sides: Array) -> Array:
+        """How much each equation's terms change over a unit of the metric, at a point or at each row."""
+        points, rows = np.array(u, order="C", ndmin=2), np.zeros((*u.shape[:-1], self.n))
+        size_all_rows(self._in_piece(sides), points, rows.reshape(-1, self.n))
+        return rows
 
     def describe(self, u: Array) -> str:
         named = [f"{name} = {value:.8g}" for name, value in zip(self.model.states + self.free, u, strict=False)]
         return ", ".join(named if self.n <= 10 else [*named[:6], "...", *named[self.n :]])
 
-    def at_range_end(self, u: Array, tolerance: float = 1e-13) -> bool:
+    def at_range_end(self, u: Array, tolerance: float = AT_END) -> bool:
         """Whether a free parameter is within this share of its range from an end."""
-        return any(
-            min(u[j] - self.lower[j], self.upper[j] - u[j]) <= tolerance * self.cap[j] + 2e-15 * abs(u[j])
-            for j in range(self.n, len(self.floor))
-        )
+        return at_range_end(self._probe, u.copy(), tolerance)
 
 
 def _two_turns(model: Model, state: str, arguments: tuple[sympy.Expr, ...]) -> tuple[float, float]:

@@ -1,156 +1,141 @@
-"""First points on curves of equilibria, by Newton's method from many guesses. The guesses are the same every run."""
+"""What the search may know of a model beforehand, and its ways to find seeds, for use outside it."""
 
-from typing import Any
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
-from numpy.random import Generator, default_rng
+import sympy
 
-from ..engine.search import SHARP, Deflation, settle
-from ..engine.system import Array, Mask, System
+from ..codegen.systems import Field, equilibria, field_of, kernel
+from ..engine.arrays import GOLDEN, Array, Mask
+from ..engine.newton import SHARP, polish_all
+from ..engine.search import guesses
+from ..engine.search.seeds import Prior, Seeds
+from ..engine.search.survey import STARTS
+from ..engine.search.units import Scales, take_units
+from ..engine.system import System, tabulate
 from .problem import Problem
 
-
-def survey(problem: Problem, within_face: bool = False) -> Array:
-    """Equilibria from guesses of every magnitude. Those that `[start]` leads to come first.
-
-    The infected states are held at 0 in some of the guesses, or in all if `within_face`.
-    """
-    n, rng, count = problem.n, default_rng(0), 12 if problem.sparse else 24 + 4 * problem.n
-    decades = rng.uniform(-6, 9, (count, 1)) + rng.uniform(-1, 1, (count, n)) * rng.uniform(0, 6, (count, 1))
-    if problem.sparse:  # with so many states, only guesses that treat them alike have a chance
-        decades = np.linspace(-3, 8, count)[rng.permutation(count), None] + np.zeros(n)
-    points = _admit(problem, rng, np.c_[10**decades * _signs(problem, rng, count), _parameters(problem, rng, count)])
-    found = [] if not problem.model.start else [from_start(problem, within_face)]
-    if problem.model.infected:
-        on_face = points[: count if within_face else count // 3] * ~problem.infected
-        found.append(_solve_unscaled(problem.system(pinned=problem.infected), on_face))
-    if not within_face:
-        found.append(_solve_unscaled(problem.system(), points, problem.infected, rng.integers(3, size=count)))
-    return np.concatenate(found)
+MOST_FACES = 64
+ON_LINEAR_FACE = 3  # guesses. Any one would do, but for a value of the parameter at which the face is singular.
+FEW = 12  # guesses, where each costs a sparse factorisation
+MOST_GUESSES = 1200
 
 
-def _solve_unscaled(system: System, points: Array, *options: Any) -> Array:
-    """A state that is 0 by cancellation has no relative accuracy. It gets a second try, measured against the others."""
-    n, blur = system.states, _settle(system, points, *options)
-    found, vague = points[blur < SHARP], points[(blur >= SHARP) & (blur < np.inf)]
-    if len(vague):
-        system.floor[:n] = 1e-5 * np.median(abs(vague[:, :n]).max(axis=1)) + 1e-30
-        vague = _solve(system, vague)
-        vague[:, :n] *= abs(vague[:, :n]) > 1e-8 * system.floor[:n]
-    return np.concatenate([found, vague])
+def prior_of(problem: Problem, values: Array | None = None) -> Prior:
+    """`values` are those of the parameters, if they are not the model's own."""
+    model, n, epidemic = problem.model, problem.n, bool(problem.model.infected)
+    survey = FEW if problem.sparse else 24 + 4 * n
+    linear = epidemic and not problem.sparse and _linear_on_face(field_of(model, ()), model.infected)
+    # Without infected states there is no structure to lean on, and each piece of a field needs guesses of its own.
+    count = max(96 + 48 * n, 240) * (1 if epidemic else 4) * (2 if problem.field.surfaces else 1)
+    start = [*(model.start.get(state, 0) for state in model.states), model.parameters.get(problem.free[0], 0)]
+    states = np.arange(n + 1) < n
+    return Prior(
+        epidemic=epidemic,
+        dense=not problem.sparse,
+        infected=problem.infected,
+        scanned=problem.infected if epidemic else states,
+        deflated=problem.infected if epidemic else states & (problem.lower == 0),
+        faces=faces(problem, values),
+        start=np.array(start if model.start else [], float),
+        on_face=ON_LINEAR_FACE if linear else survey,
+        off_face=survey,
+        guesses=2 * FEW if problem.sparse else min(count, MOST_GUESSES),
+        size=problem.size.copy(),
+        region=np.zeros((2, n)),
+    )
 
 
-def from_start(problem: Problem, within_face: bool = False) -> Array:
-    """The equilibria that Newton's method reaches from `[start]`, at the present value and across the range."""
-    n, model = problem.n, problem.model
-    values = [
-        model.parameters.get(problem.free[0], 0),
-        *(problem.lower[n] + problem.size[n] * np.arange(0.03, 1, 0.19)),
-    ]
-    points = np.array([[*(model.start.get(state, 0) for state in model.states), value] for value in values], float)
-    points = np.clip(points, problem.lower, problem.upper)
-    system = problem.system(pinned=problem.infected if within_face else None)
-    system.floor[:n] = np.maximum(system.floor[:n], 1e-6 * (abs(points[0, :n]).max() or 1))  # so that a 0 can grow
-    return _solve(system, points * ~system.pinned)
+def room_for_survey(prior: Prior) -> int:
+    return prior.on_face + prior.off_face + STARTS + 4
 
 
-def search(problem: Problem, rng: Generator, region: Array, known: Any = (), faces: Any = ()) -> Array:
-    """One round of the search in a box of states, which also builds on the `known` equilibria and tries the `faces`."""
-    # Without infected states there is no structure to lean on, so it takes more guesses.
-    n, count = problem.n, max(96 + 48 * problem.n, 240) * (1 if problem.model.infected else 4)
-    count = 24 if problem.sparse else min(count, 1200)
-    points = _admit(problem, rng, _guesses(problem, rng, count, region, known))
-    marked = problem.infected if problem.model.infected else np.r_[problem.lower[:n] == 0, False]
-    deflations, sliding = rng.integers(3, size=count), rng.random(count) < 0.55
-    points[(rng.random(points.shape) < 0.15) & marked & (deflations == Deflation.NONE)[:, None]] = 0
-    if len(faces):
-        plain = np.flatnonzero(deflations == Deflation.NONE)[::2]
-        points[plain, :n] *= ~np.resize(faces, (len(plain), n))
-    if problem.model.infected and not problem.infected[:n].all():
-        # With the infected states given, the others have one likely value, and guessing that would be luck.
-        _solve(problem.system(pinned=problem.infected), points[: count // 2])
-    found = []
-    if problem.field.surfaces:  # Newton's method rarely lands in a narrow piece, unless it is held to it
-        for share in np.array_split(rng.permutation(count), 8):
-            sides = rng.choice([-1.0, 1.0], len(problem.field.surfaces))
-            held = _solve(problem.system(sides=sides), points[share], marked, deflations[share], sliding[share])
-            found.append(_solve(problem.plain, held))
-    return np.concatenate([_solve(problem.plain, points, marked, deflations, sliding), *found])
+@lru_cache(maxsize=64)
+def _linear_on_face(field: Field, infected: tuple[str, ...]) -> bool:
+    states = set(map(sympy.Symbol, field.states))
+    rates = [e.xreplace(dict.fromkeys(map(sympy.Symbol, infected), sympy.S.Zero)) for e in field.equations]
+    slopes = (rate.diff(state) for rate in rates for state in rate.free_symbols & states)
+    return not (any(rate.has(sympy.nan, sympy.zoo) for rate in rates) or any(slope.has(*states) for slope in slopes))
+
+
+def special_values(values: Array) -> Array:
+    """The values of parameters that are 0 or 1, with which terms drop out; and -1 in place of the others."""
+    return np.where((values == 0) | (values == 1), values, -1.0)
+
+
+def faces(problem: Problem, values: Array | None = None) -> Mask:
+    """A row for each set of states that can be absent for good, such as the vectors or a strain. Large ones first."""
+    if problem.sparse:
+        return np.zeros((0, problem.n), bool)
+    special = special_values(problem.values if values is None else values)
+    return _faces(problem.field, special.tobytes(), ((problem.lower <= 0) & (problem.upper > 0))[: problem.n].tobytes())
+
+
+@lru_cache(maxsize=256)
+def _faces(field: Field, special_bytes: bytes, candidates: bytes) -> Mask:
+    """They are read from the field at a point, and at parameters, that have nothing else special about them."""
+    code, n, special = kernel(field, equilibria), len(field.states), np.frombuffer(special_bytes)
+    ordinary = 0.1 + 0.3 * (GOLDEN * np.arange(1, code.unknowns + len(special) + 1) % 1)
+    p = np.r_[np.where(special < 0, ordinary[code.unknowns :], special), np.zeros(len(field.surfaces))]
+
+    def rates(absent: Mask) -> Array:
+        points, table = np.tile(ordinary[: code.unknowns], (len(absent), 1)), np.zeros((len(absent), code.outputs))
+        points[:, :n] *= ~absent
+        tabulate(code, points, p[None], table)
+        return table[:, :n]
+
+    seen, found, trials = set[bytes](), list[Mask](), np.frombuffer(candidates, bool)[None].copy()
+    while len(trials) and len(seen) < MOST_FACES:
+        while (filled := trials & (abs(rates(trials)) > 0)).any():
+            trials &= ~filled
+        new = {face.tobytes(): face for face in trials if face.any() and face.tobytes() not in seen}
+        seen |= new.keys()
+        # Without any hosts, S*I/N is undefined. That is no face, but some of its parts are.
+        found += [face for face in new.values() if np.isfinite(rates(face[None])).all()]
+        smaller = [face & (np.arange(n) != state) for face in new.values() for state in np.flatnonzero(face)]
+        trials = np.array(smaller, bool).reshape(-1, n)
+    return np.array(found[:MOST_FACES], bool).reshape(-1, n)
+
+
+def scaled(problem: Problem) -> tuple[Problem, Array]:
+    """The problem in its natural units, and the equilibria that turned up while they were sought."""
+    system, prior = problem.system(), prior_of(problem)
+    seeds = Seeds.allocate(room_for_survey(prior), problem.width)
+    take_units(system, prior, seeds, Scales.allocate(problem.width, len(seeds.points)))
+    return replace(problem, floor=system.floor, size=prior.size), seeds.found()
+
+
+def guessed(problem: Problem, region: Array, drawn: int = 0) -> Array:
+    """The equilibria that a round of guesses finds in a box of states. `drawn` chooses other guesses."""
+    prior = replace(prior_of(problem), region=np.array(region, order="C"))
+    seeds = Seeds.allocate(prior.guesses + 3, problem.width, drawn)
+    guesses.guess_in_region(problem.plain, prior, seeds, problem.plain.new_curve(1))
+    return seeds.found()
+
+
+def near(problem: Problem, points: Array, count: int, drawn: int = 0) -> Array:
+    """Guesses near known points."""
+    found = np.zeros((count, problem.width))
+    guesses.guess_near(problem.plain, Seeds.allocate(0, 0, drawn), np.ascontiguousarray(points), found)
+    return found
+
+
+def around(problem: Problem, u: Array, zeros: int) -> Array:
+    """Equilibria near a degenerate point."""
+    seeds = Seeds.allocate(guesses.AROUND * (zeros + 1) + 3, problem.width)
+    guesses.seed_around(problem.plain, problem.crossing(), seeds, u, zeros)
+    return seeds.found()
 
 
 def polish(problem: Problem, points: Array, sliding: bool = False) -> Array:
     """The equilibria near some good guesses, whose parameter may move if `sliding`."""
-    points = np.clip(points, problem.lower, problem.upper)
-    return _solve(problem.plain, points, sliding=sliding)
+    points = np.ascontiguousarray(np.clip(points, problem.lower, problem.upper))
+    return points[solve_all(problem.plain, points, sliding) < SHARP]
 
 
-def slide(system: System, points: Array) -> Array:
-    """Move each point in place, by the shortest steps, onto a curve of any system. Returns their rounding errors."""
-    return _settle(system, points, sliding=True)
-
-
-def offspring(problem: Problem, rng: Generator, known: Array, count: int) -> Array:
-    """Guesses near known points, and mixtures of two: coupled parts can each be near a different state of their own."""
-    mothers, fathers = known[rng.integers(len(known), size=(2, count))]
-    children = np.where(rng.random(mothers.shape) < rng.choice([0, 0.5], (count, 1)), fathers, mothers)
-    return children + problem.weights(children) * rng.normal(size=mothers.shape) * 10 ** rng.uniform(
-        -2.5, 0, (count, 1)
-    )
-
-
-def _guesses(problem: Problem, rng: Generator, count: int, region: Array, known: Array) -> Array:
-    """A mixture, as no one kind of guess suits every model."""
-    n, shape = problem.n, (count, problem.n)
-    size, floor = abs(region).max(axis=0), problem.floor[:n]
-    kinds = [
-        region[0] + (region[1] - region[0]) * rng.random(shape),
-        floor * (size / floor) ** rng.random(shape) * _signs(problem, rng, count),
-        size * 10 ** rng.triangular(-3, 1, 3, (count, 1)) * rng.random(shape) * _signs(problem, rng, count),
-    ]
-    if problem.sparse:
-        kinds[0] = np.broadcast_to(region[0] + (region[1] - region[0]) * rng.random((count, 1)) ** 3, shape)
-    points = np.c_[np.choose(rng.choice(3, (count, 1), p=[0.35, 0.35, 0.3]), kinds), _parameters(problem, rng, count)]
-    if len(known):
-        children = offspring(problem, rng, known, count)
-        points = np.where(rng.random((count, 1)) < 0.35, children, points)
-    return points
-
-
-def _signs(problem: Problem, rng: Generator, count: int) -> Array:
-    return np.where((problem.lower[: problem.n] < 0) & (rng.random((count, problem.n)) < 0.5), -1.0, 1.0)
-
-
-def _parameters(problem: Problem, rng: Generator, count: int) -> Array:
-    """Evenly over the range, and over its decades. A few are at its ends, which a branch may barely enter."""
-    low, high, floor = (array[problem.n] for array in (problem.lower, problem.upper, problem.floor))
-    stretch = 1e-3 * floor
-    shares, kinds = rng.random(count), rng.random(count)
-    logarithmic = stretch * np.sinh(np.arcsinh(low / stretch) * (1 - shares) + np.arcsinh(high / stretch) * shares)
-    values = np.where(kinds < 0.7, low + (high - low) * shares, logarithmic)
-    return np.where(kinds < 0.15, np.where(shares < 0.5, low, high), values)
-
-
-def _admit(problem: Problem, rng: Generator, points: Array) -> Array:
-    """Reflect the guesses into the admissible box. One that is still outside goes anywhere inside."""
-    lower, upper = problem.lower, problem.upper
-    with np.errstate(invalid="ignore"):
-        points = np.where(points < lower, 2 * lower - points, np.where(points > upper, 2 * upper - points, points))
-        anywhere = lower + (upper - lower) * rng.random(points.shape)
-    return np.where((points < lower) | (points > upper), anywhere, points)
-
-
-def _solve(system: System, points: Array, *options: Any, **named: Any) -> Array:
-    """Move the points in place, and return those that reached a regular solution."""
-    return points[_settle(system, points, *options, **named) < SHARP]
-
-
-def _settle(
-    system: System, points: Array, marked: Mask | None = None, deflations: Any = Deflation.NONE, sliding: Any = False
-) -> Array:
-    count, blur = len(points), np.zeros(len(points))
-    marked = system.pinned if marked is None else marked
-    deflations, sliding = np.full(count, deflations, np.int64), np.full(count, sliding, bool)
-    stride = max(20_000 // points.shape[1] ** 2, 50)  # Ctrl-C is noticed only between calls
-    for rows in (slice(first, first + stride) for first in range(0, count, stride)):
-        settle(system, points[rows], marked, deflations[rows], sliding[rows], blur[rows])
-    return blur
+def solve_all(system: System, points: Array, sliding: bool = True) -> Array:
+    """Move each point in place onto a curve of any system. Returns their rounding errors."""
+    errors = np.zeros(len(points))
+    polish_all(system, points, sliding, errors)
+    return errors

@@ -10,22 +10,25 @@ from dataclasses import replace
 import numpy as np
 
 from ..codegen.systems import equilibria
-from ..engine.search import solve_on_plane
-from ..engine.system import Array, Curve, System
+from ..engine.arrays import Array
+from ..engine.corrector import solve_on_plane
+from ..engine.crossing import find_crossing
+from ..engine.curve import Curve, Kind
+from ..engine.ends import Reason
+from ..engine.events import fill_signs
+from ..engine.locate import SAME
+from ..engine.system import System
 from ..model.model import Frozen, Model
 from . import codim2
-from .atlas import Atlas
-from .crossing import around, row_sizes, simple_crossing
-from .defining import Lead, fold_system, hopf_system, land, null_vectors
-from .events import Event, fill_signs, insert, mark_equilibria
-from .kink import other_piece
-from .plane import NEAR, Plane
+from .defining import Seed, fold_system, hopf_system, null_vectors, start_curve
+from .events import Event, insert
+from .half_branch import HalfBranch, trace_half_branch
+from .kink import passage
+from .plane import NEAR, follow
 from .problem import Problem
-from .scaling import scaled
-from .seeds import polish, search, slide
-from .segment import Arm, Node, Reason, Segment, reason_at, root_of, start
+from .seeds import around, guessed, polish, scaled, solve_all
+from .segment import Segment, root_of, start
 
-SAME = 1e-6  # points closer than this, in the metric, are one
 # Half of a window, in sizes of a state and of a parameter. They are irregular, so that no special point is on an edge.
 STATE_REACH, PARAMETER_REACH, MARGIN = 31.4159, 0.871, 0.0137
 
@@ -42,7 +45,9 @@ class Single:
         model = replace(model, start=Frozen({name: values[name] for name in model.states}))
         self.kind, self.guess, self.domain = kind, guess, domain
         spread = 0.1 * (abs(guess[n]) if abs(guess[n]) > 1e-13 else min(1, domain[1, 0] - domain[0, 0]))
-        self._admissible, self._found = scaled(model, {free[0]: (guess[n] - spread, guess[n] + spread)})
+        self._admissible, self._found = scaled(
+            Problem.unscaled(model, {free[0]: (guess[n] - spread, guess[n] + spread)})
+        )
         problem = replace(
             Problem.unscaled(model, dict.fromkeys(free, (-1.0, 1.0))),
             floor=np.r_[self._admissible.floor[:n], np.ones(len(free))],
@@ -71,10 +76,10 @@ class Single:
                 return u, lines
             found = self._equilibrium(problem)
             return None if found is None else (found, _null_vector(self.window(found), found)[1][None])
-        if degenerate and (landed := self._beside(problem, u, None)):
-            return u, landed[2].tangent[:, : len(u)]
-        if landed := self._land(problem, u) or self._land(problem, self._slide(problem, u)):
-            return landed[2].u[0, : len(u)], landed[2].tangent[:, : len(u)]
+        if degenerate and (started := self._beside(problem, u, None)):
+            return u, started[2].tangent[:, : len(u)]
+        if started := self._start(problem, u) or self._start(problem, self._slide(problem, u)):
+            return started[2].u[0, : len(u)], started[2].tangent[:, : len(u)]
         return None
 
     def follow(
@@ -100,7 +105,7 @@ class Single:
         elif not len(candidates):
             box, reach = self._admissible, 10 * problem.size[:n]
             region = np.clip([-reach, reach], box.lower[:n], box.upper[:n])
-            seeds = np.r_[self._found, search(box, np.random.default_rng(0), region, self._found)]
+            seeds = np.r_[self._found, guessed(box, region)]
             candidates = polish(box, np.c_[seeds[:, :n], np.full(len(seeds), guess[n])])
             candidates = candidates if len(candidates) else np.r_[seeds, polish(problem, guess[None], sliding=True)]
         return candidates[np.linalg.norm(candidates - guess, axis=1).argmin()] if len(candidates) else None
@@ -109,48 +114,43 @@ class Single:
         problem = self.window(u)
         sides, step = problem.sides_at(u), SAME * direction / problem.distance(u, u + direction)
         if len(kinks := np.flatnonzero((ahead := problem.sides_at(u + step)) != problem.sides_at(u - step))):
-            sides, direction = other_piece(problem, u, problem.sides_at(u - step), int(kinks[0]))
+            _, sides, direction = passage(problem, u, problem.sides_at(u - step), int(kinks[0]))
         elif critical := _critical(problem, u):
             sides = ahead
-        lone = len(kinks) or not critical
-        node = Node("", u, 3e-8) if lone else Node("BP", u, 3e-8, critical=critical, simple=critical == 1)
-        arm = node.add_line(direction, sides, -direction, sides)
-        while segment := Atlas(problem)._along(arm):
-            mark_equilibria(segment)
+        zeros = 0 if len(kinks) else critical
+        half: HalfBranch | None = HalfBranch(u, direction, sides, Kind.BP if zeros else Kind.NONE, zeros, zeros <= 1)
+        while half and (traced := trace_half_branch(problem, half)):
+            segment, half = traced
             yield problem, segment
-            u, direction, sides = segment.curve.u[-1].copy(), segment.curve.tangent[-1], segment.system.sides.copy()
-            if isinstance(segment.last, Arm):
-                arm = segment.last.opposite
-            elif _left_window(problem, segment):
-                arm = Node("", u, 0).add_line(direction, sides, -direction, sides)
-            else:
-                return
+            u = segment.curve.u[-1].copy()
+            if half is None and _left_window(problem, segment):
+                half = HalfBranch(u, segment.curve.tangent[-1], segment.system.sides)
             problem = self.window(u)
 
     def _bifurcations(self, u: Array, direction: Array, degenerate: bool) -> Iterator[Piece]:
         problem, width, origin = self.window(u), len(u), u
-        landed = self._beside(problem, u, direction) if degenerate else None
-        landed, beside = landed or self._land(problem, u), bool(landed)
-        while landed:
-            kind, system, curve = landed
+        started = self._beside(problem, u, direction) if degenerate else None
+        started, beside = started or self._start(problem, u), bool(started)
+        while started:
+            kind, system, curve = started
             if (curve.tangent[0, :width] * direction / problem.weights(u) ** 2).sum() < 0:
                 curve = start(system, curve.u[0], -curve.tangent[0]) or curve.reversed()
-            leads: list[Lead] = []
-            curve, last, mark = Plane(problem)._follow(kind, system, curve, leads)
+            seeds: list[Seed] = []
+            curve, last = follow(problem, kind, system, curve, seeds)
             if problem.distance(curve.u[0], curve.u).max() < SAME:
                 return
             fill_signs(curve)
-            segment = Segment(system, curve, Reason.MEETS, last, kind, {len(curve.u) - 1: mark} if mark else {})
+            segment = Segment(system, curve, Reason.MEETS, last, kind)
             insert(segment, _codimension_two(problem, segment))
             if beside:
                 segment.curve.u[0, :width], beside = origin, False
             yield problem, segment
             u, direction = curve.u[-1, :width].copy(), curve.tangent[-1, :width]
-            onward = [lead for lead in leads if lead.kind == kind]  # beyond a kink
+            onward = [seed for seed in seeds if seed.kind == kind]  # beyond a kink
             goes_on, problem = _left_window(problem, segment), self.window(u)
-            landed = land(problem, onward[0]) if onward else self._land(problem, u, kind) if goes_on else None
+            started = start_curve(problem, onward[0]) if onward else self._start(problem, u, kind) if goes_on else None
 
-    def _land(self, problem: Problem, u: Array, kind: str = "") -> tuple[str, System, Curve] | None:
+    def _start(self, problem: Problem, u: Array, kind: str = "") -> tuple[str, System, Curve] | None:
         kind, surface = kind or self.kind, -1
         if not np.isfinite(problem.linearise(u)[2]).all():
             return None
@@ -159,8 +159,8 @@ class Single:
                 return None
             values, sizes = problem.tabulate(equilibria, u[None])[0, -2 * count :].reshape(2, -1)
             surface = int((abs(values) / (sizes + 1e-300)).argmin())
-        landed = land(problem, Lead(kind, u, problem.sides_at(u), surface=surface))
-        return None if landed and _unfolded(problem, *landed) else landed
+        started = start_curve(problem, Seed(kind, u, problem.sides_at(u), surface=surface))
+        return None if started and _unfolded(problem, *started) else started
 
     def _slide(self, problem: Problem, u: Array) -> Array:
         """A better guess, by a Newton's method that is patient."""
@@ -168,7 +168,7 @@ class Single:
             return u
         define = hopf_system if self.kind == "H" else fold_system
         system, points = define(problem, u[None], problem.sides_at(u), np.zeros(len(u), bool))
-        return points[0, : len(u)] if np.isfinite(slide(system, points)[0]) else u
+        return points[0, : len(u)] if np.isfinite(solve_all(system, points)[0]) else u
 
     def _beside(self, problem: Problem, u: Array, direction: Array | None) -> tuple[str, System, Curve] | None:
         """The fold curve just beside a DBP, which it leaves along the null vector."""
@@ -178,8 +178,8 @@ class Single:
         v = np.r_[null_vectors(problem, u[None], sides)[1][0], 0, 0]
         if direction is not None and (v * direction / weights**2).sum() < 0:
             v = -v
-        tries = (land(problem, Lead("LP", u + step * v, sides, v / weights**2)) for step in (NEAR, 0.01, 0.03))
-        return next((landed for landed in tries if landed and landed[0] == "LP"), None)
+        tries = (start_curve(problem, Seed("LP", u + step * v, sides, v / weights**2)) for step in (NEAR, 0.01, 0.03))
+        return next((started for started in tries if started and started[0] == "LP"), None)
 
 
 def branches_at(problem: Problem, u: Array) -> Array:
@@ -187,9 +187,9 @@ def branches_at(problem: Problem, u: Array) -> Array:
     sides, none = problem.sides_at(u), np.zeros((0, len(u)))
     if not (critical := _critical(problem, u)):
         return none
-    if critical == 1 and (crossing := simple_crossing(problem, u, sides)):
+    if critical == 1 and find_crossing(problem.system(sides=sides), crossing := problem.crossing(), u.copy()):
         return none if crossing.gap or problem.distance(u, crossing.u) > SAME else crossing.lines
-    near = polish(problem, around(problem, u, sides, critical), sliding=True)
+    near = around(problem, u.copy(), critical)
     gaps = problem.distance(u, near)
     chords = ((near - u) / np.maximum(gaps, SAME)[:, None])[np.argsort(gaps)][np.sort(gaps) < 0.03]
     units = chords / problem.weights(u)
@@ -199,7 +199,7 @@ def branches_at(problem: Problem, u: Array) -> Array:
 def _null_vector(problem: Problem, u: Array) -> tuple[Array, Array]:
     """The singular values of the field's derivative in the metric, and the tangent of a branch."""
     sides, weights = problem.sides_at(u), problem.weights(u)
-    derivative = problem.linearise(u, sides)[2] * weights / row_sizes(problem, u, sides)[:, None]
+    derivative = problem.linearise(u, sides)[2] * weights / problem.row_sizes(u, sides)[:, None]
     _, singular, right = np.linalg.svd(np.nan_to_num(derivative, posinf=0, neginf=0))
     return singular, right[-1] * weights
 
@@ -207,7 +207,7 @@ def _null_vector(problem: Problem, u: Array) -> tuple[Array, Array]:
 def _critical(problem: Problem, u: Array) -> int:
     """How many eigenvalues vanish at u, if it is a branch point."""
     field, sizes, _ = problem.linearise(u)
-    on_curve = (abs(field) <= 1e-9 * (sizes + row_sizes(problem, u, problem.sides_at(u)))).all()
+    on_curve = (abs(field) <= 1e-9 * (sizes + problem.row_sizes(u, problem.sides_at(u)))).all()
     return int((_null_vector(problem, u)[0] < 1e-10).sum()) if on_curve else 0
 
 
@@ -223,9 +223,9 @@ def _parameter_sizes(problem: Problem, u: Array) -> Array:
 
 
 def _left_window(problem: Problem, segment: Segment) -> bool:
-    u = segment.curve.u[-1, : len(problem.floor)]
+    u = segment.curve.u[-1, : problem.width]
     at_edge = (np.minimum(u - problem.lower, problem.upper - u) < 0.1 * (problem.upper - problem.lower)).any()
-    return bool(at_edge) and reason_at(segment.last) in (Reason.RANGE, Reason.BOUND)
+    return bool(at_edge) and segment.last in (Reason.RANGE, Reason.BOUND)
 
 
 def _unfolded(problem: Problem, kind: str, system: System, curve: Curve) -> bool:
@@ -255,7 +255,7 @@ def _degenerate_folds(problem: Problem, segment: Segment) -> Iterator[Event]:
         u = u[:, : n + 2]
         left, table = null_vectors(problem, u, sides)[0], problem.tabulate(equilibria, u, sides=sides)
         slopes = table[:, 2 * n : 2 * n + n * (n + 2)].reshape(-1, n, n + 2)[:, :, n:]
-        return left * row_sizes(problem, u, sides), np.einsum("ki,kij->kj", left, slopes) * problem.weights(u)[:, n:]
+        return left * problem.row_sizes(u, sides), np.einsum("ki,kij->kj", left, slopes) * problem.weights(u)[:, n:]
 
     lefts, normals = unfolding(curve.u)
     turns = (lefts[:-1] * lefts[1:]).sum(axis=1) * (normals[:-1] * normals[1:]).sum(axis=1) < 0
@@ -273,14 +273,14 @@ def _degenerate_folds(problem: Problem, segment: Segment) -> Iterator[Event]:
 
 def _meeting(problem: Problem, u: Array, sides: Array) -> Array | None:
     """Where a curve of branch points meets a fold curve near u. Only the former is regular, and knows the place."""
-    landed = land(problem, Lead("BP", u, sides))
-    if not landed or landed[0] != "BP" or _unfolded(problem, *landed):
+    started = start_curve(problem, Seed("BP", u, sides))
+    if not started or started[0] != "BP" or _unfolded(problem, *started):
         return None
-    (_, system, middle), plane, reach = landed, Plane(problem), 0.05 * problem.weights(u)
+    (_, system, middle), reach = started, 0.05 * problem.weights(u)
     np.maximum(system.lower[: len(u)], u - reach, out=system.lower[: len(u)], where=np.arange(len(u)) >= problem.n)
     np.minimum(system.upper[: len(u)], u + reach, out=system.upper[: len(u)], where=np.arange(len(u)) >= problem.n)
-    end = plane._follow("BP", system, middle, [])[0].rows(-1, None)
-    curve = plane._follow("BP", system, start(system, end.u[0], -end.tangent[0]) or end.reversed(), [])[0]
+    end = follow(problem, "BP", system, middle, [])[0].rows(-1, None)
+    curve = follow(problem, "BP", system, start(system, end.u[0], -end.tangent[0]) or end.reversed(), [])[0]
     fill_signs(curve)
     events = codim2.on_branch_points(problem, Segment(system, curve, Reason.RANGE, Reason.RANGE, "BP"))
     points = (event.point.u[0, : len(u)] for event in events if event.kind in ("DBP", codim2.DOUBLE_ZERO))
@@ -305,6 +305,4 @@ def _close(problem: Problem, segment: Segment, goal: Array, tangent: Array) -> N
         along = point.tangent[0, : len(goal)] @ normal > 0.9  # and not across, at a branch point
         if along and problem.distance(goal, point.u[0]) < SAME:
             segment.curve, segment.last = Curve.join(curve.rows(0, row + 1), point), Reason.CLOSED
-            last = row if gaps[row + 1] > 1e-9 else row + 1
-            segment.marks = {marked: kind for marked, kind in segment.marks.items() if marked <= last}
             return

@@ -8,16 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-from ..engine.system import SPECTRUM, Array
+from ..engine.arrays import Array
+from ..engine.search.explore import OTHER_GUESSES
 from ..model.model import Model
 from .census import Census, Count, Slice
-from .defining import Lead
-from .explore import MOST_DOUBTS, Findings, explore
+from .codim1 import seed_codim1
+from .defining import Seed
+from .explore import explore_model
+from .found import MOST_DOUBTS, Findings
+from .kink import surface_at
 from .plane import MOST_CURVES, Plane
 from .problem import Problem
-from .prospect import prospect
-from .seeds import offspring, search
-from .segment import Arm, Segment
+from .seeds import guessed, near
+from .segment import Segment
 
 # Shares of a range, irregular so that nothing special happens on a slice. Models are often degenerate on the very edge.
 SLICES = (1.1e-4, 0.1827, 0.4731, 0.7619, 1 - 1.1e-4)
@@ -37,9 +40,9 @@ class Cut(NamedTuple):
 
 
 def cut(model: Model, ranges: Ranges, held: int, value: float, *options: Any, **named: Any) -> Cut:
-    """The options are those of `explore`."""
+    """The options are those of `explore_model`."""
     fixed, free = list(ranges)[:: 1 - 2 * held]
-    return Cut(held, value, explore(model.with_parameters({fixed: value}), free, ranges[free], *options, **named))
+    return Cut(held, value, explore_model(model.with_parameters({fixed: value}), free, ranges[free], *options, **named))
 
 
 def explore_plane(model: Model, ranges: Ranges, most_branches: int | None = None) -> tuple[Findings, Census]:
@@ -51,7 +54,7 @@ def explore_plane(model: Model, ranges: Ranges, most_branches: int | None = None
     lines = [(held, value) for held in (1, 0) for value in _positions(*ranges[names[held]])]
     with tqdm(desc="Slicing the plane", unit=" slices", delay=2, leave=False, disable=None) as progress:
 
-        def along(held: int, value: float, hints: Array | None = None) -> Cut:
+        def along(held: int, value: float, hints: Any = ()) -> Cut:
             progress.update()
             return cut(model, ranges, held, value, most_branches, hints=hints)
 
@@ -67,18 +70,18 @@ def explore_plane(model: Model, ranges: Ranges, most_branches: int | None = None
                 break
             cuts.append(along(*line))
             census.slices.append(Slice.of(*cuts[-1]))
-            plane.cover(_leads(cuts[-1]), certain=True)
+            plane.cover(_seeds(cuts[-1]), certain=True)
         for k, (held, value, _) in enumerate(cuts):
             if len(hints := _unmatched(census, cuts[k])):
                 cuts[k] = along(held, value, np.delete(hints, n + held, axis=1))
                 census.slices[k] = Slice.of(*cuts[k])
-                plane.cover(_leads(cuts[k]), certain=True)
+                plane.cover(_seeds(cuts[k]), certain=True)
     doubts = [f"With {names[held]} = {value:.6g}: {doubt}" for held, value, each in cuts for doubt in each.all_doubts()]
     for u in chain(*(_unmatched(census, each) for each in cuts)):
         doubts.append(f"The equilibria on both sides of the curve at {problem.describe(u)} do not bear it out.")
     plane.mark()
-    for lead in (lead for lead in plane.lost if not _beside_known_end(plane, lead)):
-        doubts.append(f"The {lead.kind} at {problem.describe(lead.u)} is too degenerate to follow in two parameters.")
+    for seed in (seed for seed in plane.lost if not _beside_known_end(plane, seed)):
+        doubts.append(f"The {seed.kind} at {problem.describe(seed.u)} is too degenerate to follow in two parameters.")
     if len(plane.segments) >= MOST_CURVES:
         doubts.append(f"The search stopped at {MOST_CURVES} curves. Narrow it with [bounds] or the ranges.")
     empty = not (plane.segments or any(each.findings.branches for each in cuts))
@@ -112,10 +115,10 @@ def _trace(plane: Plane, cuts: list[Cut], region: Array) -> None:
         samples.setdefault(np.r_[segment.system.pinned, False].tobytes(), []).append(_sample(segment, u))
     between = _between(cuts[2].findings.problem, problem, region)
     samples.setdefault(np.zeros(problem.n + 2, bool).tobytes(), []).extend(between)
-    plane.cover(sorted(chain(*map(_leads, cuts)), key=lambda lead: lead.kind), certain=True)
+    plane.cover(sorted(chain(*map(_seeds, cuts)), key=lambda seed: seed.kind), certain=True)
     for face, points in samples.items():
-        plane.cover(prospect(problem, np.concatenate(points), np.frombuffer(face, bool).copy()))
-    _breed(plane)
+        plane.cover(seed_codim1(problem, np.concatenate(points), np.frombuffer(face, bool).copy()))
+    _search_nearby(plane)
 
 
 def _segments(cut: Cut) -> Iterator[tuple[Segment, Array]]:
@@ -137,23 +140,23 @@ def _unmatched(census: Census, cut: Cut) -> Array:
     return np.reshape(points, (-1, problem.n + 2))
 
 
-def _beside_known_end(plane: Plane, lead: Lead) -> bool:
-    """Whether a lead is where a known curve runs into an edge, on which the model is degenerate."""
+def _beside_known_end(plane: Plane, seed: Seed) -> bool:
+    """Whether a seed is where a known curve runs into an edge, on which the model is degenerate."""
     problem = plane.problem
-    ends = (s.curve.u[row, : problem.n + 2] for s in plane.segments if s.kind == lead.kind for row in (0, -1))
-    near = (u for u in ends if problem.distance(lead.u, np.append(u[: problem.n], lead.u[problem.n :])) < 0.05)
-    return problem.at_range_end(lead.u, 1e-3) and any(problem.at_range_end(u, 1e-3) for u in near)
+    ends = (s.curve.u[row, : problem.n + 2] for s in plane.segments if s.kind == seed.kind for row in (0, -1))
+    close = (u for u in ends if problem.distance(seed.u, np.append(u[: problem.n], seed.u[problem.n :])) < 0.05)
+    return problem.at_range_end(seed.u, 1e-3) and any(problem.at_range_end(u, 1e-3) for u in close)
 
 
-def _breed(plane: Plane) -> None:
+def _search_nearby(plane: Plane) -> None:
     """Seek curves near those that are known, where the slices may be too far apart, until no more turn up."""
-    problem, rng, count = plane.problem, np.random.default_rng(3), 0
+    problem, count = plane.problem, 0
     while count < len(plane.segments) < MOST_CURVES:
         count, width = len(plane.segments), problem.n + 2
         if known := [s.curve.u[:, :width] for s in plane.segments if s.kind != "BP"]:
-            points = offspring(problem, rng, np.concatenate(known), 50 * problem.n)
+            points = near(problem, np.concatenate(known), 50 * problem.n, OTHER_GUESSES * count)
             points = np.clip(np.where(problem.lower == 0, abs(points), points), problem.lower, problem.upper)
-            plane.cover(prospect(problem, points, np.zeros(width, bool)))
+            plane.cover(seed_codim1(problem, points, np.zeros(width, bool)))
 
 
 def _positions(low: float, high: float) -> list[float]:
@@ -161,20 +164,19 @@ def _positions(low: float, high: float) -> list[float]:
     return [*(low + share * (high - low) for share in SLICES), *decades]
 
 
-def _leads(cut: Cut) -> list[Lead]:
-    leads = []
+def _seeds(cut: Cut) -> list[Seed]:
+    seeds = []
     for segment, u in _segments(cut):
         normal = np.eye(u.shape[1])[segment.system.states + cut.held]
         for row, kind in segment.marks.items():
-            arm = segment.last if row else segment.first
-            surface = int((arm.sides != arm.opposite.sides).argmax()) if kind == "BEB" and isinstance(arm, Arm) else -1
-            leads.append(Lead(kind, u[row], segment.system.sides, normal, surface))
-    return leads
+            surface = surface_at(cut.findings.problem, segment.curve, row) if kind == "BEB" else -1
+            seeds.append(Seed(kind, u[row], segment.system.sides, normal, surface))
+    return seeds
 
 
 def _sample(segment: Segment, u: Array) -> Array:
     """The rows at which an eigenvalue comes nearest to the imaginary axis without crossing it, and a few others."""
-    margins = abs(segment.curve.tests[:, SPECTRUM : SPECTRUM + segment.system.states]).min(axis=1)
+    margins = abs(segment.curve.tests[:, segment.curve.spectrum]).min(axis=1)
     chosen = np.r_[False, (margins[1:-1] < margins[:-2]) & (margins[1:-1] < margins[2:]), False]
     chosen[len(u) // 6 :: max(len(u) // 3, 1)] = True
     chosen[list(segment.marks)] = False
@@ -183,10 +185,11 @@ def _sample(segment: Segment, u: Array) -> Array:
 
 def _between(slice_: Problem, problem: Problem, region: Array) -> Iterator[Array]:
     """Equilibria between the slices, in case a whole closed surface of them lies there."""
-    n, rng = problem.n, np.random.default_rng(2)
-    for share in BETWEEN:
+    n = problem.n
+    for k, share in enumerate(BETWEEN):
         value = problem.lower[-1] + share * problem.size[-1]
-        found = search(replace(slice_, model=slice_.model.with_parameters({problem.free[1]: value})), rng, region)
+        moved = replace(slice_, model=slice_.model.with_parameters({problem.free[1]: value}))
+        found = guessed(moved, region, OTHER_GUESSES * k)
         found = found[(abs(found[:, :n]) > 1e-6 * problem.floor[:n]).all(axis=1)]
         _, distinct = np.unique(np.round(2 * np.arcsinh(found[:, :n] / problem.floor[:n])), axis=0, return_index=True)
         yield np.insert(found[np.sort(distinct)[:16]], n + 1, value, axis=1)

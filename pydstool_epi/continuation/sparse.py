@@ -1,30 +1,16 @@
 """Linear algebra for large sparse models. A `pattern` has the rows and the columns of the entries, diagonal first."""
 
-import ctypes
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from ..engine.system import FACTOR, Array, Mask, Work
-from ..engine.winding import Envelope, count_unstable
+from ..engine.arrays import Array, Mask
+from ..engine.jit import Callback
+from ..engine.linalg.winding import Envelope, count_unstable
+from ..engine.stability import no_tests
+from ..engine.system import Methods, Work
 
-_POINTER = ctypes.POINTER(ctypes.c_double)
-_CALLBACK = ctypes.CFUNCTYPE(None, _POINTER, _POINTER, _POINTER)
 _BORDER = 1e-6  # the size of the dense row, so that it becomes a pivot, and fills in, only where it must
-_pending = threading.local()
-
-
-@contextmanager
-def interruptible() -> Iterator[None]:
-    """An exception cannot pass through the engine. So every solve fails after one, and it is raised here."""
-    try:
-        yield
-    finally:
-        if error := vars(_pending).pop("error", None):
-            raise error from None
 
 
 class Assembly:
@@ -51,39 +37,33 @@ def factors(matrix: Any, **options: Any) -> Any:
         return None
 
 
-class Solver:
-    """The engine's delegate: it does for a sparse Jacobian what `factor_bordered` and `solve` do for a dense one."""
+class SparseSolver:
+    """SuperLU for the engine. It does not report the sign of the determinant."""
 
     def __init__(self, work: Work, pinned: Mask, pattern: np.ndarray) -> None:
         size = len(pinned)
         self._work, self._pinned, self._lu = work, pinned, None
         self._rows, self._columns = np.c_[pattern, [np.full(size, size - 1), np.arange(size)]]
-        self._free = ~(pinned[self._rows] | pinned[self._columns])
         self._assemble = Assembly(self._rows, self._columns, size)
-        self._callback = _CALLBACK(self._answer)
-        self.address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
+        self.methods = Methods(Callback(self._factor), Callback(self._solve), no_tests, measures_turn=False)
 
-    def _answer(self, request: Any, vector: Any, _: Any) -> None:
-        try:
-            asked, request[0] = request[0], 0
-            if asked == FACTOR and not vars(_pending):
-                request[0] = self._factor()
-            elif asked != FACTOR and self._lu is not None:
-                b = np.ctypeslib.as_array(vector, self._pinned.shape)
-                b[:] = self._lu.solve(b)
-        except BaseException as error:
-            _pending.error = error
-
+    @np.errstate(all="ignore")
     def _factor(self) -> bool:
-        """The sign of the determinant is not reported, so the stepper goes straight through branch points."""
-        work = self._work
-        entries = np.where(self._free, np.concatenate([work.jacobian[0], work.normal]) * work.weights[self._columns], 0)
-        entries[np.flatnonzero(self._pinned)] = 1
+        work, pinned = self._work, self._pinned
+        entries = np.concatenate([work.entries, work.normal]) * work.weights[self._columns]
+        if pinned.any():
+            entries[pinned[self._rows] | pinned[self._columns]] = 0
+            entries[np.flatnonzero(pinned)] = 1
         scales = 1 / np.bincount(self._rows, abs(entries))
         scales[-1] *= _BORDER
-        work.row_scale[:] = scales * ~self._pinned
+        work.row_scale[:] = scales * ~pinned
         self._lu = factors(self._assemble(entries * scales[self._rows]))
         return self._lu is not None
+
+    def _solve(self) -> bool:
+        if self._lu is not None:
+            self._work.right_side[:] = self._lu.solve(self._work.right_side)
+        return True
 
 
 class Counter:

@@ -5,26 +5,25 @@ be sharper than rounding can follow.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from ..engine.index import OFF_CENTRE
+from ..engine.arrays import Array
+from ..engine.ends import NEAR_END, Reason
 from ..engine.locate import SAME
-from ..engine.stepper import NARROW, STEPS_PER_RANGE
+from ..engine.search.index import OFF_CENTRE
+from ..engine.stepper import STEPS_PER_RANGE
 from .events import insert_level, subdivide
 from .problem import Problem
-from .segment import Branch, Reason, Segment
+from .segment import Branch, Segment
+
+NARROW = 1e-2  # a range narrower than this share of its values is solved in a window of that width
 
 
-def window(low: float, high: float) -> tuple[float, float]:
-    short = max(NARROW * max(abs(low), abs(high)) - (high - low), 0)
-    return low - OFF_CENTRE * short, high + (1 - OFF_CENTRE) * short
-
-
-def narrowed(problem: Problem, low: float, high: float) -> Problem:
-    ends = {"lower": low, "upper": high, "size": high - low}
-    return replace(problem, **{name: np.r_[getattr(problem, name)[:-1], end] for name, end in ends.items()})
+def window(ranges: Array) -> Array:
+    """That of each row."""
+    short = np.maximum(NARROW * abs(ranges).max(axis=1) - (ranges[:, 1] - ranges[:, 0]), 0)
+    return ranges + short[:, None] * [-OFF_CENTRE, 1 - OFF_CENTRE]
 
 
 def within(problem: Problem, branch: Branch) -> list[Branch]:
@@ -54,12 +53,10 @@ def _pieces(problem: Problem, segment: Segment) -> Iterator[Segment]:
     edges = np.flatnonzero(np.diff((low <= u[:, -1]) & (u[:, -1] <= high), prepend=False, append=False))
     for a, b in edges.reshape(-1, 2).tolist():
         if b - a > 1:
-            ends = (Reason.RANGE if a else segment.first), (Reason.RANGE if b < len(u) else segment.last)
-            first, last = (
-                Reason.EDGE if isinstance(end, Reason) and end.trouble and problem.at_range_end(u[row], 1e-3) else end
-                for end, row in zip(ends, (a, b - 1), strict=True)
+            piece = segment.part(a, b)
+            piece.first, piece.last = (
+                Reason.EDGE if end.trouble and problem.at_range_end(u[row], NEAR_END) else end
+                for end, row in ((piece.first, a), (piece.last, b - 1))
             )
-            marks = {row - a: kind for row, kind in segment.marks.items() if a <= row < b}
-            piece = Segment(segment.system, segment.curve.rows(a, b), first, last, marks=marks)
             subdivide(piece, STEPS_PER_RANGE)
             yield piece

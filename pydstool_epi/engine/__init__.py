@@ -1,1 +1,1 @@
-"""Continuation of the zeros of a compiled map. It knows no epidemiology."""
+"""All the compiled floating-point code. It allocates nothing, and knows a model only by its machine code."""

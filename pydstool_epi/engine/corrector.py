@@ -2,79 +2,72 @@
 
 import numpy as np
 
-from .jit import routine
-from .lu import factor, solve
-from .system import EPS, FACTOR, SOLVE, Array, System, ask, evaluate
+from .arrays import EPS, GOLDEN, Vector, copy
+from .jit import call, compiled
+from .system import System, evaluate, weigh
 
 TOLERANCE = 1e-10  # of the last Newton step, which is then applied too
+STAGNANT = 100 * TOLERANCE  # a step this short may fail to shrink because of rounding alone
+CONTRACTION = 3  # each step must be this many times shorter than the last, or the point may be near another curve
+MOST_ITERATIONS = 12
 
 
-@routine
-def face(system: System, direction: Array) -> None:
+@compiled
+def set_normal(system: System, direction: Vector) -> None:
     """Lay the hyperplane at right angles to a direction."""
     work = system.work
     for j in range(len(direction)):
         work.normal[j] = direction[j] / work.weights[j] ** 2 if j < system.states + system.free else 0.0
 
 
-@routine
+@compiled
 def hold(system: System, index: int, sign: float) -> None:
     """Lay the hyperplane so that one unknown keeps its value."""
-    for j in range(len(system.work.normal)):
-        system.work.normal[j] = sign if j == index else 0.0
+    normal = system.work.normal
+    for j in range(len(normal)):
+        normal[j] = sign if j == index else 0.0
 
 
-@routine
-def factor_bordered(system: System, pins: bool) -> int:
-    """Factor [DG; normal], with its columns in the metric's units and its rows of size 1. Returns the sign of det."""
-    work, m = system.work, len(system.work.residual)
-    if work.delegate:
-        return int(ask(work, FACTOR, work.delta))
-    lu, pinned, weights = work.lu, system.pinned, work.weights
-    for i in range(m + 1):
-        largest = 0.0
-        for j in range(m + 1):
-            if pins and (pinned[i] or pinned[j]):
-                lu[i, j] = 1.0 if i == j else 0.0
-            else:
-                lu[i, j] = (work.jacobian[i, j] if i < m else work.normal[j]) * weights[j]
-            largest = max(largest, abs(lu[i, j]))
-        scale = 1 / largest
-        for j in range(m + 1):
-            lu[i, j] *= scale
-        work.row_scale[i] = 0.0 if pins and pinned[i] else scale
-    return factor(lu, work.pivots)
+@compiled
+def factor_bordered(system: System) -> float:
+    """Factor [DG; normal]. Returns the sign of its determinant, which is 0 on failure."""
+    return call(system.methods.factor, system)
 
 
-@routine
-def solve_bordered(system: System, b: Array) -> float:
+@compiled
+def solve_bordered(system: System, b: Vector) -> float:
     """Overwrite b with the solution. Returns its largest entry in the metric's units, or infinity."""
-    work, size = system.work, 0.0
+    x, scale, weights, size = system.work.right_side, system.work.row_scale, system.work.weights, 0.0
     for i in range(len(b)):
-        b[i] = b[i] * work.row_scale[i] if work.row_scale[i] else 0.0
-    if work.delegate:
-        ask(work, SOLVE, b)
-    else:
-        solve(work.lu, work.pivots, b)
+        x[i] = b[i] * scale[i] if scale[i] else 0.0
+    call(system.methods.solve, system)
     for j in range(len(b)):
-        size = max(size, abs(b[j])) if np.isfinite(b[j]) else np.inf
-        b[j] *= work.weights[j]
+        size = max(size, abs(x[j])) if abs(x[j]) < np.inf else np.inf
+        b[j] = x[j] * weights[j]
     return size
 
 
-@routine
+@compiled
+def solve_tangent(system: System, tangent: Vector) -> bool:
+    """Find the direction of the curve from the present factors. It points the way of the normal."""
+    for j in range(len(tangent)):
+        tangent[j] = 1.0 if j == len(tangent) - 1 else 0.0
+    return solve_bordered(system, tangent) < np.inf
+
+
+@compiled
 def newton_step(system: System) -> float:
     """Leave the step within the hyperplane in `work.delta`, and return its size."""
-    work, m = system.work, len(system.work.residual)
-    if factor_bordered(system, True) == 0:
+    residual, delta = system.work.residual, system.work.delta
+    if factor_bordered(system) == 0:
         return np.inf
-    for i in range(m):
-        work.delta[i] = -work.residual[i]
-    work.delta[m] = 0.0
-    return solve_bordered(system, work.delta)
+    for i in range(len(residual)):
+        delta[i] = -residual[i]
+    delta[len(residual)] = 0.0
+    return solve_bordered(system, delta)
 
 
-@routine
+@compiled
 def vanishes(system: System) -> bool:
     """Whether the residual is no more than its own rounding error."""
     work = system.work
@@ -84,17 +77,17 @@ def vanishes(system: System) -> bool:
     return True
 
 
-@routine
-def correct(system: System, u: Array) -> bool:
+@compiled
+def correct(system: System, u: Vector) -> bool:
     """Move u onto the curve. Gives up unless Newton's steps shrink fast, as they do far from any other curve."""
     previous = np.inf
-    for _ in range(12):
+    for _ in range(MOST_ITERATIONS):
         evaluate(system, u)
         if vanishes(system):
             return True
         size = newton_step(system)
-        if not size < previous / 3:
-            return size < 100 * TOLERANCE  # rounding has taken over
+        if not size < previous / CONTRACTION:
+            return size < STAGNANT
         for j in range(len(u)):
             u[j] += system.work.delta[j]
         if size < TOLERANCE:
@@ -103,11 +96,22 @@ def correct(system: System, u: Array) -> bool:
     return False
 
 
-@routine
-def rounding_blur(system: System) -> float:
-    """How far rounding in the residual moves the solution, from the present factors."""
-    work, m = system.work, len(system.work.residual)
-    for i in range(m):
-        work.delta[i] = EPS * work.sizes[i] * (1.3 - 2.9 * (0.618 * i % 1))  # irregular, so no symmetry cancels it
-    work.delta[m] = 0.0
-    return max(solve_bordered(system, work.delta), EPS)
+@compiled
+def solve_on_plane(system: System, u: Vector, normal: Vector) -> bool:
+    """Correct a good guess within a hyperplane. The work space is left with the system's values there."""
+    weigh(system, u)
+    copy(normal, system.work.normal)
+    found = correct(system, u)
+    evaluate(system, u)
+    return found
+
+
+@compiled
+def rounding_error(system: System) -> float:
+    """How far rounding in the residual moves the solution, from the present factors. `work.delta` gets the move."""
+    sizes, delta, share = system.work.sizes, system.work.delta, 0.0
+    for i in range(len(sizes)):
+        delta[i] = EPS * sizes[i] * (1.3 - 2.9 * share)  # of both signs and irregular, so no symmetry cancels it
+        share += GOLDEN if share + GOLDEN < 1 else GOLDEN - 1
+    delta[len(sizes)] = 0.0
+    return max(solve_bordered(system, delta), EPS)

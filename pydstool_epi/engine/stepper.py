@@ -1,25 +1,29 @@
-"""Pseudo-arclength continuation. Each step is made short enough to hold at most one event."""
-
-from enum import IntEnum
+"""Pseudo-arclength continuation (Keller 1977). Each step is made short enough to hold at most one event."""
 
 import numpy as np
 
-from .corrector import correct, face, hold
-from .jit import entry, routine
+from .arrays import copy
+from .corrector import correct, hold, set_normal
+from .curve import ORIENTATION, PAIR, SPECTRUM, TURN, Curve, changes_sign
+from .jit import Code, compiled
 from .leap import leap
 from .locate import closes
-from .monitor import inspect, take_signs
-from .system import ORIENTATION, PAIR, SPECTRUM, TURN, Curve, System, copy, distance, inner, weigh
+from .monitor import SAFETY, inspect, take_signs
+from .system import System, distance, inner, weigh
 
 LONGEST, SHORTEST = 0.3, 1e-13  # steps, in the relative metric
 MAX_ANGLE = 0.15  # between neighbouring tangents, in radians
+GROWTH = 2.5  # of a step over the last, at most
+MARGIN = 0.7  # the next step aims at this share of the angle, and of the move of an eigenvalue, that are allowed
 STEPS_PER_RANGE = 40  # at least
-NARROW = 1e-2  # a range narrower than this share of its values is solved in a window of that width
 SHORT_OF = 5e-6  # a step lands this share of the range before a landmark, as the curve may be singular just there
-PATIENCE = 32  # a curve is lost in rounding after this many steps that are hardly longer than their own blur
+ASYMPTOTE = 1e-12  # a curve that cannot get nearer than this to the end of a range only tends to it
+PATIENCE = 32  # a curve is lost in rounding after this many steps that are hardly longer than their own error
+SHORTEST_LOOP = 8  # steps
+MOST_ROWS = 16_384  # of one curve
 
 
-class Stop(IntEnum):
+class Stop(Code):
     """How a step, or a whole trace, came out."""
 
     ACCEPTED = 0
@@ -30,45 +34,53 @@ class Stop(IntEnum):
     LIMIT = 5  # the last step passed a bound or a switching surface
     UNBOUNDED = 6
     STALLED = 7
-    FULL = 8
+    TOO_LONG = 8
+    FULL = 9  # the curve's arrays are
 
 
-@entry
-def trace(system: System, curve: Curve, row: int, step: float) -> tuple[int, int]:
-    """Extend the curve from `row` until it stops. Returns its last row and the `Stop`."""
-    blurred = 0
-    while row + 1 < len(curve.u):
+@compiled
+def trace(system: System, curve: Curve, step: float) -> int:
+    """Extend the curve from its last row, and return the `Stop`."""
+    lost = 0
+    while curve.last + 1 < len(curve.u):
+        row = curve.last
+        if row - curve.first >= MOST_ROWS:
+            return Stop.TOO_LONG
         weigh(system, curve.u[row])
         step, edge = _within_ranges(system, curve, row, step)
         if step <= 0:
-            return row, Stop.RANGE.value
-        outcome = Stop.REJECTED
+            return Stop.RANGE
+        outcome, move = Stop.REJECTED, 0.0
         if _advance(system, curve, row, step, edge):
-            closed = curve.signs[0, ORIENTATION] != 0 and row > 8 and closes(system, curve, row)
-            if system.free > 1 or system.work.delegate:  # elsewhere its error is measured
-                curve.fuzz[row + 1, TURN] += curve.blur[row + 1] / step  # a tangent is no more exact than the chord
-            take_signs(curve, row + 1, row)
-            outcome = _judge(system, curve, row, step)
+            regular = curve.signs[curve.first, ORIENTATION] != 0
+            closed = regular and row - curve.first > SHORTEST_LOOP and closes(system, curve, row)
+            if not system.methods.measures_turn:  # a tangent is no more exact than the chord
+                curve.test_error[row + 1, TURN] += curve.u_error[row + 1] / step
+            take_signs(curve, row + 1, curve, row)
+            move = leap(curve, row)
+            if (move <= 1 and _count_events(system, curve, row) <= 1) or step <= resolution(curve, row):
+                outcome = _judge(system, curve, row)
             if outcome == Stop.ACCEPTED and (closed or edge >= 0):
                 outcome = Stop.CLOSED if closed else Stop.RANGE
-        elif edge >= 0 and abs(curve.tangent[row, edge]) * step < 1e-12 * system.floor[edge]:
-            return row, Stop.RANGE.value  # the curve only tends to the end of the range
+        elif edge >= 0 and abs(curve.tangent[row, edge]) * step < ASYMPTOTE * system.floor[edge]:
+            return Stop.RANGE
         if outcome == Stop.REJECTED:
             step /= 2
             if step < SHORTEST:
-                return row, Stop.STALLED.value
-        elif outcome == Stop.ACCEPTED:
-            step = _next_step(system, curve, row, step)
-            row += 1
-            blurred = blurred + 1 if curve.blur[row] > min(step / 100, 1e-4) else 0
-            if blurred == PATIENCE:
-                return row - PATIENCE, Stop.STALLED.value
-        else:
-            return row + 1, outcome.value
-    return row, Stop.FULL.value
+                return Stop.STALLED
+            continue
+        curve.last += 1
+        if outcome != Stop.ACCEPTED:
+            return outcome
+        step = _next_step(system, curve, row, step, move)
+        lost = lost + 1 if curve.u_error[row + 1] > min(step, 0.01) / 100 else 0
+        if lost == PATIENCE:
+            curve.last -= PATIENCE
+            return Stop.STALLED
+    return Stop.FULL
 
 
-@routine
+@compiled
 def _within_ranges(system: System, curve: Curve, row: int, step: float) -> tuple[float, int]:
     """Shorten the step to land at a landmark, or on the end of a range, beyond which the model may be undefined.
 
@@ -85,24 +97,24 @@ def _within_ranges(system: System, curve: Curve, row: int, step: float) -> tuple
     for j in range(system.states, system.states + system.free):
         if tangent[j] != 0:
             room = ((system.upper[j] if tangent[j] > 0 else system.lower[j]) - u[j]) / tangent[j]
-            if room <= 1.01 * step:
+            if room <= 1.01 * step:  # so that no sliver is left for another step
                 step, edge = room, j
     return step, edge
 
 
-@routine
+@compiled
 def _advance(system: System, curve: Curve, row: int, step: float, edge: int) -> bool:
     """Predict and correct the next row. Fails if it may be on another curve."""
     u, tangent, new, guess = curve.u[row], curve.tangent[row], curve.u[row + 1], system.work.guess
     for j in range(len(u)):
         guess[j] = u[j] + step * tangent[j]
     if edge < 0:
-        face(system, tangent)
+        set_normal(system, tangent)
     else:
-        hold(system, edge, np.sign(tangent[edge]))
+        hold(system, edge, 1.0 if tangent[edge] > 0 else -1.0)
         guess[edge] = system.upper[edge] if tangent[edge] > 0 else system.lower[edge]
     copy(guess, new)
-    if not correct(system, new) or distance(system, new, guess) > MAX_ANGLE * step + 16 * curve.blur[row]:
+    if not correct(system, new) or distance(system, new, guess) > MAX_ANGLE * step + SAFETY * curve.u_error[row]:
         return False
     if edge >= 0:
         new[edge] = guess[edge]
@@ -112,78 +124,86 @@ def _advance(system: System, curve: Curve, row: int, step: float, edge: int) -> 
     return inspect(system, curve, row + 1) and _angle(system, curve, row) <= MAX_ANGLE
 
 
-@routine
+@compiled
 def _angle(system: System, curve: Curve, row: int) -> float:
     a, b = curve.tangent[row], curve.tangent[row + 1]
     return np.arccos(min(inner(system, a, b) / np.sqrt(inner(system, a, a) * inner(system, b, b)), 1.0))
 
 
-@routine
+@compiled
 def resolution(curve: Curve, row: int) -> float:
     """The distance within which rounding hides the order of events, as tests may vanish quadratically."""
-    return 4 * np.sqrt(curve.blur[row])
+    return 4 * np.sqrt(curve.u_error[row])
 
 
-@routine
-def _changed(curve: Curve, row: int, test: int) -> bool:
-    return curve.signs[row, test] * curve.signs[row + 1, test] < 0
-
-
-@routine
-def _judge(system: System, curve: Curve, row: int, step: float) -> Stop:
-    """Cross-check the tests that changed sign against the eigenvalues that crossed the imaginary axis."""
-    n, real, oscillating = system.states, 0, 0
-    for k in range(n):
-        if _changed(curve, row, SPECTRUM + k):
+@compiled
+def _count_crossings(system: System, curve: Curve, row: int) -> tuple[int, int]:
+    """How many real modes, and how many oscillating ones, cross the imaginary axis in the step after `row`."""
+    real = oscillating = 0
+    for k in range(system.modes):
+        if changes_sign(curve, row, SPECTRUM + k):
             rising = max(abs(curve.tests[row, SPECTRUM + k]), abs(curve.tests[row + 1, SPECTRUM + k]))
             if min(curve.frequencies[row, k], curve.frequencies[row + 1, k]) > rising:
                 oscillating += 1
             else:
                 real += 1
-    outside = False
-    for k in range(SPECTRUM + n, curve.tests.shape[1]):
-        outside |= curve.tests[row + 1, k] < -curve.fuzz[row + 1, k]
-    turned, flipped = _changed(curve, row, TURN), _changed(curve, row, ORIENTATION)
-    flipped &= not system.work.delegate  # which reports no orientation
-    paired = _changed(curve, row, PAIR)
+    return real, oscillating
 
-    events = max(turned + flipped, real) + max(int(paired), (oscillating + 1) // 2) + (outside and not flipped)
-    if curve.signs[row, ORIENTATION] == 0 and row == 0:
-        events += 1  # the branch point that the curve starts from
-    if (events > 1 or leap(curve, row) > 1) and step > resolution(curve, row):
-        return Stop.REJECTED
-    if flipped or real > 1:
+
+@compiled
+def is_outside(system: System, curve: Curve, row: int) -> bool:
+    """Whether a row is beyond a bound or a switching surface."""
+    outside = False
+    for k in range(SPECTRUM + system.modes, curve.tests.shape[1]):
+        outside |= curve.tests[row, k] < -curve.test_error[row, k]
+    return outside
+
+
+@compiled
+def _count_events(system: System, curve: Curve, row: int) -> int:
+    """The tests that changed sign are cross-checked against the modes that crossed the imaginary axis."""
+    real, oscillating = _count_crossings(system, curve, row)
+    turned, flipped = int(changes_sign(curve, row, TURN)), int(changes_sign(curve, row, ORIENTATION))
+    paired, left = int(changes_sign(curve, row, PAIR)), int(is_outside(system, curve, row + 1) and not flipped)
+    from_branch_point = int(row == curve.first and curve.signs[row, ORIENTATION] == 0)
+    return max(turned + flipped, real) + max(paired, (oscillating + 1) // 2) + left + from_branch_point
+
+
+@compiled
+def _judge(system: System, curve: Curve, row: int) -> int:
+    if changes_sign(curve, row, ORIENTATION) or _count_crossings(system, curve, row)[0] > 1:
         return Stop.SINGULAR
-    if outside:
+    if is_outside(system, curve, row + 1):
         return Stop.LIMIT
-    for j in range(n):
+    for j in range(system.states):
         if abs(curve.u[row + 1, j]) > system.reach[j]:
             return Stop.UNBOUNDED
     return Stop.ACCEPTED
 
 
-@routine
-def _next_step(system: System, curve: Curve, row: int, step: float) -> float:
-    """The step to follow the one after `row`.
+@compiled
+def _next_step(system: System, curve: Curve, row: int, step: float, move: float) -> float:
+    """The step to follow the one after `row`, in which the modes made this `leap`.
 
     Where a test dips toward zero like a parabola, its secant meets zero less than half-way to the bottom. So a step
     of 1.5 times that distance passes a simple zero, but never two, however close they are.
     """
-    ahead = min(2.5 * step, system.pace * LONGEST, step * 0.7 * MAX_ANGLE / _angle(system, curve, row))
+    ahead = min(GROWTH * step, system.pace * LONGEST, step * MARGIN * MAX_ANGLE / _angle(system, curve, row))
     shortest = resolution(curve, row + 1)
-    ahead = min(ahead, max(0.7 * step / leap(curve, row), shortest))
+    if move:
+        ahead = min(ahead, max(MARGIN * step / move, shortest))
     for k in range(curve.tests.shape[1]):
         ahead = min(ahead, max(1.5 * _to_zero(curve, row, k) * step, shortest))
-    for k in range(SPECTRUM + system.states):
+    for k in range(SPECTRUM + system.modes):
         if 0.9 * ahead < _to_zero(curve, row, k) * step < 1.1 * ahead:
             return 0.6 * ahead  # never land on a zero, where the curve may be singular
     return ahead
 
 
-@routine
+@compiled
 def _to_zero(curve: Curve, row: int, test: int) -> float:
     """In how many more steps like the one after `row` the test's secant meets zero."""
     before, now = curve.tests[row, test], curve.tests[row + 1, test]
-    if before * now > 0 and abs(before) > abs(now) > 16 * curve.fuzz[row + 1, test]:
+    if before * now > 0 and abs(before) > abs(now) > SAFETY * curve.test_error[row + 1, test]:
         return now / (before - now)
     return np.inf

@@ -1,160 +1,162 @@
-"""What the engine works on: a system of m equations in m + 1 unknowns, and the points of one of its curves."""
+"""What the engine works on: a defining system of m equations in m + 1 unknowns, with its metric."""
 
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Final
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .jit import call, entry, routine
-
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
-
-EPS = float(np.finfo(float).eps)
-
-# The columns of Curve.tests. After these come the real parts of the n eigenvalues, largest first; each state's
-# margin to its bounds; and the switching functions, signed to be positive on the piece that is being followed.
-TURN = 0  # the tangent's part in the first free parameter
-ORIENTATION = 1  # the sign of det [DG; tangent], which changes where two curves cross
-PAIR = 2  # vanishes with the sum of two eigenvalues
-SPECTRUM = 3
-
-FACTOR, SOLVE = 1.0, 2.0  # the requests to a delegate
+from .arrays import EPS, Flags, Integers, Matrix, Vector
+from .curve import SPECTRUM, Curve
+from .jit import Operation, Record, call, compiled
+from .linalg.spectrum import Eigenproblem
 
 
-class Work(NamedTuple):
-    """Scratch space, so that a step allocates nothing."""
+class Pattern(Record):
+    """Where the entries that a kernel writes stand in the Jacobian."""
 
-    out: Array  # all that the kernel writes; the next five are views of it
-    residual: Array
-    sizes: Array
-    jacobian: Array
-    surfaces: Array
-    surface_sizes: Array
-    lu: Array
-    pivots: NDArray[np.int64]
-    row_scale: Array
-    weights: Array
-    normal: Array
-    delta: Array
-    guess: Array
-    previous: Array
-    block: Array
-    delegate: int  # the address of a solver for a sparse Jacobian, whose entries are then in a single row; or 0
-    request: Array  # to the delegate, which overwrites it with its answer
+    rows: Integers
+    columns: Integers
+    diagonal: Integers  # which entry is that of each row
 
     @classmethod
-    def allocate(cls, normal: Array, states: int, outputs: int, nonzeros: int = 0) -> "Work":
-        """`normal` has an entry per unknown. It is the end of the constants, so that a kernel can read it."""
-        m, out = len(normal) - 1, np.zeros(outputs)
-        end, dense = 2 * m + (nonzeros or m * (m + 1)), not nonzeros
-        views = out[:m], out[m : 2 * m], out[2 * m : end].reshape(m if dense else 1, -1), *out[end:].reshape(2, -1)
-        lu, pivots, block = np.zeros((dense * (m + 1),) * 2), np.zeros(m + 1, np.int64), np.zeros((dense * states,) * 2)
-        row_scale, weights, *steps = np.zeros((5, m + 1))
-        return cls._make((out, *views, lu, pivots, row_scale, weights, normal, *steps, block, 0, np.zeros(1)))
+    @lru_cache(maxsize=256)
+    def dense(cls, equations: int, unknowns: int) -> "Pattern":
+        rows, columns = np.indices((equations, unknowns), np.int64).reshape(2, -1)
+        return cls(rows, columns, np.arange(equations, dtype=np.int64) * (unknowns + 1))
 
 
-class System(NamedTuple):
-    """A defining system with its constants and its metric. The unknowns are states, free parameters, then others.
+class Work(Record):
+    """Scratch space, so that a step allocates nothing."""
+
+    out: Vector  # all that the kernel writes; the next six are views of it
+    residual: Vector
+    sizes: Vector  # of the terms of each equation, which bound its rounding error
+    entries: Vector
+    jacobian: Matrix  # the same, if they are dense
+    surfaces: Vector
+    surface_sizes: Vector
+    normal: Vector  # of the hyperplane. It is the end of the system's constants, so that a kernel can read it.
+    weights: Vector  # the present units of the metric
+    row_scale: Vector
+    right_side: Vector
+    delta: Vector
+    guess: Vector
+    previous: Vector
+    lu: Matrix
+    pivots: Integers
+    eigenproblem: Eigenproblem  # of the modes
+
+    @classmethod
+    def allocate(cls, normal: Vector, pattern: Pattern, outputs: int, modes: int) -> "Work":
+        m, unknowns, out = len(pattern.diagonal), len(normal), np.zeros(outputs)
+        entries = out[2 * m : 2 * m + len(pattern.rows)]
+        dense = len(entries) == m * unknowns
+        views = out[:m], out[m : 2 * m], entries, entries[: dense * len(entries)].reshape(dense * m, unknowns)
+        surfaces, vectors = out[2 * m + len(entries) :].reshape(2, -1), np.zeros((6, unknowns))
+        factors = np.zeros((dense * unknowns,) * 2), np.zeros(unknowns, np.int64)
+        return cls(out, *views, *surfaces, normal, *vectors, *factors, Eigenproblem.allocate(modes))  # type: ignore[call-arg]
+
+
+class Methods(Record):
+    """How a kind of system is solved and tested. The stepper knows no more of it than these and its kernel."""
+
+    # (system): factor [DG; normal], with the pinned unknowns held, its columns in the metric's units, and its rows
+    # times `work.row_scale`, which it chooses. Returns the sign of the determinant, and 0 on failure.
+    factor: Operation
+    solve: Operation  # (system): overwrite `work.right_side` with the solution
+    # (system, curve, row): fill in PAIR and the modes, and correct ORIENTATION and the error of TURN if it knows
+    # better. Returns 0 on failure.
+    test: Operation
+    measures_turn: Final[bool]  # whether it does know the error of TURN
+
+
+class System(Record):
+    """The unknowns are states, free parameters, and then others.
 
     Lengths are relative: unknown j counts in units of min(|u[j]| + floor[j], cap[j]).
     """
 
-    address: int  # of the kernel
-    states: int
-    free: int
-    critical: int  # how many eigenvalues the system keeps on the imaginary axis
-    p: Array
-    sides: Array  # the piece taken at each switching surface
-    pinned: Mask  # the unknowns held fixed, each in place of its own equation
-    lower: Array
-    upper: Array
-    floor: Array
-    cap: Array
-    reach: Array  # a state beyond this has gone to infinity
-    landmarks: Array  # values of the first free parameter that no step may pass over; NaN stands for none
+    kernel: Operation
+    pattern: Pattern
+    methods: Methods
+    states: Final[int]
+    free: Final[int]
+    modes: Final[int]  # how many rates of growth the tests follow, such as eigenvalues
+    critical: Final[int]  # how many of those the system keeps on the imaginary axis
+    p: Vector
+    sides: Vector  # the piece taken at each switching surface
+    pinned: Flags  # the unknowns held fixed, each in place of its own equation
+    lower: Vector
+    upper: Vector
+    floor: Vector
+    cap: Vector
+    reach: Vector  # a state beyond this has gone to infinity
+    landmarks: Vector  # values of the first free parameter that no step may pass over; NaN stands for none
     pace: float  # the longest steps, as a share of the usual ones
     work: Work
 
-
-class Curve(NamedTuple):
-    """Points of a curve, a row each."""
-
-    u: Array
-    tangent: Array
-    tests: Array
-    fuzz: Array  # the rounding error of each test
-    signs: NDArray[np.int8]  # of each test: the last one that stood above its fuzz, and 0 before any did
-    frequencies: Array  # the imaginary parts of the eigenvalues, without sign
-    blur: Array  # the rounding error of the position
-
-    @classmethod
-    def allocate(cls, system: System, rows: int) -> "Curve":
-        n, unknowns = system.states, len(system.floor)
-        tests = SPECTRUM + 2 * n + len(system.work.surfaces)
-        u, tangent = np.zeros((2, rows, unknowns))
-        values, fuzz = np.zeros((2, rows, tests))
-        return cls(u, tangent, values, fuzz, np.zeros((rows, tests), np.int8), np.zeros((rows, n)), np.zeros(rows))
-
-    @classmethod
-    def join(cls, *curves: "Curve") -> "Curve":
-        return cls._make(np.concatenate(columns) for columns in zip(*curves, strict=True))
-
-    def rows(self, start: int | None, stop: int | None) -> "Curve":
-        """A view of some rows."""
-        return Curve._make(column[start:stop] for column in self)
-
-    def reversed(self) -> "Curve":
-        curve = Curve._make(column[::-1].copy() for column in self)
-        for directed in (curve.tangent, curve.tests[:, :PAIR], curve.signs[:, :PAIR]):
-            directed *= -1
-        return curve
+    def new_curve(self, rows: int) -> Curve:
+        tests = SPECTRUM + self.modes + self.states + len(self.work.surfaces)
+        return Curve.allocate(rows, len(self.floor), tests, self.modes)
 
 
-@routine
-def evaluate(system: System, u: Array) -> None:
-    call(system.address, u, system.p, system.work.out)
+@compiled
+def evaluate(system: System, u: Vector) -> None:
+    call(system.kernel, u, system.p, system.work.out)
 
 
-@routine
-def ask(work: Work, request: float, vector: Array) -> float:
-    work.request[0] = request
-    call(work.delegate, work.request, vector, vector)
-    return work.request[0]
-
-
-@entry
-def tabulate(address: int, points: Array, p: Array, out: Array) -> None:
-    """Run any kernel on each row of `points`."""
+@compiled
+def tabulate(kernel: Operation, points: Matrix, p: Matrix, out: Matrix) -> None:
+    """Run any kernel on each row of `points`, with the rows of constants in turn."""
     for row in range(len(points)):
-        call(address, points[row], p, out[row])
+        call(kernel, points[row], p[row % len(p)], out[row])
 
 
-@routine
-def weigh(system: System, u: Array) -> None:
-    """Take the metric at u."""
-    for j in range(len(u)):
-        system.work.weights[j] = min(abs(u[j]) + system.floor[j], system.cap[j])
+@compiled
+def unit(system: System, u: Vector, j: int) -> float:
+    """That of one unknown, in the metric at u."""
+    return min(abs(u[j]) + system.floor[j], system.cap[j])
 
 
-@routine
-def inner(system: System, a: Array, b: Array) -> float:
+@compiled
+def weigh(system: System, u: Vector) -> None:
+    """Make the metric at u the present one."""
+    weights, floor, cap = system.work.weights, system.floor, system.cap
+    for j in range(len(weights)):
+        weights[j] = min(abs(u[j]) + floor[j], cap[j])
+
+
+@compiled
+def inner(system: System, a: Vector, b: Vector) -> float:
     """The inner product in the present metric, which sees only states and parameters."""
-    total = 0.0
+    total, weights = 0.0, system.work.weights
     for j in range(system.states + system.free):
-        total += a[j] * b[j] / system.work.weights[j] ** 2
+        total += a[j] * b[j] / weights[j] ** 2
     return total
 
 
-@routine
-def distance(system: System, a: Array, b: Array) -> float:
-    total = 0.0
+@compiled
+def distance(system: System, a: Vector, b: Vector) -> float:
+    """In the present metric."""
+    total, weights = 0.0, system.work.weights
     for j in range(system.states + system.free):
-        total += ((a[j] - b[j]) / system.work.weights[j]) ** 2
+        total += ((a[j] - b[j]) / weights[j]) ** 2
     return np.sqrt(total)
 
 
-@routine
-def copy(source: Array, target: Array) -> None:
-    for j in range(len(source)):
-        target[j] = source[j]
+@compiled
+def distance_from(system: System, a: Vector, b: Vector) -> float:
+    """In the metric at a."""
+    total = 0.0
+    for j in range(system.states + system.free):
+        total += ((a[j] - b[j]) / unit(system, a, j)) ** 2
+    return np.sqrt(total)
+
+
+@compiled
+def at_range_end(system: System, u: Vector, share: float) -> bool:
+    """Whether a free parameter is within this share of its range from an end, or within rounding of one."""
+    for j in range(system.states, system.states + system.free):
+        if min(u[j] - system.lower[j], system.upper[j] - u[j]) <= share * system.cap[j] + 9 * EPS * abs(u[j]):
+            return True
+    return False

@@ -85,7 +85,7 @@ class Model:
 
     def strain_r0(self) -> dict[str, float]:
         """Each strain's reproduction number, by its infected states, as in "E1+I1". R0 is the largest."""
-        from ..analysis.strains import strain_r0
+        from ..analysis.ensemble import strain_r0
 
         return strain_r0(self)
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..analysis.reproduction import r0_values
-from ..engine.system import Array
+from ..analysis.ensemble import r0_values
+from ..engine.arrays import Array
 from ..model.model import Model
 
 

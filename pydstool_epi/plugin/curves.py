@@ -8,9 +8,9 @@ import numpy as np
 from PyDSTool import Pointset, args
 from PyDSTool.PyCont import Continuation as stock
 
-from ..continuation.segment import Reason
 from ..continuation.single import Single
-from ..engine.system import Array
+from ..engine.arrays import Array
+from ..engine.ends import Reason
 from ..model.errors import ModelError
 from .aliases import with_aliases
 from .frames import to_frame
@@ -166,7 +166,7 @@ class Curve(stock.Continuation):
             return "P"
         place = ", ".join(f"{name} = {value:.8g}" for name, value in zip(self._axes.names, point, strict=True))
         reason = Reason.STALLED if walk.end in (Reason.RANGE, Reason.TOO_LONG) else walk.end
-        log.warning("Curve %s ends at %s: %s.", self.name, place, reason)
+        log.warning("Curve %s ends at %s: %s.", self.name, place, reason.text)
         return "MX"
 
     def _join(self, points: Array, old: list[Labels], more: Array, new: list[Labels], sign: int, last: str) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis.reproduction import r0_values
+from ..analysis.ensemble import r0_values
 from ..model.errors import ModelError
 from ..model.names import heading
 

@@ -10,7 +10,7 @@ from ..codegen.systems import equilibria
 from ..continuation.normal_forms import first_lyapunov, forms
 from ..continuation.problem import Problem
 from ..continuation.single import branches_at
-from ..engine.system import Array
+from ..engine.arrays import Array
 from .axes import Axes
 from .walk import Track
 

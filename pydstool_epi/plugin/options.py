@@ -8,11 +8,12 @@ import numpy as np
 from PyDSTool.errors import PyDSTool_ExistError
 from PyDSTool.PyCont.Continuation import all_args_list, cont_args_list
 
+from ..analysis.critical import critical_value, transmission_range
 from ..analysis.disease_free import disease_free_state
 from ..analysis.reduction import reduction
-from ..analysis.reproduction import critical_value, r0, transmission_range
+from ..analysis.reproduction import r0
 from ..continuation.problem import Problem
-from ..engine.system import Array
+from ..engine.arrays import Array
 from ..model.errors import ModelError, suggest
 from ..model.model import Frozen, Model, interval, number, parameter_name
 from .axes import Axes

@@ -8,10 +8,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..continuation.events import unstable
-from ..continuation.segment import Reason, Segment, point_at, reason_at
+from ..continuation.segment import Segment, point_at
 from ..continuation.single import Piece
-from ..engine.sample import sample
-from ..engine.system import Array, Curve
+from ..engine.arrays import Array
+from ..engine.ends import Reason
+from ..engine.locate import points_at
 from .axes import Axes
 
 GROWTH = 1.2  # of PyCont's step, after each point
@@ -66,7 +67,7 @@ class Walk:
         if not self._tracks:
             return None
         if self.count:
-            self.end = reason_at(segment.last)
+            self.end = segment.last
             if self.end is not Reason.CLOSED and self._at_edge(points[-1], points[0]):  # the model ends with its domain
                 self.end, carried = Reason.BOUND, [*carried, *({"B"} & self.wanted - {*carried})]
             self._take(segment, [last], [self.step], [carried])
@@ -80,7 +81,6 @@ class Walk:
         if len(undefined := np.flatnonzero(np.isnan(points[1:]).any(axis=1))):
             rows = int(undefined[0]) + 1
             segment.curve, segment.last, points = segment.curve.rows(0, rows), Reason.UNDEFINED, points[:rows]
-            segment.marks = {row: kind for row, kind in segment.marks.items() if row < rows}
         return points
 
     def _stride(self, segment: Segment, points: Array, specials: dict[float, list[str]]) -> None:
@@ -109,13 +109,9 @@ class Walk:
         system, curve, kinds = segment.system, segment.curve, list(kinds)
         shares, whole = np.modf(np.array(places, float))
         rows, inner = whole.astype(np.int64), np.flatnonzero(shares)
-        found, solved = Curve.allocate(system, len(inner)), np.zeros(len(inner), bool)
-        sample(system, curve, rows[inner], shares[inner], found, solved)
+        points_at(system, curve, rows[inner], shares[inner], found := system.new_curve(len(inner)))
         u, directions = curve.u[rows], curve.tangent[rows]
         u[inner], directions[inner] = found.u, found.tangent
-        for k in inner[~solved]:
-            point = point_at(system, curve, int(rows[k]), shares[k])
-            u[k], directions[k] = point.u[0], point.tangent[0]
         # No eigenvalue crosses within a step, and at a special end of one those that cross do not count.
         counts = unstable(segment)
         counts, beyond = counts[rows], counts[np.minimum(rows + 1, len(counts) - 1)]

@@ -36,7 +36,7 @@ def test_each_shaded_region_has_the_proven_numbers(name, monkeypatch):
     d = plane(name)
     assert d.complete, d.notices
     assert not false_points(d)
-    monkeypatch.delattr(slices, "explore")  # the plot must do without
+    monkeypatch.delattr(slices, "explore_model")  # the plot must do without
     ax = Figure(figsize=(7, 4), layout="constrained").add_subplot()
     d.plot(ax=ax)
     monkeypatch.undo()

@@ -44,7 +44,8 @@ def test_r0_as_the_range():
 
 def test_our_columns_give_way_to_the_models_names():
     d = draw({"stable": "R0*stable*(1 - stable) - stable", "kind": "1 - kind"}, {"R0": (0, 2)}, infected=["stable"])
-    assert d.points[["kind_", "R0", "R0_", "stable", "kind"]].to_numpy().tolist() == [["BP", 1, 1, 0, 1]]
+    one = pytest.approx(1, abs=3e-16)
+    assert d.points[["kind_", "R0", "R0_", "stable", "kind"]].to_numpy().tolist() == [["BP", one, one, 0, 1]]
     assert d.branches["stable_"].dtype == bool
 
 

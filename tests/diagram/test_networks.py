@@ -122,6 +122,6 @@ def test_ctrl_c_gets_out_of_the_sparse_solver(monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(problem, "LARGE", 0)
-    monkeypatch.setattr(sparse.Solver, "_factor", interrupted)
+    monkeypatch.setattr(sparse.SparseSolver, "_factor", interrupted)
     with pytest.raises(KeyboardInterrupt):
         epi.diagram("sivs", {"beta": (0.4, 0.6)})

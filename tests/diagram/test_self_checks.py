@@ -1,6 +1,7 @@
 """Each check can fail. With a part of the work sabotaged, a diagram is repaired, or else it says where it is wrong."""
 
-from functools import cache, partial
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -8,66 +9,90 @@ from diagram_cases import LITERATURE, REFERENCE, assert_points, draw
 from llvmlite import ir
 
 import pydstool_epi as epi
-from pydstool_epi.continuation import atlas, events, explore, problem, slices
+from pydstool_epi.continuation import explore, problem, search, slices
+from pydstool_epi.engine.curve import Kind
+from pydstool_epi.engine.jit import Callback
 
 WEST_NILE, DENGUE = (REFERENCE / "literature" / f"{name}.toml" for name in ("bowman_wnv", "seir_sei"))
-BELL = {"I": "0.3*exp(-((T - 25)/0.3)^2)*I*(1 - I) - 0.2*I"}
+# No rate peaks in T at a fixed state, so nothing tells the stepper of the peak.
+BELL = {"I": "0.3*exp(-((x - 25)/0.3)^2)*I*(1 - I) - 0.2*I", "x": "T - x"}
 
 
 def flagged(result, words):
     return not result.complete and any(n.startswith("Incomplete") and words in n for n in result.notices)
 
 
-def filter_seeds(monkeypatch, keep):
-    """Let the survey, the scan and the guesses return only some of what they find."""
+def after_each_branch(monkeypatch, spoil):
+    def new_search(*arguments):
+        made = replace(search.new_search(*arguments), review=Callback(lambda: spoil(made) or 1))
+        return made
 
-    def some(find, problem, *rest, **named):
-        points = find(problem, *rest, **named)
-        return points[keep(problem, points)]
-
-    monkeypatch.setattr(explore, "rediscovery", lambda *_: ())  # which would notice, and hide the check on trial
-    for name in ("polish", "scanned", "search"):
-        monkeypatch.setattr(explore, name, partial(some, getattr(explore, name)))
+    monkeypatch.setattr(explore, "new_search", new_search)
 
 
-def healthy(problem, points):
-    return ~points[:, problem.infected].any(axis=1)
+def weaken_seeds(monkeypatch, scan=False):
+    """Take away the guesses, and perhaps the scan."""
+
+    def prior_of(*arguments, whole=search.prior_of):
+        prior = whole(*arguments)
+        return replace(prior, guesses=0, scanned=prior.scanned & scan)
+
+    monkeypatch.setattr(search, "prior_of", prior_of)
 
 
-def refuse_endemic_branches(monkeypatch):
-    monkeypatch.setattr(atlas.Atlas, "_branch_out", lambda self: None)
-    through = atlas.Atlas._through
-    monkeypatch.setattr(
-        atlas.Atlas,
-        "_through",
-        lambda self, u: None if abs(u[self.problem.infected]).max() > 1e-9 else through(self, u),
-    )
+def ignore_rediscovery(monkeypatch):
+    """It would notice, and hide the check on trial."""
+    failures_of = explore.failures_of
+    monkeypatch.setattr(explore, "failures_of", lambda *of: (f for f in failures_of(*of) if "again" not in f.text))
+
+
+def withhold(monkeypatch, unwanted):
+    """Forget a segment as soon as it has been traced, if its points are unwanted."""
+
+    def spoil(made):
+        segments = made.segments
+        if segments.count > segments.first:
+            first, last = segments.rows[segments.count - 1]
+            if unwanted(made.curve.u[first : last + 1], made.prior.infected):
+                segments.count, made.known.last, made.branches = segments.count - 1, first - 1, made.branches - 1
+
+    after_each_branch(monkeypatch, spoil)
 
 
 def drop_events(monkeypatch, kind):
-    insert = events.insert
-    monkeypatch.setattr(events, "insert", lambda s, found: insert(s, [each for each in found if each.kind != kind]))
+    after_each_branch(monkeypatch, lambda made: np.putmask(made.curve.kind, made.curve.kind == kind, Kind.NONE))
 
 
 def test_the_index_restores_an_endemic_branch_that_no_seed_finds(monkeypatch):
-    filter_seeds(monkeypatch, healthy)
+    weaken_seeds(monkeypatch)
+    ignore_rediscovery(monkeypatch)
     d = epi.diagram(DENGUE, {"beta": (0.1, 0.3)})
     assert d.complete and d.at({"beta": 0.2})["I"].max() == pytest.approx(242.983331415, rel=1e-9)
+    monkeypatch.setattr(explore, "PACES", (1.0,))
+    assert flagged(epi.diagram(DENGUE, {"beta": (0.1, 0.3)}), "is on no branch")
 
 
 def test_the_index_restores_one_arm_of_a_fold(monkeypatch):
-    filter_seeds(monkeypatch, lambda problem, points: points[:, problem.model.states.index("Bi")] < 1.4e5)
+    lost = []
+
+    def upper_arm(u, _):
+        return u[0, 3] > 1.4e5 and not (lost and lost[-1].number)
+
+    withhold(monkeypatch, upper_arm)
+    repair = explore._repair
+    monkeypatch.setattr(explore, "_repair", lambda *of: lost.append(repair(*of)) or lost[-1])
     assert epi.diagram(WEST_NILE, {"b1": (0.08, 0.083)}).count({"b1": 0.082}) == (3, 2)
+    assert lost[0].lost
 
 
 def test_a_branch_that_cannot_be_restored_is_flagged(monkeypatch):
-    refuse_endemic_branches(monkeypatch)
+    withhold(monkeypatch, lambda u, infected: u[:, infected].any())
     assert flagged(epi.diagram(DENGUE, {"beta": (0.1, 0.3)}), "is on no branch")
 
 
 def test_a_missing_saddle_is_flagged(monkeypatch):
     """No orbit leads to a saddle, so only the sum tells of it."""
-    filter_seeds(monkeypatch, lambda problem, points: healthy(problem, points) | (points[:, 3] > 1.4e5))
+    withhold(monkeypatch, lambda u, _: 0 < u[0, 3] < 1.4e5)
     assert flagged(epi.diagram(WEST_NILE, {"b1": (0.08, 0.083)}), "add up to 2, and not to 1")
 
 
@@ -85,13 +110,14 @@ def test_the_index_is_not_asked_of_a_model_outside_its_theorem(equations, tables
 
 
 def test_a_search_that_finds_nothing_is_flagged(monkeypatch):
-    monkeypatch.setattr(explore, "search", lambda problem, *rest: np.zeros((0, problem.n + 1)))
+    weaken_seeds(monkeypatch, scan=True)
     assert flagged(epi.diagram(WEST_NILE, {"b1": (0.06, 0.09)}), "found only 0 of 2 known branches again")
 
 
 def test_junk_in_the_jacobian_gives_no_wrong_diagram(monkeypatch):
     """The model's code is made to skip its zeros, so that whatever the search writes over them stays."""
-    call, outcomes = ir.IRBuilder.call, []
+    call, repair, repairs = ir.IRBuilder.call, explore._repair, []
+    monkeypatch.setattr(explore, "_repair", lambda *of: repairs.append(of) or repair(*of))
     monkeypatch.setattr(ir.IRBuilder, "call", lambda self, f, *rest: "memset" in f.name or call(self, f, *rest))
     monkeypatch.setattr(problem, "kernel", cache(problem.kernel.__wrapped__))
     for case in LITERATURE["diagrams"]:
@@ -99,33 +125,30 @@ def test_junk_in_the_jacobian_gives_no_wrong_diagram(monkeypatch):
             d = epi.diagram(case["model"], case["vary"])
             right = len(d.at(case["at"]["values"])) == len(case["at"]["equilibria"])
             assert not d.complete or (right and len(d.points) == len(case["points"])), case["id"]
-            outcomes.append(d._findings.problem.pace < 1)
-    assert any(outcomes), "the fault did no harm, so this shows nothing"
+    assert repairs, "the fault did no harm, so this shows nothing"
 
 
 def test_a_withheld_hopf_point_is_flagged(monkeypatch):
-    drop_events(monkeypatch, "H")
+    drop_events(monkeypatch, Kind.H)
     d = epi.diagram(REFERENCE / "literature" / "liu_power.toml", {"lam": (724, 3000)})
     assert flagged(d, "The stability changes near")
 
 
 def test_a_withheld_fold_is_flagged_twice(monkeypatch):
-    drop_events(monkeypatch, "LP")
+    drop_events(monkeypatch, Kind.LP)
     d = epi.diagram(WEST_NILE, {"b1": (0.01, 0.2)})
     assert flagged(d, "The stability changes near") and flagged(d, "turns back near")
 
 
 def test_a_false_point_is_flagged(monkeypatch):
-    mark = atlas.mark_equilibria
-    monkeypatch.setattr(atlas, "mark_equilibria", lambda segment: mark(segment) or segment.marks.update({5: "LP"}))
+    after_each_branch(monkeypatch, lambda made: made.curve.kind.put(5, Kind.LP))
     assert flagged(epi.diagram(DENGUE, {"beta": (0.1, 0.3)}), "The stability changes near")
 
 
 def test_r0_restores_a_peak_that_was_stepped_over(monkeypatch):
-    monkeypatch.setattr(explore, "with_landmarks", lambda problem: problem)
-    monkeypatch.setattr(explore, "CHECKS", ())
+    weaken_seeds(monkeypatch)
+    ignore_rediscovery(monkeypatch)
     monkeypatch.setattr(explore, "PACES", (1.0,))
-    filter_seeds(monkeypatch, healthy)
     assert flagged(draw(BELL, {"T": (0, 40)}, infected=["I"]), "is stable, although R0 = 1.")
     monkeypatch.setattr(explore, "PACES", (1.0, 1.0))
     half = 0.3 * np.sqrt(np.log(1.5))
@@ -133,23 +156,17 @@ def test_r0_restores_a_peak_that_was_stepped_over(monkeypatch):
 
 
 def test_a_branch_that_overruns_a_branch_point_is_flagged(monkeypatch):
-    monkeypatch.setattr(explore, "with_landmarks", lambda problem: problem)
     monkeypatch.setattr(explore, "PACES", (1.0,))
     assert flagged(draw(BELL, {"T": (0, 40)}, infected=["I"]), "passes the branch point")
 
 
 def test_a_missing_disease_free_branch_is_flagged(monkeypatch):
-    through = atlas.Atlas._through
-    monkeypatch.setattr(
-        atlas.Atlas,
-        "_through",
-        lambda self, u: through(self, u) if abs(u[self.problem.infected]).max() > 1e-9 else None,
-    )
+    withhold(monkeypatch, lambda u, infected: not u[:, infected].any())
     assert flagged(epi.diagram(DENGUE, {"beta": (0.1, 0.3)}), "The disease-free state")
 
 
 def test_a_threshold_and_a_sweep_pass_the_doubt_on(monkeypatch):
-    drop_events(monkeypatch, "LP")
+    drop_events(monkeypatch, Kind.LP)
     assert flagged(epi.threshold(WEST_NILE), "turns back near")
     summary = epi.sweep(WEST_NILE, {"b1": (0.01, 0.2)}, {"dB": [0.005, 0.01]}, workers=1).summary
     assert set(summary["status"]) == {"incomplete"}
@@ -157,7 +174,7 @@ def test_a_threshold_and_a_sweep_pass_the_doubt_on(monkeypatch):
 
 def test_check_leaves_a_claim_undecided_if_the_diagram_is_in_doubt(monkeypatch):
     assert epi.check("sivs", draws=1, claims=["fold"])["holds"].item()
-    monkeypatch.setattr(explore, "rediscovery", lambda *_: [explore.Failure(np.nan, "A doubt.")])
+    weaken_seeds(monkeypatch, scan=True)
     (row,) = epi.check("sivs", draws=1, claims=["fold"]).itertuples()
     assert (row.holds, row.undecided) == (False, 1) and "incomplete" in row.note
 

@@ -7,13 +7,13 @@ import sys
 import pytest
 
 SCRIPT = """
-from pydstool_epi.engine.jit import entry
+from pydstool_epi.engine.jit import compiled
 
-@entry
+@compiled
 def double(x):
     return 2 * x
 
-print(double(21), len(double.stats.cache_hits))
+print(double(21), len(double.whole.stats.cache_hits))
 """
 
 

@@ -3,19 +3,17 @@
 import numpy as np
 import pytest
 
-from pydstool_epi.engine.jit import cached_in
-from pydstool_epi.engine.lu import factor, solve
-from pydstool_epi.engine.spectrum import eigenvalues
-
-entry = cached_in("")  # a routine may be called only through an entry, and never from a plain numba function
+from pydstool_epi.engine.linalg.lu import factor, solve
+from pydstool_epi.engine.linalg.null_space import null_space
+from pydstool_epi.engine.linalg.spectrum import Eigenproblem, eigenvalues
 
 
-@entry
 def spectrum(a, real, imaginary):
-    return eigenvalues(a, real, imaginary)
+    problem = Eigenproblem.allocate(len(a) + 1)
+    problem.matrix[:-1, :-1] = a
+    return eigenvalues(problem, len(a), real, imaginary)
 
 
-@entry
 def solution(a, pivots, b):
     sign = factor(a, pivots)
     solve(a, pivots, b)
@@ -24,10 +22,11 @@ def solution(a, pivots, b):
 
 def matrices():
     rng = np.random.default_rng(0)
-    for n in (1, 2, 3, 4, 5, 8, 20):
-        for _ in range(30):
+    for n in (1, 2, 3, 4, 5, 8, 20, 64, 70):
+        for _ in range(30 if n < 64 else 1):
             a, units = rng.normal(size=(n, n)), 10 ** rng.uniform(-3, 3, n)
             yield from (a, a * units / units[:, None], a + a.T, np.triu(a), a - a.T + np.eye(n))
+            yield a * (rng.random((n, n)) < 2 / n) + np.diag(np.arange(1, n + 1))  # with several blocks
         yield np.roll(np.eye(n), 1, axis=0)  # on which the plain shifts make no progress
 
 
@@ -54,3 +53,11 @@ def test_solutions_and_determinants():
         solved = b.copy()
         assert solution(a.copy(), np.zeros(len(a), np.int64), solved) == np.linalg.slogdet(a)[0]
         assert abs(a @ solved - b).max() <= 1e-12 * (abs(a) @ abs(solved)).max()
+
+
+@pytest.mark.parametrize(("rows", "columns", "count"), [(1, 2, 2), (4, 5, 1), (4, 5, 2), (5, 4, 1), (9, 10, 4)])
+def test_null_space(rows, columns, count):
+    rng, basis = np.random.default_rng(rows), np.zeros((count, columns))
+    a = rng.normal(size=(rows, columns - count)) @ rng.normal(size=(columns - count, columns))
+    assert null_space(a.copy(), rows, columns, count, np.zeros(columns, np.int64), basis) > 1e-3
+    assert abs(a @ basis.T).max() < 1e-13 and basis @ basis.T == pytest.approx(np.eye(count), abs=1e-14)

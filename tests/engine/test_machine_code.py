@@ -7,7 +7,7 @@ import sympy
 import pydstool_epi as epi
 from pydstool_epi.codegen.systems import multilinear_forms
 from pydstool_epi.continuation.problem import Problem
-from pydstool_epi.engine.jit import cache_folder
+from pydstool_epi.engine.jit.functions import cache_folder
 from pydstool_epi.engine.system import tabulate
 
 FUNCTIONS = ["sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"]
@@ -40,7 +40,7 @@ def test_a_kernel_owes_nothing_to_what_its_output_held():
     system, u = Problem.unscaled(model, {"a": (0, 1)}).plain, np.array([[0.3, 0.8, 0.1, 0.7]])
     clean, soiled = np.zeros((1, len(system.work.out))), np.full((1, len(system.work.out)), np.nan)
     for out in (clean, soiled):
-        tabulate(system.address, u, system.p, out)
+        tabulate(system.kernel, u, system.p[None], out)
     assert (clean == 0).any()
     assert np.array_equal(soiled, clean)
 
@@ -50,4 +50,4 @@ def test_a_change_in_any_source_file_gets_a_new_cache(tmp_path, monkeypatch):
     (tmp_path / "called.py").write_text("1")
     before = cache_folder(tmp_path)
     (tmp_path / "called.py").write_text("2")
-    assert cache_folder(tmp_path) != before
+    assert cache_folder.__wrapped__(tmp_path) != before

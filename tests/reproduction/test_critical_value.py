@@ -6,7 +6,7 @@ import pytest
 from textbook import build, value
 
 import pydstool_epi as epi
-from pydstool_epi.analysis.reproduction import critical_value, transmission_range
+from pydstool_epi.analysis.critical import critical_value, transmission_range
 
 
 def with_r0(formula, **values):

@@ -7,7 +7,7 @@ import pytest
 from textbook import build
 
 import pydstool_epi as epi
-from pydstool_epi.analysis.reproduction import r0_values
+from pydstool_epi.analysis.ensemble import r0_values
 
 HOSTS = "S' = mu*(H - S) - b*S*Y/H; I' = b*S*Y/H - g*I;"
 VECTORS = {

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pydstool_epi as epi
-from pydstool_epi.analysis.reproduction import critical_value
+from pydstool_epi.analysis.critical import critical_value
 
 
 def ebola(x):

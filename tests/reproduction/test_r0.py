@@ -10,7 +10,7 @@ import sympy
 from textbook import BUNDLED, TEXTBOOK, build, redrawn, value
 
 import pydstool_epi as epi
-from pydstool_epi.analysis.reproduction import r0_values
+from pydstool_epi.analysis.ensemble import r0_values
 from pydstool_epi.analysis.split import split
 from pydstool_epi.model.model import Frozen
 

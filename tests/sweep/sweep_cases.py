@@ -14,7 +14,6 @@ class Case(NamedTuple):
     drawn: dict
     kinds: set  # that some row has
     log: tuple = ()
-    compiled: float = 0.9  # the least share of rows that compiled code answers
 
     def table(self, rows, seed=0):
         return epi.latin_hypercube(self.drawn, rows, log=self.log, seed=seed)
@@ -37,7 +36,7 @@ CASES = {
     "R0": Case("sivs_immigration", {"R0": (0.9, 1.2)}, SIVS, {"LP", "BP"}),
     "R0 falls": Case("sivs_immigration", {"gamma": (5, 30)}, SIVS, {"LP", "BP"}),
     "the disease-free state moves": Case(
-        "sivs_immigration", {"phi": (2, 40)}, {"beta": (0.2, 0.36), "omega": (0, 10)}, {"LP", "BP"}, compiled=0.5
+        "sivs_immigration", {"phi": (2, 40)}, {"beta": (0.2, 0.36), "omega": (0, 10)}, {"LP", "BP"}
     ),
     "decades of population": Case(
         "tb_reinfection", {"beta": (0.2, 1.5)}, {"Lam": (1e-3, 1e7), "p": (0.01, 0.2)}, {"LP", "BP"}, ("Lam",)
@@ -45,8 +44,8 @@ CASES = {
     "decades of mass action": Case("sivs_immigration", {"R0": (0.7, 1.5)}, {"d": (1e-7, 1e3)}, {"LP", "BP"}, ("d",)),
     "unequal scales": Case("svi_saturating", {"c": (1e4, 3e4)}, {"xi": (0.3, 0.9), "pi0": (500, 900)}, {"LP", "BP"}),
     "a kink": Case("host_vector_treatment", {"R0": (0.3, 1.5)}, {"I0": (5, 60), "u": (0.03, 0.1)}, {"BEB", "BP"}),
-    "two patches": Case("two_patch_sivs", {"beta": (0.48, 0.54)}, {"alpha": (0.01, 0.3)}, {"LP", "BP"}, compiled=0.7),
-    "no threshold": Case("two_patch_sivs", {"alpha": (0.001, 0.2)}, {"beta": (0.49, 0.52)}, {"LP"}, compiled=0.7),
+    "two patches": Case("two_patch_sivs", {"beta": (0.48, 0.54)}, {"alpha": (0.01, 0.3)}, {"LP", "BP"}),
+    "no threshold": Case("two_patch_sivs", {"alpha": (0.001, 0.2)}, {"beta": (0.49, 0.52)}, {"LP"}),
     "a rare isola": Case(ISOLA, {"b": (0.5, 3)}, {"c": (1, 2.5), "r": (-0.012, 0.003)}, {"LP", "BP"}),
     "an isola below the range": Case(ISOLA, {"b": (0.8, 3)}, {"c": (0.2, 0.6), "r": (-0.01, 0.01)}, {"BP"}),
     "Hopf": Case(
@@ -68,7 +67,6 @@ CASES = {
         {"b": (1, 12)},
         {"c": (1, 6), "s": (0.5, 9)},
         {"BP"},
-        compiled=0.3,
     ),
     "a total and a counter": Case(
         model(

@@ -1,7 +1,4 @@
-"""Sweeps, against `diagram` and `threshold`; and their folders, clusters and command.
-
-They are in one file because they share the kernels, which take most of the time when they are not cached.
-"""
+"""Sweeps, against `diagram` and `threshold`; and their folders, clusters and command."""
 
 import json
 import os
@@ -21,11 +18,13 @@ from click.testing import CliRunner
 from sweep_cases import CASES, ISOLA, SIVS, assert_row, model
 
 import pydstool_epi as epi
-from pydstool_epi.batch import general, pilot
+from pydstool_epi.analysis import sweep_rows
 from pydstool_epi.cli import main
 
 BETA = {"beta": (0.2, 0.5)}
 HARD = json.loads((Path(__file__).parents[1] / "reference" / "exact_failing.json").read_text())["diagrams"]
+LITERATURE = json.loads((Path(__file__).parents[1] / "reference" / "literature.json").read_text())["diagrams"]
+LITERATURE = [case for case in LITERATURE if len(case["vary"]) == 1]
 SAMPLE = Path(__file__).parent / "format_1"
 
 
@@ -44,35 +43,24 @@ def command(*words, source="sivs_immigration", vary="beta=0.2:0.5"):
 
 @pytest.fixture
 def left(monkeypatch):
-    """The rows of values that compiled code has left to Python."""
-    rows, answer_chunk, fill_in = [], pilot.answer_chunk, general.fill_in
-
-    def spy(plan, values, answer):
-        if sys._getframe(1).f_code is answer_chunk.__code__:  # and not the pilots
-            rows.extend(values[~(answer.traced & answer.summarised)])
-        fill_in(plan, values, answer)
-
-    monkeypatch.setattr(general, "fill_in", spy)
+    """The models of the rows that this process has run by themselves, and not with the others."""
+    rows, explore = [], sweep_rows.explore_diagram
+    monkeypatch.setattr(sweep_rows, "explore_diagram", lambda *of: rows.append(of[0]) or explore(*of))
     return rows
 
 
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
-def test_each_row_is_its_diagram_and_its_threshold(case, left, monkeypatch):
-    monkeypatch.setattr(pilot, "FEWEST_ROWS", 1)
-    monkeypatch.setattr(pilot, "_confirms", lambda *_: True)  # which would hide a fault of the kernels
-    monkeypatch.setattr(pilot, "PILOTS", 2)
+def test_each_row_is_its_diagram_and_its_threshold(case, left):
     table = case.table(10)
     result = epi.sweep(case.model, case.ranges, table, workers=1)
     assert set(result.kind) >= case.kinds
-    assert len(left) <= round((1 - case.compiled) * len(table))
+    assert not left
     for run in table.index:
         assert_row(result, case.model, case.ranges, table, run)
 
 
 @pytest.mark.parametrize("case", HARD, ids=lambda case: case["id"])
-def test_compiled_rows_have_the_exact_points_of_hard_draws(case, monkeypatch):
-    monkeypatch.setattr(pilot, "FEWEST_ROWS", 1)
-    monkeypatch.setattr(pilot, "_confirms", lambda *_: True)
+def test_rows_have_the_exact_points_of_hard_draws(case):
     (varied,), drawn = case["vary"], epi.load(case["model"])
     other = next(name for name in drawn.parameters if name != varied)
     result = epi.sweep(drawn, case["vary"], {other: [drawn.parameters[other]]}, workers=1)
@@ -81,7 +69,7 @@ def test_compiled_rows_have_the_exact_points_of_hard_draws(case, monkeypatch):
     assert list(result[varied]) == pytest.approx([point["values"][varied] for point in expected], rel=1e-9)
 
 
-def test_isolas_in_a_few_rows_that_are_no_pilots():
+def test_isolas_in_a_few_rows():
     table = epi.latin_hypercube({"c": (0.7, 2.8), "r": (-0.1, -1e-6)}, 600)
     rare = np.arange(7, 600, 30)
     table.loc[rare, "r"] = np.geomspace(1e-9, 1e-2, len(rare))
@@ -99,11 +87,22 @@ def test_a_range_that_misses_everything_changes_no_summary():
     assert 0 < wide.backward_share == wide.summary.fold.notna().mean() < 1
 
 
-def test_pilots_that_disagree_turn_compiled_code_off(left, monkeypatch):
-    monkeypatch.setattr("pydstool_epi.batch.compiled.KINDS", np.array(["H"] * 5))
-    monkeypatch.setattr(pilot, "FEWEST_ROWS", 1)
-    assert set(sivs({"omega": np.linspace(0, 9, 4)}, workers=1).kind) == {"LP", "BP"}
-    assert len(left) == 4
+@pytest.mark.parametrize("case", LITERATURE, ids=lambda case: case["id"])
+def test_rows_of_the_literature_are_run_together(case, left):
+    (varied,), drawn = case["vary"], epi.load(case["model"])
+    other = next(name for name, value in drawn.parameters.items() if name not in (varied, drawn.transmission) and value)
+    table = pd.DataFrame({other: drawn.parameters[other] * np.array([1, 0.999])})
+    result = epi.sweep(drawn, case["vary"], table, workers=1)
+    assert not left and set(result.summary.status) == {"done"}
+    assert_row(result, drawn, case["vary"], table, 1)
+
+
+def test_a_row_in_which_more_is_conserved_is_run_by_itself(left):
+    equations = {"S": "b*(S + I) - d*S + c*(100 - S - I)*(b - d) - beta*S*I/100 + I", "I": "beta*S*I/100 - (1 + d)*I"}
+    sis, table = model(equations, "I", {"S": 80}, b=0.2, d=0.1, c=0.5, beta=2), pd.DataFrame({"d": [0.1, 0.2], "c": 2})
+    result = epi.sweep(sis, {"beta": (0.2, 3)}, table, workers=1)
+    assert [each.parameters["d"] for each in left] == [0.2]
+    assert list(result.summary.threshold) == pytest.approx([1.1 / 2, 1.2 / 0.8])
 
 
 def test_two_ranges_run_in_processes(left):
@@ -114,8 +113,7 @@ def test_two_ranges_run_in_processes(left):
     assert_row(result, "sivs_immigration", ranges, table, 1)
 
 
-def test_a_continuum_goes_by_the_general_path(monkeypatch):
-    monkeypatch.setattr(pilot, "FEWEST_ROWS", 1)
+def test_a_continuum_has_its_threshold():
     sir = model({"S": "-b*S*I", "I": "b*S*I - g*I", "R": "g*I"}, "I", {"S": 99, "I": 1}, b=0.02, g=1)
     table = pd.DataFrame({"g": np.linspace(1, 2, 3)})
     np.testing.assert_allclose(epi.sweep(sir, {"b": (0.001, 0.05)}, table, workers=1).b, table.g / 100, rtol=1e-9)

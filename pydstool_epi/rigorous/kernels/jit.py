@@ -5,9 +5,6 @@ Never with fastmath: the bounds on rounding errors need each operation to be IEE
 
 from pathlib import Path
 
-from ...engine.jit import announce, cache_folder, cached_in, routine
+from ...engine.jit import compiler_for
 
-__all__ = ["entry", "routine"]
-
-entry = cached_in(cache_folder(Path(__file__).parent))
-announce(__package__, "Compiling the interval code. This takes seconds, and only once.")
+entry = routine = compiler_for(Path(__file__).parent, "Compiling the interval code. This takes seconds, and only once.")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...engine.jit import call
+from ...engine.jit import Operation, call
 from .arithmetic import larger, smaller
 from .jit import entry
 from .newton import invert
@@ -15,7 +15,7 @@ TOLERANCE = 1e-5
 
 @entry
 def follow(
-    address: int,
+    kernel: Operation,
     p: np.ndarray,
     states: np.ndarray,
     targets: np.ndarray,
@@ -56,7 +56,7 @@ def follow(
                         trial[i] += _STATE[stage, k] * work[k, i]
                         side[i] += _SIDE[stage, k] * work[k, i] / h
                 if stage != 1:
-                    call(address, trial, p, out)
+                    call(kernel, trial, p, out)
                 if stage == 0:
                     for i in range(n):
                         for j in range(n):

@@ -1,0 +1,53 @@
+"""The kinds of array that the engine takes, and the loops that stand in for numpy, which would allocate."""
+
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .jit import compiled
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+# A record must know how many dimensions its arrays have.
+Vector, Matrix = Annotated[Array, 1], Annotated[Array, 2]
+Flags, FlagRows = Annotated[Mask, 1], Annotated[Mask, 2]
+Integers, IntegerRows = Annotated[NDArray[np.int64], 1], Annotated[NDArray[np.int64], 2]
+
+EPS = float(np.finfo(float).eps)
+GOLDEN = 0.618  # its multiples, less their whole parts, are spread evenly and follow no symmetry of a model
+
+
+@compiled
+def copy(source: NDArray, target: NDArray) -> None:
+    for j in range(len(source)):
+        target[j] = source[j]
+
+
+@compiled
+def fill(array: NDArray, value: float) -> None:
+    for j in range(len(array)):
+        array[j] = value
+
+
+@compiled
+def all_finite(array: Vector) -> bool:
+    finite = True
+    for j in range(len(array)):
+        finite &= abs(array[j]) < np.inf
+    return finite
+
+
+@compiled
+def largest(array: Vector) -> float:
+    """The largest size of an entry."""
+    size = 0.0
+    for j in range(len(array)):
+        size = max(size, abs(array[j]))
+    return size
+
+
+@compiled
+def clip(value: float, low: float, high: float) -> float:
+    return min(max(value, low), high)

@@ -1,0 +1,96 @@
+"""What `plain` does, with faster results and in less time. It relies on private parts of numba."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pickle import UnpicklingError
+from typing import Any
+
+import numba
+from llvmlite.binding import Linkage
+from numba.core.caching import FunctionCache
+from numba.core.ccallback import CFunc
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.types.misc import unliteral
+
+from . import plain
+
+# Callers allocate every array, so compiled code needs no reference counting (_nrt), which would cost more than it does.
+OPTIONS = plain.OPTIONS | {"_nrt": False, "no_rewrites": True}
+
+
+def part(function: Callable) -> Any:
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _into(_Part)}
+    dispatcher = numba.njit(**options, **OPTIONS)(function)
+    resolve = dispatcher.get_call_template  # which would compile anew for each constant that a caller passes
+    dispatcher.get_call_template = lambda args, kws: resolve([unliteral(arg) for arg in args], kws)
+    return dispatcher
+
+
+def whole(function: Callable, cache: bool) -> Any:
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, pipeline_class=_into(_Whole), **OPTIONS)(function)
+    if cache:
+        dispatcher._cache = _MendingCache(function)
+    return dispatcher
+
+
+def pointer(function: Callable, signature: Any, cache: bool) -> Any:
+    result = CFunc(function, (signature.args, signature.return_type), {}, OPTIONS, _into(_Whole))
+    if cache:
+        result._cache = _MendingCache(function)
+    result.compile()
+    return result
+
+
+class _Part(JITCodeLibrary):
+    """A part runs only as a copy that is linked into its caller. Optimising it alone would be wasted."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # callers link this copy, so the module itself need not become machine code
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = Linkage.available_externally
+        super()._finalize_final_module()
+
+
+class _Whole(JITCodeLibrary):
+    """Its parts become private, so LLVM drops the arguments that they do not use, and those that it has inlined."""
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr:
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
+
+
+def _into(library: type) -> type:
+    """numba's pipeline, with another kind of library."""
+
+    class Pipeline(Compiler):
+        def define_pipelines(self) -> list:
+            self.state.library = library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+            self.state.library.enable_object_caching()
+            return super().define_pipelines()
+
+    return Pipeline
+
+
+class _MendingCache(FunctionCache):
+    """A damaged file is compiled again, and a full disk only loses the cache."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            # Not numba's own method, which first imports the whole compiler. Our code needs none of that.
+            return self._load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, code: Any) -> None:
+        with suppress(OSError, EOFError, UnpicklingError):
+            super().save_overload(signature, code)
