@@ -30,5 +30,7 @@ def seconds(layout: dict) -> float:
 
 
 if __name__ == "__main__":
+    print(f"{'model':28}{'states':>8}{'CPU, s':>8}")
     for patches in (250, 1000, 4000):
-        print(f"{3 * patches:6} states  {min(seconds(ring(patches)) for _ in range(3)):.2f} s")
+        least = min(seconds(ring(patches)) for _ in range(3))
+        print(f"{f'ring of {patches} SIVS patches':28}{3 * patches:8}{least:8.2f}")

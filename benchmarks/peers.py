@@ -1,60 +1,153 @@
-"""AUTO-07p as Debian ships it, at its fastest setting, and ways to time it and us."""
+"""The peers at their best: AUTO-07p as Debian ships it, and stock PyCont."""
 
-import os
-import resource
+import contextlib
+import io
 import subprocess
+import tempfile
 import time
+import warnings
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+import sympy
+from timing import children_cpu
 
-INPUTS = Path(__file__).resolve().parent / "auto"
-OPTIONS = {"env": {**os.environ, "OMP_NUM_THREADS": "1"}, "capture_output": True, "text": True, "check": True}
-
-
-def cpu():
-    return time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-
-def best(work, repeats):
-    """The least CPU time of some runs, children included, and the last result."""
-    times = []
-    for _ in range(repeats):
-        begin, result = cpu(), work()
-        times.append(cpu() - begin)
-    return min(times), result
-
-
-def in_turn(works, rounds):
-    """`best` for several works, taking turns, so that a slow spell of the machine falls on all of them."""
-    results = [[best(work, repeats) for work, repeats in works] for _ in range(rounds)]
-    return [min(column, key=lambda timed: timed[0]) for column in zip(*results, strict=True)]
-
-
-def script(folder, *arguments):
-    """Run a problem of auto/run.sh, which compiles it the first time. Returns what AUTO prints."""
-    return subprocess.run(["sh", INPUTS / "run.sh", *arguments], cwd=folder, **OPTIONS).stdout
-
-
-def run(folder, problem, constants=""):
-    """Run a compiled problem once. Returns what AUTO prints, and its file of points."""
-    text = f"{(INPUTS / f'c.{problem}').read_text()}\nIID=0\n{constants}\n"
-    printed = subprocess.run([f"./{problem}.exe"], input=text, cwd=folder, **OPTIONS).stdout
-    return printed, Path(folder, "fort.7")
-
-
-def points_in(path):
-    return sum(line.split()[0] != "0" for line in path.read_text().splitlines())
+LIBRARY = Path("/usr/lib/auto-07p/lib")
+MEMORY = Path("/dev/shm")  # AUTO writes files, and should not pay for a disk
+# Exact derivatives, no diagnostics, and no branches but those asked for. It finds stability, LP, BP and HB, as we do.
+CONSTANTS = "IPS=1, ICP=[1], ILP=1, ISP=2, JAC=1, IID=0, MXBF=0, NMX=2000, NPR=2000, DSMIN=1e-9"
+# Linked statically, it starts much sooner. Fortran's library calls these thread functions without asking for them.
+THREADS = ("mutex_init", "mutex_destroy", "mutex_trylock", "cond_init", "cond_destroy")
+FLAGS = ["-O2", "-fopenmp", "-ffree-line-length-none", "-static", *(f"-Wl,-u,pthread_{name}" for name in THREADS)]
+KINDS = {1: "BP", 2: "LP", 3: "H", -9: "MX"}  # by AUTO's type codes; MX is a failure to converge
+FORTRAN = """\
+subroutine func(ndim, u, icp, par, ijac, f, dfdu, dfdp)
+integer ndim, icp(*), ijac
+double precision u(ndim), par(*), f(ndim), dfdu(ndim, ndim), dfdp(ndim, *)
+{f}
+if (ijac == 0) return
+dfdu = 0
+{dfdu}
+if (ijac == 1) return
+dfdp(:, 1) = 0
+{dfdp}
+end
+subroutine stpnt(ndim, u, par, t)
+integer ndim, file
+double precision u(ndim), par(*), t
+open(newunit=file, file='start')
+read(file, *) par(1:2), u
+close(file)
+end
+subroutine bcnd; end
+subroutine icnd; end
+subroutine fopt; end
+subroutine pvls; end
+"""
 
 
-def special(printed, kind):
-    """The parameter at each of AUTO's points of a kind. It prints 6 digits."""
-    lines = (line.split() for line in printed.splitlines())
-    return np.array([float(words[4]) for words in lines if words[2:3] == [kind]])
+def fortran(problem):
+    """The equations and their exact derivatives, in scaled states. All parameters but two are folded into constants."""
+    model = problem.model
+    states = [sympy.Symbol(f"u({i})") for i in range(1, len(model.states) + 1)]
+    varied = sympy.Symbol("par(1)")
+    values = {**model.parameters, problem.varied: varied, problem.swept: sympy.Symbol("par(2)")}
+    values |= {name: unit * u for name, unit, u in zip(model.states, problem.units, states, strict=True)}
+    values = {sympy.Symbol(name): sympy.sympify(value) for name, value in values.items()}
+    f, dfdu, dfdp = {}, {}, {}
+    for i, (name, unit) in enumerate(zip(model.states, problem.units, strict=True), 1):
+        f[f"f({i})"] = change = model.equations[name].xreplace(values) / unit
+        present = change.free_symbols
+        dfdu |= {f"dfdu({i}, {j})": change.diff(u) for j, u in enumerate(states, 1) if u in present}
+        dfdp[f"dfdp({i}, 1)"] = change.diff(varied)
+
+    def block(entries):
+        return "\n".join(f"{place} = {sympy.fcode(entry, source_format='free')}" for place, entry in entries.items())
+
+    return FORTRAN.format(f=block(f), dfdu=block(dfdu), dfdp=block(dfdp))
 
 
-def report(rows):
-    """Print (what, value, target, met) as a table. Returns the exit status."""
-    for what, value, target, met in rows:
-        print(f"{what:58}{value:10.3g}  {target}{'' if met else '  MISSED'}")
-    return int(not all(met for *_, met in rows))
+def disease_free(model):
+    """Without infection, the equations of all our problems are linear."""
+    values = {**model.parameters, **dict.fromkeys(model.infected, 0)}
+    values = {sympy.Symbol(name): sympy.sympify(value) for name, value in values.items()}
+    others = [name for name in model.states if name not in model.infected]
+    equations = [model.equations[name].xreplace(values) for name in others]
+    (solution,) = sympy.linsolve(equations, sympy.symbols(others))
+    found = dict(zip(others, solution, strict=True))
+    return [float(found.get(name, 0)) for name in model.states]
+
+
+def read(path):
+    """The kind and the parameter of each point of a run."""
+    lines = map(str.split, path.read_text().splitlines())
+    return [(KINDS.get(int(words[2])), float(words[4])) for words in lines if words[0] != "0"]
+
+
+class Auto:
+    """A problem compiled for AUTO, in a folder that lasts as long as this object."""
+
+    def __init__(self, problem):
+        self.problem = problem
+        self.scratch = tempfile.TemporaryDirectory(dir=MEMORY if MEMORY.is_dir() else None)
+        self.folder = Path(self.scratch.name)
+        self.build = tempfile.TemporaryDirectory()  # programs may be barred from running out of shared memory
+        self.program, source = Path(self.build.name, "auto"), Path(self.build.name, "model.f90")
+        source.write_text(fortran(problem))
+        objects = sorted(LIBRARY.glob("*.o"))
+        subprocess.run(["gfortran", *FLAGS, source, *objects, "-o", self.program], check=True, capture_output=True)
+
+    def diagram(self, value, *starts):
+        """The CPU seconds of AUTO's own processes, and all its points, for a value of the swept parameter.
+
+        The first run starts without infection. The next start at any `starts`: the varied parameter, and a state.
+        """
+        problem = self.problem
+        starts = (problem.ends[0], disease_free(problem.model.with_parameters({problem.swept: value}))), *starts
+        for path in self.folder.iterdir():
+            path.unlink()  # AUTO can fail with a status of 0, and an old answer must not pass for the new one
+        seconds, points = 0.0, []
+        for k, (constants, start) in enumerate(zip_longest(problem.runs, starts), 1):
+            if start:
+                varied, state = start
+                np.savetxt(self.folder / "start", [varied, value, *np.divide(state, problem.units)])
+            seconds += self.run(f"sv='{k}'\n{constants}")
+            points += read(self.folder / f"b.{k}")
+        return seconds, pd.DataFrame(points, columns=["kind", problem.varied])
+
+    def run(self, constants):
+        low, high = self.problem.ends
+        margin = 1e-6 * (high - low)  # a run that starts on a stop would end there
+        stops = {1: [low - margin, high + margin]}
+        text = f"{CONSTANTS}\nNDIM={len(self.problem.units)}, UZSTOP={stops}\n{constants}\n"
+        options = {"cwd": self.folder, "env": {"OMP_NUM_THREADS": "1"}, "capture_output": True, "check": True}
+        before = children_cpu()
+        subprocess.run([self.program], input=text.encode(), **options)
+        return children_cpu() - before
+
+
+def pycont(model, varied, runs):
+    """The CPU seconds and the special points of stock PyCont.
+
+    Each run is a start, the direction to set out in, the longest step and the number of points.
+    """
+    import PyDSTool
+
+    names, found = model.generator_names, []
+    begin = time.process_time()
+    for start, direction, step, count in runs:
+        generator = model.with_parameters({varied: start[varied]}).generator()
+        generator.set(ics={names[state]: start[state] for state in model.states})
+        curves = PyDSTool.ContClass(generator)
+        direction = {names[name]: direction.get(name, 0.0) for name in (*model.states, varied)}
+        steps = {"StepSize": step / 4, "MaxStepSize": step, "MaxNumPoints": count, "SaveEigen": True}
+        branch = {"type": "EP-C", "freepars": [names[varied]], "LocBifPoints": ["LP", "BP"], "initdirec": direction}
+        with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
+            curves.newCurve(PyDSTool.args(name="EQ", **branch, **steps))
+            curves["EQ"].forward()
+        for kind in ("LP", "BP"):
+            if points := curves["EQ"].sol.bylabel(kind):
+                found += [(kind, value) for value in points[names[varied]]]
+    return time.process_time() - begin, pd.DataFrame(found, columns=["kind", varied])

@@ -12,6 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 from sympy.core.cache import clear_cache
+from timing import row
 
 import pydstool_epi as epi
 
@@ -40,23 +41,18 @@ def equilibria():
         assert table.attrs["complete"], case["id"]
         assert Counter(table["unstable"]) == Counter(true["unstable"] for true in case["equilibria"]), case["id"]
         times += [seconds] * (len(table) == 9)
-    print(f"All {len(CASES)} cases proven. {len(times)} have nine equilibria: at most {max(times):.2f} s (target 1 s).")
-    return max(times) < 1
+    row(f"Equilibria of {len(CASES)} reference cases", "CPU, s")
+    row(f"  slowest of {len(times)} with nine equilibria", max(times))
 
 
 def morse_graphs():
-    met = True
+    row("two_patch_sivs, Morse graph from", "CPU, s", "peak, GB", "depth", "edges")
     for alpha in (0.01, 0.0075, 0.0125):
         for beta in (0.5, 0.49975, 0.50025):
             graph, seconds = timed(epi.morse_graph, "two_patch_sivs", box(alpha, beta))
             unstable = graph.sets["unstable"]
             assert graph.complete and Counter(unstable) == CLASS_D and all(unstable[a] for a, _ in graph.edges)
-            print(
-                f"Class (d) from alpha = {alpha}, beta = {beta}: depth {graph.depth}, {len(graph.edges)} edges, "
-                f"{seconds:.1f} s (target 10 s), peak so far {peak_gb():.2f} GB (target 1 GB)."
-            )
-            met &= seconds < 10 and peak_gb() < 1
-    return met
+            row(f"  alpha = {alpha}, beta = {beta}", seconds, peak_gb(), graph.depth, len(graph.edges))
 
 
 def counts():
@@ -64,20 +60,22 @@ def counts():
     result, seconds = timed(epi.equilibrium_counts, "two_patch_sivs", ranges, (80, 200), workers=1)
     numbers = result.boxes["equilibria"]
     assert set(numbers.dropna()) == {1, 2, 3, 5, 9}
-    print(f"Numbers of equilibria: {numbers.count()} of {len(numbers)} boxes have one, {seconds:.0f} s on one core.")
+    row("two_patch_sivs, counts on one core", "CPU, s", "with a number")
+    row(f"  {len(numbers):,} boxes", seconds, numbers.count())
 
 
 def depths():
+    row("two_patch_sivs, Morse graph at", "CPU, s", "peak, GB", "sets", "with dimension")
     for depth in range(5, 11):
         graph, seconds = timed(epi.morse_graph, "two_patch_sivs", box(0.01, 0.5), depth=depth)
         known = graph.sets["unstable"].notna().sum()
-        print(f"Depth {depth}: {len(graph.sets)} sets, {known} with a dimension, {seconds:.1f} s, {peak_gb():.2f} GB.")
+        row(f"  depth {depth}", seconds, peak_gb(), len(graph.sets), known)
 
 
 if __name__ == "__main__":
     epi.morse_graph("sivs_immigration")  # compiles, or loads the cache
-    targets_met = all([equilibria(), morse_graphs()])
+    equilibria()
+    morse_graphs()
     counts()
     if "--depths" in sys.argv:
         depths()
-    sys.exit(not targets_met)

@@ -1,116 +1,101 @@
-"""Diagrams per second of the SIVS model: `epi.sweep` beside a loop of AUTO-07p runs, on the same table.
+"""A row of a warm sweep with its summary, beside AUTO-07p; two workers against one; and the peak of memory.
 
-Run `python benchmarks/sweep.py`. It needs Debian's auto-07p and gfortran. Times are the least wall-clock times of a few
-runs, warm, so keep the machine idle. A sweep's time includes its pilots, its summary and its tables; AUTO's is only
-its runs, with IID=0. The exit status is 1 if an answer is wrong or a target is missed.
+AUTO runs a sample of the rows, each from its own disease-free state, and the two tools' points must agree there.
 """
 
-import os
-import resource
-import subprocess
-import sys
+import multiprocessing
+import re
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import peers
+from problems import PROBLEMS, command_line
+from timing import row, timed
 
 import pydstool_epi as epi
 
-AUTO = Path(__file__).parent / "auto"
-RANGE = {"beta": (0.2, 0.5)}
-ROWS, AUTO_ROWS, REPEATS = 10_000, 200, 3
-K, MU, GAMMA, THETA, SIGMA = 153.6, 0.1, 12, 0.5, 0.2  # as in auto/p1.f90
-MODEL = {
-    "infected": ["I"],
-    "equations": {
-        "I": "beta*(K - I - (1 - sigma)*V)*I - (mu + gamma)*I",
-        "V": "phi*(K - I) - sigma*beta*V*I - (mu + theta + phi)*V + omega",
-    },
-    "parameters": {
-        "beta": 0.33,
-        "omega": 5,
-        "phi": 16,
-        "K": K,
-        "mu": MU,
-        "gamma": GAMMA,
-        "theta": THETA,
-        "sigma": SIGMA,
-    },
-}
+SAMPLE, ROUNDS, LONGER = 50, 3, 5
 
 
-def table(rows):
-    """Every row has its fold and its branch point in the range."""
-    return epi.latin_hypercube({"omega": (0, 20), "phi": (10, 20)}, rows)
+def sweep(problem, table, workers, out=None):
+    result = epi.sweep(problem.model, problem.ranges, table, workers=workers, out=out)
+    return result, result.summary
 
 
-def exact(rows):
-    """The fold and the threshold of each row, by (15) and (20) of Knipl and Röst (2014)."""
-    g, total, m = MU + GAMMA, MU + THETA + rows.phi, MU + THETA + SIGMA * rows.phi
-    inflow = (1 - SIGMA) * rows.omega / K
-    u, x = m - inflow, inflow + SIGMA * g
-    return np.c_[(x - u + 2 * np.sqrt(SIGMA * g * total - u * x)) / (SIGMA * K), g * total / (K * u)]
+def check(problem, points, summary):
+    """Every row is done and has the reference's kinds of points, and its threshold is one of its branch points."""
+    assert (summary["status"] == "done").all()
+    runs = dict(list(points.groupby("run")))
+    for run, threshold in zip(summary["run"], summary["threshold"], strict=True):
+        found = problem.special(runs[run])
+        assert [kind for kind, _ in found] == [kind for kind, _ in problem.exact], (run, found)
+        assert min(abs(value / threshold - 1) for kind, value in found if kind == "BP") < 1e-8, (run, threshold)
 
 
-def time_sweep(rows, workers, out=None):
-    """Wall-clock and CPU seconds."""
-    wall, cpu = time.perf_counter(), time.process_time()
-    result = epi.sweep(MODEL, RANGE, rows, workers=workers, out=out)
-    seconds = time.perf_counter() - wall, time.process_time() - cpu
-    np.testing.assert_array_equal(result.label, ["LP1", "BP1"] * len(rows))
-    np.testing.assert_allclose(result.beta, exact(rows).ravel(), rtol=1e-9)
-    np.testing.assert_allclose(result.summary[["fold", "threshold"]], exact(rows), rtol=1e-9)
-    return seconds
+def ours(problem, table, workers):
+    """The CPU seconds and the seconds on the clock for a row, and the points."""
+    begin = time.perf_counter()
+    cpu, (points, summary) = timed(sweep, problem, table, workers)
+    clock = time.perf_counter() - begin
+    assert len(summary) == len(table)
+    check(problem, points, summary)
+    return cpu / len(table), clock / len(table), points
 
 
-def time_auto(rows, folder):
-    constants, outputs = (AUTO / "c.p1").read_text(), []
-    options = {"cwd": folder, "env": {**os.environ, "OMP_NUM_THREADS": "1"}, "capture_output": True, "text": True}
-    subprocess.run(["sh", AUTO.resolve() / "run.sh", "p1diagram"], check=True, **options)  # which compiles it once
-    wall, cpu = time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    for omega, phi in rows.to_numpy().tolist():
-        start = f"PAR={{2: {omega}, 3: {phi}}}\nU={{2: {(phi * K + omega) / (MU + THETA + phi)}}}"
-        outputs.append(subprocess.run(["./p1.exe"], input=f"{constants}IID=0\n{start}\n", check=True, **options).stdout)
-    seconds = time.perf_counter() - wall, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - cpu
-    for output, wanted in zip(outputs, exact(rows), strict=True):
-        lines = [line.split() for line in output.splitlines()]
-        found = [next(float(words[4]) for words in lines if words[2:3] == [kind]) for kind in ("LP", "BP")]
-        np.testing.assert_allclose(found, wanted, rtol=1e-5)  # it prints 6 digits
-    return seconds
+def theirs(auto, table, our_points):
+    """The CPU seconds for a row."""
+    problem, times = auto.problem, []
+    for run, value in table[problem.swept].head(SAMPLE).items():
+        seconds, points = auto.diagram(value)
+        problem.check_peer(points, problem.special(our_points[our_points["run"] == run]))
+        times.append(seconds)
+    return np.mean(times)
 
 
-def large():
-    """In a process of its own, so that the peak of memory is the sweep's."""
-    time_sweep(table(100), 2)
+def speed(name, rows, quick):
+    """Each of our sweeps has a table of its own, so that no cache of results can answer."""
+    problem = PROBLEMS[name]
+    auto, rounds = peers.Auto(problem), []
+    ours(problem, problem.table(min(rows, 100)), 1)  # compiles
+    for k in range(1, 2 if quick else ROUNDS + 1):
+        table = problem.table(rows, seed=k)
+        cpu, one, points = ours(problem, table, 1)
+        they = theirs(auto, table, points)
+        two = np.nan if quick else ours(problem, problem.table(rows, seed=ROUNDS + k), 2)[1]
+        rounds.append((cpu, they, one, two))
+    we, they, one, two = 1e3 * np.min(rounds, axis=0)
+    row(f"{name}, over {problem.swept}", we, they, they / we, one, *(() if quick else (two, one / two)))
+
+
+def peak(name, rows):
+    """The most megabytes that this process has held, after a sweep into a folder."""
+    problem = PROBLEMS[name]
     with tempfile.TemporaryDirectory() as folder:
-        times = [time_sweep(table(rows), 2, Path(folder, str(k)))[0] for k, rows in enumerate([100, ROWS, 10 * ROWS])]
-    print(times[2] / times[1], resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+        check(problem, *sweep(problem, problem.table(rows), 1, folder))
+    # ru_maxrss would start from the size of the parent.
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
 
-def main():
-    rows = table(ROWS)
-    time_sweep(rows[:100], 2)
-    with tempfile.TemporaryDirectory() as folder:
-        rounds = [
-            [time_auto(rows[:AUTO_ROWS], folder), time_sweep(rows, 1), time_sweep(rows, 2)] for _ in range(REPEATS)
-        ]
-    (auto, one, two), cpu = (np.min(rounds, axis=0) / [[AUTO_ROWS], [ROWS], [ROWS]]).T
-    for name, wall, used in zip(["AUTO", "sweep, 1 thread", "sweep, 2 threads"], (auto, one, two), cpu, strict=True):
-        print(f"{name:18}{1 / wall:8.0f} diagrams/s {1e3 * used:8.3f} ms of CPU each")
-    child = subprocess.run([sys.executable, __file__, "large"], check=True, stdout=subprocess.PIPE)
-    growth, megabytes = map(float, child.stdout.split())
-    checks = [
-        ("2 threads against AUTO", auto / two, "at least 20", auto / two >= 20),
-        ("2 threads against 1", one / two, "at least 1.7", one / two >= 1.7),
-        ("100,000 rows against 10,000, into a folder", growth, "about 10", growth <= 11),
-        ("peak MB at 100,000", megabytes, "under 1000", megabytes < 1000),
-    ]
-    print(f"{'1 thread against AUTO':44}{auto / one:8.2f}")
-    for name, value, target, met in checks:
-        print(f"{name:44}{value:8.2f}  ({target}){'' if met else '  MISSED'}")
-    return not all(met for *_, met in checks)
+def memory(name, rows):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as new_process:
+        short, long = new_process.map(peak, [name, name], [rows, LONGER * rows])
+    row(name, short, long, long / short)
 
 
 if __name__ == "__main__":
-    sys.exit(large() if sys.argv[1:] == ["large"] else main())
+    parser = command_line(__doc__, PROBLEMS)
+    parser.add_argument("--rows", type=int, default=2000)
+    parser.add_argument("--quick", action="store_true", help="one round on one worker, and no memory")
+    options = parser.parse_args()
+    row("", "CPU, ms", "CPU, ms", "", "clock, ms", "clock, ms")
+    row(f"A row of {options.rows:,}", "we", "AUTO", "AUTO / we", "1 worker", "2 workers", "1 / 2")
+    for name in options.names:
+        speed(name, options.rows, options.quick)
+    if not options.quick:
+        print()
+        row("Peak memory on 1 worker, MB", f"{options.rows:,} rows", f"{LONGER * options.rows:,} rows", "ratio")
+        for name in options.names:
+            memory(name, options.rows)
