@@ -7,3 +7,14 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "sweep" in item.nodeid:
             item.add_marker(pytest.mark.xdist_group("sweep"))
+
+
+@pytest.fixture
+def empty_folder(tmp_path, monkeypatch):
+    """A working directory for examples that write files and draw."""
+    from matplotlib import pyplot
+
+    monkeypatch.chdir(tmp_path)
+    pyplot.switch_backend("Agg")
+    yield
+    pyplot.close("all")
