@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .plugin.hook import install as _install_hook
+from .legacy.hook import install as _install_hook
 
 if TYPE_CHECKING:
     from .analysis.basins import Basins, basins

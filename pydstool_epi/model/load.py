@@ -78,7 +78,7 @@ def _built(reading: Reading, infected: Sequence[str] | None, name: str) -> tuple
 
 def _layout(source: Any) -> Mapping[str, Any]:
     if any(kind.__module__.startswith("PyDSTool.") for kind in type(source).__mro__):
-        from ..plugin.reader import tables_of
+        from ..legacy.reader import tables_of
 
         return tables_of(source)
     if not isinstance(source, Mapping):

@@ -97,14 +97,14 @@ class Model:
 
     def generator(self) -> Any:
         """A new PyDSTool `Vode_ODEsystem` for this model, with its exact Jacobian."""
-        from ..plugin.generator import generator
+        from ..legacy.generator import generator
 
         return generator(self)
 
     @property
     def generator_names(self) -> dict[str, str]:
         """The generator's name for each state and parameter. PyDSTool refuses or rewrites some names."""
-        from ..plugin.generator import generator_names
+        from ..legacy.generator import generator_names
 
         return generator_names(self)
 

@@ -1,1 +1,1 @@
-"""All that touches PyDSTool."""
+"""`ContClass`, on PyCont's classes."""

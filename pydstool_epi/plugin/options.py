@@ -13,10 +13,10 @@ from ..analysis.reduction import reduction
 from ..analysis.reproduction import critical_value, r0, transmission_range
 from ..continuation.problem import Problem
 from ..engine.system import Array
+from ..legacy.generator import first_state, origin
 from ..model.errors import ModelError, suggest
 from ..model.model import Frozen, Model, interval, number, parameter_name
 from .axes import Axes
-from .generator import first_state, origin
 from .reading import Reading
 
 log = logging.getLogger("pydstool_epi")

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ..legacy.generator import origin
+from ..legacy.reader import model_of
 from ..model.model import Model
-from .generator import origin
-from .reader import model_of
 
 
 @dataclass(frozen=True)

@@ -136,7 +136,7 @@ def test_initial_conditions():
 
 
 def test_a_generator_loads_with_its_present_values():
-    from pydstool_epi.plugin.reader import model_of
+    from pydstool_epi.legacy.reader import model_of
 
     model = epi.load(
         {

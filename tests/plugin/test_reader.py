@@ -9,7 +9,7 @@ import sympy
 import pydstool_epi as epi
 
 dst = importlib.import_module("PyDSTool")
-reader = importlib.import_module("pydstool_epi.plugin.reader")
+reader = importlib.import_module("pydstool_epi.legacy.reader")
 
 
 def spec(text="-a*x", **more):

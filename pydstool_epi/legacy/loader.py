@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy
 
-from .legacy import Proxy, legacy_module, old_array, with_old_promotion
+from .old_modules import Proxy, legacy_module, old_array, with_old_promotion
 from .spelling import keep_spelling
 from .vode import ode
 
