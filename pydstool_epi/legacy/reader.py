@@ -11,13 +11,13 @@ import sympy
 from PyDSTool.Generator import ODEsystem
 from PyDSTool.Model import HybridModel, NonHybridModel
 
-from ..model.errors import ModelError, suggest
+from ..model.errors import ModelError, Unsupported, suggest
 from ..model.model import Model, number
 from ..model.parser import parse
 from ..model.tables import from_tables
 from .generator import first_state, origin
 from .printer import Printer
-from .specs import Function, Specs, flat
+from .specs import DependsOnTime, Function, Specs, flat
 from .spelling import spelling
 
 _INSERT = "inserted code cannot be read without running it. Move its formulas to fnspecs."
@@ -121,9 +121,14 @@ def _read(given: Mapping[str, Any]) -> dict[str, Any]:
     equations = {}
     for state in states:
         scope, tree = variables[state]
-        text = equations[state] = replace(scope, **known).text(tree)
-        # Checked here, so that a message can show the text that its column refers to.
-        parse(text, symbols, f"varspecs {state}, read as {text[:200]!r}")
+        scope = replace(scope, **known)
+        text = equations[state] = scope.text(tree)
+        try:  # here, so that a message can show the text that its column refers to
+            parse(text, symbols, f"varspecs {state}, read as {text[:200]!r}")
+        except Unsupported as error:
+            if scope.has_time(text):
+                raise DependsOnTime(*error.args) from None
+            raise
     return {"name": str(given.get("name", "")), "equations": equations, **values}
 
 

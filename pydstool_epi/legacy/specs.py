@@ -36,6 +36,10 @@ _ARITHMETIC = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.
 _WORD = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|(?P<name>[^\W\d]\w*(?:\.\w+)*)")
 
 
+class DependsOnTime(ModelError):
+    """A spec has the time in it, or an external input."""
+
+
 def flat(name: object) -> str:
     """A hierarchical name, such as cell.V, as PyDSTool itself flattens it."""
     return str(name).replace(".", "_")
@@ -70,6 +74,9 @@ class Specs:
             return ast.unparse(self.value(tree))
         except RecursionError:
             self.fail("the expression is too long. Group its terms in parentheses.")
+
+    def has_time(self, text: str) -> bool:
+        return any(word["name"] in ("t", "time") and word["name"] not in self.declared for word in _WORD.finditer(text))
 
     def tree(self, text: str) -> ast.expr:
         # Each name gets a leading _, since if, for and lambda are names here and keywords to Python.
@@ -142,7 +149,9 @@ class Specs:
         if name in self.declared:
             return ast.Name(name)
         if name in self.inputs:
-            self.fail(f"{name!r} is an external input, which depends on time. Make it a parameter.")
+            raise DependsOnTime(
+                f"{self.place}: {name!r} is an external input, which depends on time. Make it a parameter."
+            )
         if name in self.terms:
             return self.inlined(f"reuseterms {name}", self.terms[name], self.arguments)
         # PyDSTool puts I0 and Pi in lower case, and Python's parser turns µ into μ.

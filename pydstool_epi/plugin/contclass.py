@@ -1,7 +1,6 @@
 """PyCont's `ContClass`, with our curve classes in its `curve_list`."""
 
 import logging
-import re
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -10,6 +9,7 @@ from PyDSTool.Generator import Generator
 from PyDSTool.Model import Model as Wrapper
 from PyDSTool.PyCont import Continuation, Plotting
 
+from ..legacy.specs import DependsOnTime
 from ..model.errors import ModelError, suggest
 from ..model.load import load
 from . import curves
@@ -107,7 +107,7 @@ class ContClass(PyDSTool.ContClass):
                 raise ModelError("uservars leaves out some states.")
         except ModelError as error:
             # PyCont would silently take t = 0, unless a parameter named `time` says otherwise.
-            timed = re.search(r"\btime\b", str(error)) and "time" not in self.model.pars
+            timed = isinstance(error, DependsOnTime) and "time" not in self.model.pars
             if timed or given["type"].upper() not in PyDSTool.ContClass.curve_list:
                 raise
             log.warning("Curve %s is left to PyCont's own class, which is slower: %s", given["name"], error)

@@ -289,6 +289,19 @@ def test_bad_arguments_are_named_and_lose_no_curve(options, message):
     assert PC["EQ"] is curve
 
 
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+def test_time_is_told_from_a_name_that_reads_like_it():
+    stock = PyDSTool.ContClass.curve_list["EP-C"]
+    named = cont({"time": "special_erf(p) - time"}, {"p": 0.5}, {"time": 0.52})
+    assert type(follow(named, "EQ", "p", MaxNumPoints=4, LocBifPoints=[])) is stock
+    fixed = cont({"x": "p*cos(t) - x"}, {"p": 1, "time": 0}, {"x": 1})
+    assert type(follow(fixed, "EQ", "p", MaxNumPoints=4, LocBifPoints=[])) is stock
+    rain = PyDSTool.InterpolateTable({"name": "rain", "tdata": [0, 1], "ics": {"rain": [0, 1]}}).variables
+    system = args(name="wet", varspecs={"x": "p*rain - x"}, pars={"p": 1}, ics={"x": 0}, inputs=rain)
+    with pytest.raises(epi.ModelError, match="external input"):
+        follow(epi.ContClass(PyDSTool.Vode_ODEsystem(system)), "EQ", "p")
+
+
 def test_what_cannot_be_followed_is_refused():
     with pytest.raises(epi.ModelError, match="'t' is time"):
         follow(cont({"x": "p*cos(t) - x"}, {"p": 1}, {"x": 1}), "EQ", "p")
