@@ -10,7 +10,7 @@ import pandas as pd
 import pydstool_epi as epi
 from matplotlib.figure import Figure
 from PIL import Image
-from pydstool_epi.report.atomic import check_folder, write_files
+from pydstool_epi.atomic import check_folder, write_files
 
 TOLERANCE = 1e-9
 COLUMNS = ["case", "quantity", "printed", "closed_form", "numerical", "difference"]

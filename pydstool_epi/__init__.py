@@ -6,18 +6,16 @@ from typing import TYPE_CHECKING, Any
 from .legacy.hook import install as _install_hook
 
 if TYPE_CHECKING:
-    from .analysis.basins import Basins, basins
     from .analysis.check import check
-    from .analysis.classes import continuation_classes
-    from .analysis.classes_result import ContinuationClasses
-    from .analysis.counts import EquilibriumCounts, equilibrium_counts
     from .analysis.diagram import diagram
-    from .analysis.equilibria import equilibria
-    from .analysis.morse import morse_graph
-    from .analysis.morse_result import MorseGraph
     from .analysis.result import Diagram
     from .analysis.sweep import Sweep, sweep
     from .analysis.threshold import Threshold, threshold
+    from .api.basins import Basins, basins
+    from .api.continuation_classes import ContinuationClasses, continuation_classes
+    from .api.equilibria import equilibria
+    from .api.equilibrium_counts import EquilibriumCounts, equilibrium_counts
+    from .api.morse_graph import MorseGraph, morse_graph
     from .batch.tables import grid, latin_hypercube
     from .model.errors import ModelError
     from .model.load import load
@@ -55,15 +53,15 @@ __all__ = [
 
 # Imported on first use, so that `--help` does not wait for sympy, numba and pandas.
 _HOMES = {
-    "Basins": "analysis.basins",
-    "basins": "analysis.basins",
-    "equilibria": "analysis.equilibria",
-    "morse_graph": "analysis.morse",
-    "MorseGraph": "analysis.morse_result",
-    "continuation_classes": "analysis.classes",
-    "ContinuationClasses": "analysis.classes_result",
-    "equilibrium_counts": "analysis.counts",
-    "EquilibriumCounts": "analysis.counts",
+    "Basins": "api.basins",
+    "basins": "api.basins",
+    "equilibria": "api.equilibria",
+    "morse_graph": "api.morse_graph",
+    "MorseGraph": "api.morse_graph",
+    "continuation_classes": "api.continuation_classes",
+    "ContinuationClasses": "api.continuation_classes",
+    "equilibrium_counts": "api.equilibrium_counts",
+    "EquilibriumCounts": "api.equilibrium_counts",
     "check": "analysis.check",
     "ContClass": "plugin.contclass",
     "Diagram": "analysis.result",

@@ -63,7 +63,7 @@ def diagram(
         _explain_nothing(findings)
     result = Diagram(findings, asked, reduced, census)
     if audit:
-        from .audit import audit as doubts_of
+        from ..api.audit import audit as doubts_of
 
         findings.doubts.extend(doubts_of(result))
     return result

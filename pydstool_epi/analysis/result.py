@@ -133,9 +133,9 @@ class Diagram:
         ax
             The axes to draw on. By default, those of a new pyplot figure.
         """
-        from ..report.figure import plot
+        from ..report.diagram import plot
 
-        return plot(self, x, y, ax)
+        return plot(self, self._shade_at, x, y, ax)
 
     def save(
         self, folder: str | os.PathLike[str], *, format: str = "png", x: str | None = None, y: str | None = None
@@ -145,9 +145,9 @@ class Diagram:
         The picture is diagram.png, or with `format` diagram.svg or diagram.pdf. `x` and `y` are as in `plot`.
         If this fails, earlier files stay whole.
         """
-        from ..report.files import save
+        from ..report.diagram import save
 
-        save(self, folder, format, x, y)
+        save(self, self._shade_at, folder, format, x, y)
 
     def __repr__(self) -> str:
         from ..report.text import diagram_text
@@ -155,9 +155,9 @@ class Diagram:
         return diagram_text(self)
 
     def _repr_html_(self) -> str:
-        from ..report.text import diagram_html
+        from ..report.diagram import html
 
-        return diagram_html(self)
+        return html(self, self._shade_at)
 
 
 def _inside(place: str, value: Any, ends: tuple[float, float]) -> float:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from ..atomic import Folder, check_folder
 from ..batch import executors
 from ..batch.pilot import answer_chunk, schedule
 from ..batch.plan import Chunk, Plan
@@ -17,7 +18,6 @@ from ..batch.tables import Table, checked_table
 from ..model.errors import ModelError
 from ..model.load import load
 from ..model.names import heading
-from ..report.atomic import Folder, check_folder
 from ..report.folders import Kind, check_room, locked
 from ..report.sweep_files import PICTURE, SweepFiles
 from .diagram import checked_ranges

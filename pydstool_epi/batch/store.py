@@ -16,10 +16,10 @@ from typing import Any
 import numpy as np
 import sympy
 
+from ..atomic import Folder, check_folder, write_files
 from ..model.errors import ModelError
 from ..model.exact import Constant
 from ..model.model import Model
-from ..report.atomic import Folder, check_folder, write_files
 
 Arrays = dict[str, np.ndarray]
 

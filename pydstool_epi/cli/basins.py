@@ -47,12 +47,12 @@ def command(
     points = [(read_number(x, "--start"), read_number(y, "--start")) for x, y in (start.split(",") for start in starts)]
     model = read_model(source, settings, infected)
 
-    from ..analysis.basins import basins
+    from ..api.basins import basins, with_shares
     from ..report.text import table_text
 
     chosen = {name: ranges.get(name) for name in names} or None
     result = basins(model, chosen, at=others, starts=points or None, resolution=resolution)
-    report(table_text(result._shares()) or "No equilibria.", result.notices)
+    report(table_text(with_shares(result)) or "No equilibria.", result.notices)
     if out is not None:
         result.save(out, format=format or "png")
     finish(out, result.complete)

@@ -36,7 +36,7 @@ def command(
     ranges, shape, region = read_ranges(vary), read_boxes(boxes), read_box("--bound", bounds, "I=0:100")
     model = read_model(source, settings, infected, ranges)
 
-    from ..analysis.classes import continuation_classes
+    from ..api.continuation_classes import continuation_classes
     from ..report.classes import text
 
     result = continuation_classes(model, ranges, shape, bounds=region, client=scheduler, **options)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from ..atomic import write_files
 from ..model.errors import ModelError
-from ..report.atomic import write_files
 from .console import say, show
 from .options import model_options, read_infected, with_settings
 

@@ -34,7 +34,7 @@ def command(
     ranges, shape, region = read_ranges(vary), read_boxes(boxes), read_box("--bound", bounds, "I=0:100")
     model = read_model(source, settings, infected, ranges)
 
-    from ..analysis.counts import equilibrium_counts
+    from ..api.equilibrium_counts import equilibrium_counts
     from ..report.counts import text
 
     counts = equilibrium_counts(model, ranges, shape, bounds=region, out=out, workers=workers, client=scheduler)

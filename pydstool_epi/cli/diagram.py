@@ -2,10 +2,11 @@
 
 import click
 
-from ..model.errors import ModelError
-from ..report.files import FORMATS, check_destination
+from ..report.files import FORMATS
+from ..report.folders import Kind
 from .console import INCOMPLETE, say, show
 from .options import model_options, read_model, read_ranges, vary_option
+from .states import check_picture
 
 
 @click.command("diagram")
@@ -37,10 +38,7 @@ def command(
     Example:
       pydstool-epi diagram two_patch_sivs --vary beta=0.48:0.54 --set alpha=0.05 --out out
     """
-    if out is not None:
-        check_destination(out, format or "png")
-    elif idle := [option for option, value in {"--format": format, "--x": x, "--y": y}.items() if value is not None]:
-        raise ModelError(f"{idle[0]} applies to the picture, which is only drawn with --out. Add --out DIR.")
+    check_picture(out, Kind.DIAGRAM, format=format, x=x, y=y)
     ranges = read_ranges(vary)
     model = read_model(source, settings, infected, ranges)
 

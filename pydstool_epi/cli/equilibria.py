@@ -2,7 +2,8 @@
 
 import click
 
-from ..report.folders import Kind, check_room, write_result
+from ..report.files import save, summary
+from ..report.folders import Kind, check_room
 from .options import model_options, read_box, read_model
 from .states import bound_option, finish, report
 
@@ -24,14 +25,11 @@ def command(
         check_room(out, Kind.EQUILIBRIA)
     box, model = read_box("--bound", bounds, "I=0:100"), read_model(source, settings, infected)
 
-    from ..analysis.equilibria import equilibria
-    from ..report.files import csv
-    from ..report.page import summary
+    from ..api.equilibria import equilibria
     from ..report.text import table_text
 
     table = equilibria(model, bounds=box)
     report(table_text(table) if len(table) else "No equilibria.", table.attrs["notices"])
     if out is not None:
-        files = {"equilibria.csv": csv(table), "equilibria.json": summary(model, table.attrs)}
-        write_result(out, Kind.EQUILIBRIA, files)
+        save(out, Kind.EQUILIBRIA, {"equilibria.csv": table, "equilibria.json": summary(model, table.attrs)})
     finish(out, table.attrs["complete"])

@@ -43,8 +43,8 @@ def command(
     ranges, box = read_box("--vary", vary, "beta=0.5:0.501"), read_box("--bound", bounds, "I=0:100")
     model = read_model(source, settings, infected, ranges)
 
-    from ..analysis.morse import morse_graph
-    from ..report.morse import projection, text
+    from ..api.morse_graph import morse_graph, projection
+    from ..report.morse import text
 
     projection(model, x, y)
     graph = morse_graph(model, ranges, bounds=box, tau=tau, depth=depth, memory=memory)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import click
 
 from ..model.errors import ModelError
+from ..report.files import check_output
 from ..report.folders import Kind
 from .console import INCOMPLETE, say, show
 from .options import Decorator, together
@@ -40,8 +41,6 @@ def read_boxes(text: str) -> int | list[int]:
 
 def check_picture(out: str | None, kind: Kind, **options: str | None) -> None:
     if out is not None:
-        from ..report.page import check_output
-
         check_output(out, kind, options["format"] or "png")
     elif idle := [name for name, value in options.items() if value is not None]:
         raise ModelError(f"--{idle[0]} applies to the picture, which is only drawn with --out. Add --out DIR.")

@@ -1,6 +1,6 @@
 """Basins of attraction as a picture, and as files."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,45 +9,38 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ..analysis.basins import NONE
-from ..model.errors import ModelError
+from ..atomic import Folder
 from ..model.names import heading
-from .atomic import Folder
-from .files import csv
-from .folders import Kind, write_result
-from .page import COLOURS, check_output, label_axes, new_figure, picture, summary
-from .style import FONT_SIZE, GREY, INK
-
-if TYPE_CHECKING:
-    from ..analysis.basins import Basins
+from ..simulation.basins import NONE
+from . import files
+from .figure import Page, label_axes, show_on
+from .folders import Kind
+from .results import Basins
+from .style import COLOURS, FONT_SIZE, GREY, INK
 
 SIZE = 7.2, 4.6
 
 
-def plot(basins: "Basins", ax: Axes | None) -> Figure:
-    if ax is None:
-        ax = new_figure(SIZE).add_subplot()
-    elif not isinstance(ax, Axes):
-        raise ModelError(f"ax must be one matplotlib Axes, and not {type(ax).__name__}. Take one from plt.subplots().")
-    _draw(ax, basins)
-    return ax.figure.figure
+def plot(basins: Basins, ax: Axes | None) -> Figure:
+    return show_on(ax, SIZE, lambda ax: _draw(ax, basins))
 
 
-def save(basins: "Basins", folder: Folder, format: str) -> None:
-    check_output(folder, Kind.BASINS, format)
+def save(basins: Basins, equilibria: pd.DataFrame, folder: Folder, format: str) -> None:
+    """`equilibria` are those of the basins, with their shares."""
+    files.check_output(folder, Kind.BASINS, format)
     x, y = basins.ranges
     fates = basins.fates.unstack().rename(heading("equilibrium", (x, y))).reset_index()
-    facts = {"ranges": basins.ranges, "at": basins.at, "complete": basins.complete, "notices": basins.notices}
-    files = {
-        "equilibria.csv": csv(basins._shares()),
-        "fates.csv": csv(fates),
-        f"basins.{format}": picture(lambda figure: _draw(figure.add_subplot(), basins), SIZE, format),
-        "basins.json": summary(basins.model, facts),
+    facts = files.attributes(basins, "ranges", "at", "complete", "notices")
+    contents = {
+        "equilibria.csv": equilibria,
+        "fates.csv": fates,
+        f"basins.{format}": Page(SIZE, lambda figure: _draw(figure.add_subplot(), basins)),
+        "basins.json": files.summary(basins.model, facts),
     }
-    write_result(folder, Kind.BASINS, files)
+    files.save(folder, Kind.BASINS, contents)
 
 
-def _draw(ax: Axes, basins: "Basins") -> None:
+def _draw(ax: Axes, basins: Basins) -> None:
     (x, across), (y, up) = basins.ranges.items()
     table, fates = basins.equilibria, basins.fates.to_numpy()
     counts = table[heading("unstable", basins.model.states)]

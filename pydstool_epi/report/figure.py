@@ -1,21 +1,26 @@
 """The figure around a plot: on the screen, in a notebook or in a file."""
 
+from collections.abc import Callable
 from io import BytesIO
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..model.errors import ModelError
-from .plot import draw
-from .view import view_of
-
-if TYPE_CHECKING:
-    from ..analysis.result import Diagram
+from .names import caption
+from .style import FONT_SIZE, VERMILION
 
 DPI = 200
 _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+class Page(NamedTuple):
+    """A picture that is yet to be drawn."""
+
+    size: tuple[float, float]  # in inches
+    draw: Callable[[Figure], None]
 
 
 class _ShownOnce(Figure):
@@ -29,28 +34,42 @@ class _ShownOnce(Figure):
         return {}  # the notebook's own formats for figures apply
 
 
-def plot(diagram: "Diagram", x: str | None, y: str | None, ax: Axes | None) -> Figure:
-    view = view_of(diagram, x, y)
-    if ax is None:
-        from matplotlib import pyplot  # so that pyplot.show() knows the figure
+def show(page: Page) -> Figure:
+    page.draw(figure := _new_figure(page.size))
+    return figure
 
-        ax = pyplot.figure(FigureClass=_ShownOnce, **_page(diagram)).add_subplot()
+
+def show_on(ax: Axes | None, size: tuple[float, float], draw: Callable[[Axes], None]) -> Figure:
+    """Draw on the user's axes, or else on those of a new figure."""
+    if ax is None:
+        ax = _new_figure(size).add_subplot()
     elif not isinstance(ax, Axes):
         raise ModelError(f"ax must be one matplotlib Axes, and not {type(ax).__name__}. Take one from plt.subplots().")
-    draw(ax, diagram, view)
+    draw(ax)
     return ax.figure.figure  # the first may be a subfigure
 
 
-def picture(diagram: "Diagram", format: str, x: str | None = None, y: str | None = None) -> bytes:
+def picture(page: Page, format: str) -> bytes:
     """The contents of a picture file, the same on every run."""
-    figure, file = Figure(**_page(diagram)), BytesIO()
-    draw(figure.add_subplot(), diagram, view_of(diagram, x, y))
-    figure.set_layout_engine("none")  # it is laid out already
+    figure, file = Figure(figsize=page.size, layout="constrained"), BytesIO()
+    page.draw(figure)
     # Without a salt, the ids in an SVG are random. Many journals refuse the Type 3 fonts of a default PDF.
     with matplotlib.rc_context({"svg.hashsalt": "pydstool-epi", "pdf.fonttype": 42}):
         figure.savefig(file, format=format, dpi=DPI, metadata=_UNDATED[format])
     return file.getvalue()
 
 
-def _page(diagram: "Diagram") -> dict[str, Any]:
-    return {"figsize": (6, 4.2) if len(diagram.ranges) == 1 else (7.4, 4.2), "layout": "constrained"}
+def label_axes(ax: Axes, x: str, y: str) -> None:
+    for name, axis in ((x, ax.xaxis), (y, ax.yaxis)):
+        text, settings = caption(name)
+        axis.set_label_text(text, fontsize="large", **settings)
+
+
+def flag_incomplete(ax: Axes, advice: str = "see the notices") -> None:
+    ax.set_title(f"Incomplete: {advice}", loc="right", fontsize=FONT_SIZE, color=VERMILION)
+
+
+def _new_figure(size: tuple[float, float]) -> Figure:
+    from matplotlib import pyplot  # so that pyplot.show() knows the figure
+
+    return pyplot.figure(FigureClass=_ShownOnce, figsize=size, layout="constrained")

@@ -1,58 +1,49 @@
-"""A diagram as a folder of files."""
+"""A result as a folder of files. The command line reads this for its help, so it imports nothing slow."""
 
 import json
-import math
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any
 
+from ..atomic import Folder, check_folder
 from ..model.errors import ModelError
-from .atomic import Folder, check_folder
 from .folders import Kind, check_room, write_result
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from ..analysis.result import Diagram
+    from ..model.model import Model
 
 FORMAT_VERSION = 1  # rises when a key or a column goes, or changes its meaning
 FORMATS = ("png", "svg", "pdf")
 
 
-def check_destination(folder: Folder, format: str) -> list[str]:
-    """The names of the files that `save` would write, after a check that it can."""
+def check_output(folder: Folder, kind: Kind, format: str) -> None:
+    """Refuse what could not be saved. This needs no result, so it can come before the work."""
     if format not in FORMATS:
         raise ModelError(f"cannot save a picture as {format!r}. Choose from: {', '.join(FORMATS)}.")
-    names = ["points.csv", "branches.csv", f"diagram.{format}", "diagram.json"]
-    check_room(check_folder(folder, names), Kind.DIAGRAM)
-    return names
+    check_room(check_folder(folder, [f"{PurePath(kind.marker).stem}.{format}"]), kind)
 
 
-def save(diagram: "Diagram", folder: Folder, format: str, x: str | None, y: str | None) -> None:
-    from .figure import picture  # the command line reads this module for its help, and must not wait for matplotlib
-
-    names = check_destination(folder, format)
-    contents = csv(diagram.points), csv(diagram.branches), picture(diagram, format, x, y), _summary(diagram)
-    write_result(folder, Kind.DIAGRAM, dict(zip(names, contents, strict=True)))
+def save(folder: Folder, kind: Kind, files: Mapping[str, Any]) -> None:
+    """Write files by their names: a DataFrame as .csv, a dict as .json, and a `Page` in any of the `FORMATS`."""
+    write_result(folder, kind, {name: _encoded(item, name.rpartition(".")[2]) for name, item in files.items()})
 
 
-def csv(table: "pd.DataFrame") -> bytes:
-    """Each number has the fewest digits that give it back exactly."""
-    return table.to_csv(index=False, lineterminator="\n").encode()
+def summary(model: "Model", facts: Mapping[str, Any]) -> dict[str, Any]:
+    """What a result's JSON file holds."""
+    return {"format_version": FORMAT_VERSION, "model": model.name, "parameters": model.parameters, **facts}
 
 
-def _summary(diagram: "Diagram") -> bytes:
-    ends = [
-        {name: None if isinstance(value, float) and not math.isfinite(value) else value for name, value in end.items()}
-        for end in diagram.ends.to_dict("records")
-    ]
-    summary = {
-        "format_version": FORMAT_VERSION,
-        "model": diagram.model.name,
-        "parameters": diagram.model.parameters,
-        "varied": diagram.parameters,
-        "ranges": diagram.ranges,
-        "complete": diagram.complete,
-        "notices": diagram.notices,
-        "ends": ends,
-    }
-    # A name taken from a file's name need not be valid Unicode. The escape that it gets is also JSON's.
-    return f"{json.dumps(summary, indent=2, ensure_ascii=False)}\n".encode(errors="backslashreplace")
+def attributes(result: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(result, name) for name in names}
+
+
+def _encoded(item: Any, format: str) -> bytes:
+    if format == "csv":  # each number has the fewest digits that give it back exactly
+        return item.to_csv(index=False, lineterminator="\n").encode()
+    if format == "json":
+        # A name taken from a file's name need not be valid Unicode. The escape that it gets is also JSON's.
+        return f"{json.dumps(item, indent=2, ensure_ascii=False)}\n".encode(errors="backslashreplace")
+
+    from .figure import picture
+
+    return picture(item, format)

@@ -6,8 +6,8 @@ from contextlib import ExitStack, contextmanager
 from enum import Enum
 from pathlib import Path
 
+from ..atomic import Folder, check_folder, explained, write_files
 from ..model.errors import ModelError
-from .atomic import Folder, check_folder, explained, write_files
 
 
 class Kind(Enum):

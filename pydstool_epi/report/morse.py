@@ -1,7 +1,5 @@
 """A Morse graph as text, as a picture beside its sets, and as files."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,23 +7,18 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from ..analysis.region import state_name
-from ..model.errors import ModelError
-from ..model.model import Model
-from .atomic import Folder
-from .files import csv
-from .folders import Kind, write_result
-from .page import COLOURS, check_output, label_axes, new_figure, picture, summary
-from .style import FONT_SIZE, GREY, INK, VERMILION
+from ..atomic import Folder
+from . import files
+from .figure import Page, flag_incomplete, label_axes, show
+from .folders import Kind
+from .results import MorseGraph
+from .style import COLOURS, FONT_SIZE, GREY, INK
 from .text import table_text
-
-if TYPE_CHECKING:
-    from ..analysis.morse_result import MorseGraph
 
 SIZE = 9.6, 4.4
 
 
-def text(graph: "MorseGraph") -> str:
+def text(graph: MorseGraph) -> str:
     if graph.sets.empty:
         return "No Morse sets: every orbit leaves the region, forward or backward in time."
     table = graph.sets[["kind", "unstable", "attracting", "equilibria", "cells"]].reset_index()
@@ -36,54 +29,47 @@ def text(graph: "MorseGraph") -> str:
     return table_text(table)
 
 
-def projection(model: Model, x: str | None, y: str | None) -> tuple[str, str | None]:
-    """The states on the axes. By default the infected come first. A model with one state has no y."""
-    given = [state_name(model, name, "the picture's axes") for name in (x, y) if name is not None]
-    if len(set(given)) < len(given):
-        raise ModelError(f"the picture's axes: both are {x}. Choose two different states.")
-    rest = (name for name in dict.fromkeys((*model.infected, *model.states)) if name not in given)
-    return x or next(rest, model.states[0]), y or next(rest, None)
+def plot(graph: MorseGraph, x: str, y: str | None) -> Figure:
+    return show(_page(graph, x, y))
 
 
-def plot(graph: "MorseGraph", x: str | None, y: str | None) -> Figure:
-    axes = projection(graph.model, x, y)
-    _draw(figure := new_figure(SIZE), graph, *axes)
-    return figure
-
-
-def save(graph: "MorseGraph", folder: Folder, format: str, x: str | None, y: str | None) -> None:
-    check_output(folder, Kind.MORSE, format)
-    axes = projection(graph.model, x, y)
-    facts = {name: getattr(graph, name) for name in ("ranges", "region", "tau", "depth", "complete", "notices")}
-    files = {
-        "sets.csv": csv(sets_table(graph)),
-        "edges.csv": csv(pd.DataFrame(graph.edges, columns=["source", "target"])),
-        f"morse.{format}": picture(lambda figure: _draw(figure, graph, *axes), SIZE, format),
-        "morse.json": summary(graph.model, facts),
+def save(graph: MorseGraph, folder: Folder, format: str, x: str, y: str | None) -> None:
+    files.check_output(folder, Kind.MORSE, format)
+    facts = files.attributes(graph, "ranges", "region", "tau", "depth", "complete", "notices")
+    contents = {
+        "sets.csv": sets_table(graph),
+        "edges.csv": pd.DataFrame(graph.edges, columns=["source", "target"]),
+        f"morse.{format}": _page(graph, x, y),
+        "morse.json": files.summary(graph.model, facts),
     }
-    write_result(folder, Kind.MORSE, files)
+    files.save(folder, Kind.MORSE, contents)
 
 
-def sets_table(graph: "MorseGraph") -> pd.DataFrame:
+def sets_table(graph: MorseGraph) -> pd.DataFrame:
     return graph.sets.assign(betti=[" ".join(map(str, betti or ())) for betti in graph.sets["betti"]]).reset_index()
 
 
-def _draw(figure: Figure, graph: "MorseGraph", x: str, y: str | None) -> None:
-    left, right = figure.subplots(1, 2)
-    draw_order(left, graph)
-    draw_sets(right, graph, x, y)
-    if not graph.complete:
-        right.set_title("Incomplete: see the notices", loc="right", fontsize=FONT_SIZE, color=VERMILION)
+def _page(graph: MorseGraph, x: str, y: str | None) -> Page:
+    def draw(figure: Figure) -> None:
+        left, right = figure.subplots(1, 2)
+        draw_order(left, graph)
+        draw_sets(right, graph, x, y)
+        if not graph.complete:
+            flag_incomplete(right)
+
+    return Page(SIZE, draw)
 
 
 def _colour(number: int) -> str:
     return COLOURS[number % len(COLOURS)]
 
 
-def draw_order(ax: Axes, graph: "MorseGraph") -> None:
-    heights, places = graph._heights, np.zeros(len(graph.sets))
+def draw_order(ax: Axes, graph: MorseGraph) -> None:
     below = [[b for a, b in graph.edges if a == number] for number in graph.sets.index]
     above = [[a for a, b in graph.edges if b == number] for number in graph.sets.index]
+    heights, places = np.zeros(len(below), int), np.zeros(len(below))
+    for number, lower in enumerate(below):  # every edge goes to a lower number
+        heights[number] = heights[lower].max(initial=-1) + 1
     # Each row is sorted by where its neighbours are, up and down in turn, which undoes most crossings.
     for sweep, neighbours in enumerate([below, above] * 3 + [below]):
         for height in np.unique(heights)[:: -1 if sweep % 2 else 1]:
@@ -120,7 +106,7 @@ def _bend(start: complex, end: complex, obstacles: np.ndarray, room: float) -> f
     return bends[abs(arcs[:, :, None] - obstacles).min(axis=(1, 2), initial=room).argmax()]
 
 
-def draw_sets(ax: Axes, graph: "MorseGraph", x: str, y: str | None) -> None:
+def draw_sets(ax: Axes, graph: MorseGraph, x: str, y: str | None) -> None:
     states = list(graph.region)
     for number in graph.sets.sort_values("cells", ascending=False, kind="stable").index:  # the small ones on top
         cells = graph.cells(number)

@@ -1,6 +1,6 @@
 """Drawing a diagram onto axes."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,14 +8,12 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from matplotlib.transforms import Bbox
 
-from .names import caption
+from .figure import flag_incomplete, label_axes
+from .results import CountAt, Diagram
 from .space import Space
-from .style import FONT_SIZE, GREY, KINDS, STABILITY, VERMILION, point_style
+from .style import FONT_SIZE, GREY, KINDS, STABILITY, point_style
 from .view import Array, Mark, View, within
 from .zoom import Zoom, zooms
-
-if TYPE_CHECKING:
-    from ..analysis.result import Diagram
 
 MOST_INSETS = 2
 INSET_SHARES = 0.4, 0.34, 0.28  # of the axes, tried in turn
@@ -23,15 +21,13 @@ HEADROOM = 0, 0.15, 0.3, 0.5, 0.8, 0  # added above the curves until legend and 
 LEGEND: dict[str, Any] = {"fontsize": FONT_SIZE, "frameon": False, "borderaxespad": 0, "handlelength": 2.2}
 
 
-def draw(ax: Axes, diagram: "Diagram", view: View) -> None:
+def draw(ax: Axes, diagram: Diagram, view: View, count_at: CountAt) -> None:
     _draw_data(ax, view, view.limits)
-    for name, axis in zip(view.names, (ax.xaxis, ax.yaxis), strict=True):
-        text, settings = caption(name)
-        axis.set_label_text(text, fontsize="large", **settings)
+    label_axes(ax, *view.names)
     if not diagram.complete:
-        ax.set_title("Incomplete: parts may be missing", loc="right", fontsize=FONT_SIZE, color=VERMILION)
+        flag_incomplete(ax, "parts may be missing")
     if len(diagram.ranges) == 2:
-        _finish_plane(ax, diagram, view)
+        _finish_plane(ax, diagram, view, count_at)
     elif view.lines or view.marks:
         _finish_branches(ax, view)
     else:
@@ -82,10 +78,10 @@ def _label(space: Space, marks: list[Mark], **style: Any) -> None:
         space.label(", ".join(marks[index].labels), marks[index].xy, **style)
 
 
-def _finish_plane(ax: Axes, diagram: "Diagram", view: View) -> None:
+def _finish_plane(ax: Axes, diagram: Diagram, view: View, count_at: CountAt) -> None:
     from .shading import annotate, shade  # scipy is slow to import, and one parameter needs none of it
 
-    found, patches = shade(ax, diagram, view) if set(view.names) == set(diagram.ranges) else ([], [])
+    found, patches = shade(ax, diagram, view, count_at) if set(view.names) == set(diagram.ranges) else ([], [])
     if keys := [*_keys(ax), *patches]:
         ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.03, 1), **LEGEND)
     _settle(ax)

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
+from .results import Count
 from .space import Mask, rasterise
 from .view import Array
 
-Count = tuple[int, int]
 UNKNOWN = -1, -1
 
 GRID = 640, 480  # cells are about a third as wide as a drawn curve

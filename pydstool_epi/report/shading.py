@@ -1,7 +1,5 @@
 """Shading the plane of two parameters by its numbers of equilibria."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -9,23 +7,21 @@ from matplotlib.patches import Patch
 from scipy import ndimage
 
 from ..model.errors import ModelError
-from .regions import GRID, UNKNOWN, Count, Region, regions
+from .regions import GRID, UNKNOWN, Region, regions
+from .results import Count, CountAt, Diagram
 from .space import Space
 from .style import GREY
 from .view import Array, View
 
-if TYPE_CHECKING:
-    from ..analysis.result import Diagram
 
-
-def shade(ax: Axes, diagram: "Diagram", view: View) -> tuple[list[Region], list[Patch]]:
+def shade(ax: Axes, diagram: Diagram, view: View, count_at: CountAt) -> tuple[list[Region], list[Patch]]:
     """The regions, once drawn, and their entries for the legend."""
     low, span = view.limits[0], np.ptp(view.limits, axis=0)
 
     def census(place: Array) -> Count | None:
         values = dict(zip(view.names, low + place * span, strict=True))
         try:
-            return diagram._shade_at(*(values[name] for name in diagram.ranges))
+            return count_at(*(values[name] for name in diagram.ranges))
         except ModelError:  # such as an R0 that no transmission rate gives there
             return UNKNOWN
 

@@ -8,7 +8,7 @@ from typing import Self
 
 import pandas as pd
 
-from .atomic import explained, uninterrupted, write_files
+from ..atomic import explained, uninterrupted, write_files
 from .folders import Kind, check_replaceable
 
 PICTURE = "summary.png"
@@ -52,10 +52,11 @@ class SweepFiles:
         for name in (".points.csv", ".summary.csv", "chunks/.*.npz"):
             self._remove(list(self.folder.glob(f"{name}.{'?' * 12}")))
 
-        from .sweep_plot import has_plot, picture
+        from .figure import picture
+        from .sweep_plot import has_plot, page
 
         if has_plot(summary):
-            write_files(self.folder, {PICTURE: picture(summary, parameter)})
+            write_files(self.folder, {PICTURE: picture(page(summary, parameter), "png")})
 
     def _changes(self, name: str) -> bool:
         return (self.folder / name).exists() and not filecmp.cmp(self._drafts[name], self.folder / name, shallow=False)

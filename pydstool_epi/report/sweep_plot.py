@@ -1,6 +1,5 @@
 """The picture of a sweep's summary: which runs are backward, and how far below R0 = 1 their folds lie."""
 
-from io import BytesIO
 from typing import Any
 
 import numpy as np
@@ -9,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..model.errors import ModelError
-from .figure import DPI, _ShownOnce
+from .figure import Page, show
 from .names import caption
 from .style import BLUE, FONT_SIZE, GREY, INK, VERMILION
 
 MOST_MARKS = 5000
-_PAGE: dict[str, Any] = {"figsize": (8, 3.8), "layout": "constrained"}
+SIZE = 8, 3.8
 _DIRECTIONS = {"forward": (BLUE, "o"), "backward": (VERMILION, "^"), "no direction": (GREY, "x")}
 
 
@@ -23,19 +22,16 @@ def has_plot(summary: pd.DataFrame) -> bool:
 
 
 def plot(summary: pd.DataFrame, parameter: str) -> Figure:
-    from matplotlib import pyplot  # so that pyplot.show() knows the figure
-
     if not has_plot(summary):
         raise ModelError("no run has a threshold, so there is no summary to draw. See the summary's column `reason`.")
-    return _draw(pyplot.figure(FigureClass=_ShownOnce, **_PAGE), summary, parameter)
+    return show(page(summary, parameter))
 
 
-def picture(summary: pd.DataFrame, parameter: str) -> bytes:
-    _draw(Figure(**_PAGE), summary, parameter).savefig(file := BytesIO(), format="png", dpi=DPI)
-    return file.getvalue()
+def page(summary: pd.DataFrame, parameter: str) -> Page:
+    return Page(SIZE, lambda figure: _draw(figure, summary, parameter))
 
 
-def _draw(figure: Figure, summary: pd.DataFrame, parameter: str) -> Figure:
+def _draw(figure: Figure, summary: pd.DataFrame, parameter: str) -> None:
     table = summary.iloc[:, 1:-6]
     results = summary.iloc[:, -6:-2].set_axis(["direction", "threshold", "fold", "Rc"], axis=1)
     backward, decided = (results.direction == "backward").sum(), results.direction.notna().sum()
@@ -49,7 +45,6 @@ def _draw(figure: Figure, summary: pd.DataFrame, parameter: str) -> Figure:
     for ax in (left, right):
         ax.spines[["top", "right"]].set_visible(False)
         ax.tick_params(which="both", labelsize=FONT_SIZE)
-    return figure
 
 
 def _runs(ax: Axes, table: pd.DataFrame, results: pd.DataFrame, parameter: str) -> None:

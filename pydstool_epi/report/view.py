@@ -3,20 +3,17 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ..model.errors import ModelError, suggest
+from ..model.model import Model
+from .results import Diagram
 from .smooth import PIECES, smooth
 from .style import STABILITY, curve_style
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from ..analysis.result import Diagram
-    from ..model.model import Model
 
 Array = NDArray[np.float64]
 
@@ -52,7 +49,7 @@ def within(marks: list[Mark], limits: Array) -> list[Mark]:
     return [mark for mark in marks if (limits[0] <= mark.xy).all() and (mark.xy <= limits[1]).all()]
 
 
-def check_axes(model: "Model", ranges: Collection[str], x: str | None, y: str | None) -> None:
+def check_axes(model: Model, ranges: Collection[str], x: str | None, y: str | None) -> None:
     """Refuse a name that cannot be an axis. This needs no diagram, so it can come before the work."""
     names = [*ranges, *model.states]
     if model.infected:
@@ -71,7 +68,7 @@ def check_axes(model: "Model", ranges: Collection[str], x: str | None, y: str | 
         raise ModelError(f"both axes would show {x}. Choose another name for one of them.")
 
 
-def view_of(diagram: "Diagram", x: str | None, y: str | None) -> View:
+def view_of(diagram: Diagram, x: str | None, y: str | None) -> View:
     check_axes(diagram.model, diagram.ranges, x, y)
     defaults = [*diagram.ranges, *_telling_states(diagram)]
     x = x or next(name for name in defaults if name != y)
@@ -83,7 +80,7 @@ def view_of(diagram: "Diagram", x: str | None, y: str | None) -> View:
     return View((x, y), limits, list(_lines(diagram, [x, y])), _marks(diagram, [x, y], limits))
 
 
-def _telling_states(diagram: "Diagram") -> list[str]:
+def _telling_states(diagram: Diagram) -> list[str]:
     """The states, best first: one that is infected, that changes, that keeps the special points apart, called I."""
 
     def merit(name: str) -> tuple[bool, bool, int, bool]:
@@ -97,7 +94,7 @@ def _telling_states(diagram: "Diagram") -> list[str]:
     return sorted(diagram.model.states, key=merit, reverse=True)
 
 
-def _limits(diagram: "Diagram", name: str, margin: float) -> tuple[float, float]:
+def _limits(diagram: Diagram, name: str, margin: float) -> tuple[float, float]:
     if name in diagram.ranges:
         return diagram.ranges[name]
     rows = diagram.branches[np.isfinite(diagram.branches[name])]
@@ -122,7 +119,7 @@ def _limits(diagram: "Diagram", name: str, margin: float) -> tuple[float, float]
     return low - margin * (high - low), high + margin * (high - low)
 
 
-def _lines(diagram: "Diagram", names: list[str]) -> Iterator[Line]:
+def _lines(diagram: Diagram, names: list[str]) -> Iterator[Line]:
     for _, branch in diagram.branches.groupby(diagram.column("branch")):
         labels = branch[diagram.column("label")].to_numpy()
         xy = _smooth_branch(diagram, branch, names)
@@ -139,7 +136,7 @@ def _lines(diagram: "Diagram", names: list[str]) -> Iterator[Line]:
                 yield Line(xy[PIECES * first : PIECES * last + 1], style, (labels[first], labels[last]))
 
 
-def _smooth_branch(diagram: "Diagram", branch: "pd.DataFrame", names: list[str]) -> Array:
+def _smooth_branch(diagram: Diagram, branch: pd.DataFrame, names: list[str]) -> Array:
     # Distances count every state, as a branch that is smooth may have a cusp in the picture.
     u = branch[[*diagram.parameters, *diagram.model.states]].to_numpy()
     sizes = np.maximum(abs(u[:-1]), abs(u[1:])) + np.median(abs(u), axis=0) + 1e-9 * abs(u).max() + 1e-300
@@ -148,7 +145,7 @@ def _smooth_branch(diagram: "Diagram", branch: "pd.DataFrame", names: list[str])
     return smooth(branch[names].to_numpy(), steps, kinks)
 
 
-def _marks(diagram: "Diagram", names: list[str], limits: Array) -> list[Mark]:
+def _marks(diagram: Diagram, names: list[str], limits: Array) -> list[Mark]:
     marks: list[Mark] = []
     points = diagram.points.dropna(subset=names)
     tolerance = np.ptp(limits, axis=0) * (1e-9 if len(diagram.ranges) == 1 else 1e-5)

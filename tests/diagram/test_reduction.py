@@ -8,9 +8,9 @@ import sympy
 from diagram_cases import assert_points
 
 import pydstool_epi as epi
-from pydstool_epi.analysis.isolation import isolated
 from pydstool_epi.model.model import Frozen
-from pydstool_epi.rigorous.field import Field
+from pydstool_epi.proofs.equilibria.isolation import isolated
+from pydstool_epi.proofs.intervals.field import Field
 
 RANGE = {"b": (0, 0.01)}
 SIR = {"S": "-b*S*I", "I": "b*S*I - g*I", "R": "g*I"}

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import pydstool_epi as epi
-from pydstool_epi.report.atomic import write_files
+from pydstool_epi.atomic import write_files
 
 SAMPLE = Path(__file__).parent / "format_1"
 

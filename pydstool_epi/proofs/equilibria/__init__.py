@@ -1,0 +1,1 @@
+"""All the equilibria in a region, and their stability."""

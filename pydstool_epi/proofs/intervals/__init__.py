@@ -1,0 +1,1 @@
+"""Enclosures of a model's equations over boxes."""

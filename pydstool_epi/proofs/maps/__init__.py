@@ -1,0 +1,1 @@
+"""Maps of a rectangle of parameters: the numbers of equilibria, and the continuation classes."""

@@ -1,0 +1,1 @@
+"""Morse decompositions of the flow, and their Conley indices."""

@@ -1,0 +1,70 @@
+"""All that is read of each kind of result, to print, draw or save it."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from ..model.model import Model
+
+Ranges = dict[str, tuple[float, float]]
+Count = tuple[int, int]  # of the equilibria, and of the stable ones
+CountAt = Callable[[float, float], Count | None]  # at a place in a diagram's two ranges. None if it cannot tell
+
+
+class Result(Protocol):
+    @property
+    def model(self) -> Model: ...
+    @property
+    def ranges(self) -> Ranges: ...
+    @property
+    def complete(self) -> bool: ...
+    @property
+    def notices(self) -> tuple[str, ...]: ...
+
+
+class Diagram(Result, Protocol):
+    parameters: tuple[str, ...]
+    points: pd.DataFrame
+
+    @property
+    def branches(self) -> pd.DataFrame: ...
+    @property
+    def ends(self) -> pd.DataFrame: ...
+    def column(self, name: str) -> str: ...
+
+
+class Basins(Result, Protocol):
+    @property
+    def at(self) -> dict[str, str]: ...
+    @property
+    def equilibria(self) -> pd.DataFrame: ...
+    @property
+    def fates(self) -> pd.DataFrame: ...
+    @property
+    def orbits(self) -> list[pd.DataFrame]: ...
+
+
+class MorseGraph(Result, Protocol):
+    region: Ranges
+    tau: float
+    depth: int
+    sets: pd.DataFrame
+    edges: list[tuple[int, int]]
+
+    def cells(self, number: int) -> np.ndarray: ...
+
+
+class Map(Result, Protocol):
+    region: Ranges
+    boxes: pd.DataFrame
+
+
+class Classes(Map, Protocol):
+    tau: float
+    depth: int
+    classes: pd.DataFrame
+
+    @property
+    def counts(self) -> Map: ...

@@ -1,0 +1,1 @@
+"""Orbits and basins of attraction, in floats. Nothing here is proven."""
