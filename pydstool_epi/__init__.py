@@ -3,26 +3,24 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .plugin.hook import install as _install_hook
+from .aliases import install as _install_aliases
+from .legacy.hook import install as _install_hook
 
 if TYPE_CHECKING:
-    from .analysis.basins import Basins, basins
-    from .analysis.check import check
-    from .analysis.classes import continuation_classes
-    from .analysis.classes_result import ContinuationClasses
-    from .analysis.counts import EquilibriumCounts, equilibrium_counts
-    from .analysis.diagram import diagram
-    from .analysis.equilibria import equilibria
-    from .analysis.morse import morse_graph
-    from .analysis.morse_result import MorseGraph
-    from .analysis.result import Diagram
-    from .analysis.sweep import Sweep, sweep
-    from .analysis.threshold import Threshold, threshold
+    from .api.basins import Basins, basins
+    from .api.check import check
+    from .api.continuation_classes import ContinuationClasses, continuation_classes
+    from .api.diagram import diagram
+    from .api.diagram_result import Diagram
+    from .api.equilibria import equilibria
+    from .api.equilibrium_counts import EquilibriumCounts, equilibrium_counts
+    from .api.model import Model, load
+    from .api.morse_graph import MorseGraph, morse_graph
+    from .api.network import network
+    from .api.sweep import Sweep, sweep
+    from .api.threshold import Threshold, threshold
     from .batch.tables import grid, latin_hypercube
     from .model.errors import ModelError
-    from .model.load import load
-    from .model.model import Model
-    from .model.network import network
     from .plugin.contclass import ContClass
     from .report.markup import format_table
 
@@ -55,32 +53,33 @@ __all__ = [
 
 # Imported on first use, so that `--help` does not wait for sympy, numba and pandas.
 _HOMES = {
-    "Basins": "analysis.basins",
-    "basins": "analysis.basins",
-    "equilibria": "analysis.equilibria",
-    "morse_graph": "analysis.morse",
-    "MorseGraph": "analysis.morse_result",
-    "continuation_classes": "analysis.classes",
-    "ContinuationClasses": "analysis.classes_result",
-    "equilibrium_counts": "analysis.counts",
-    "EquilibriumCounts": "analysis.counts",
-    "check": "analysis.check",
+    "Basins": "api.basins",
+    "basins": "api.basins",
+    "equilibria": "api.equilibria",
+    "morse_graph": "api.morse_graph",
+    "MorseGraph": "api.morse_graph",
+    "continuation_classes": "api.continuation_classes",
+    "ContinuationClasses": "api.continuation_classes",
+    "equilibrium_counts": "api.equilibrium_counts",
+    "EquilibriumCounts": "api.equilibrium_counts",
+    "check": "api.check",
     "ContClass": "plugin.contclass",
-    "Diagram": "analysis.result",
-    "diagram": "analysis.diagram",
-    "Sweep": "analysis.sweep",
-    "sweep": "analysis.sweep",
+    "Diagram": "api.diagram_result",
+    "diagram": "api.diagram",
+    "Sweep": "api.sweep",
+    "sweep": "api.sweep",
     "grid": "batch.tables",
     "latin_hypercube": "batch.tables",
-    "Threshold": "analysis.threshold",
-    "threshold": "analysis.threshold",
-    "Model": "model.model",
+    "Threshold": "api.threshold",
+    "threshold": "api.threshold",
+    "Model": "api.model",
     "ModelError": "model.errors",
-    "load": "model.load",
+    "load": "api.model",
     "format_table": "report.markup",
-    "network": "model.network",
+    "network": "api.network",
 }
 
+_install_aliases()
 _install_hook()  # from here on, `import PyDSTool` works
 
 

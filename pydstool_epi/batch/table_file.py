@@ -11,7 +11,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..model.errors import ModelError, brief, listing
-from ..model.model import Model, declared_name
+from ..model.record import Model, declared_name
 from ..model.text import plain_number, plain_signs, read_text
 from .table_rows import Row, without_summaries
 

@@ -13,7 +13,7 @@ import pandas as pd
 from ..engine.arrays import Array
 from ..model.errors import ModelError, brief, suggest
 from ..model.lookalikes import lookalike
-from ..model.model import Model, interval, number, parameter_name
+from ..model.record import Model, interval, number, parameter_name
 from .table_file import heading_name, read_table
 
 MOST_RUNS = 10_000_000  # of a grid or a sample

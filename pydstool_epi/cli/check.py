@@ -27,9 +27,9 @@ def command(
     """
     model = read_model(source, settings, infected)
 
-    from ..analysis.check import check_model
-    from ..analysis.split import split
-    from ..model.model import Frozen
+    from ..api.check import check_model
+    from ..epidemic.split import split
+    from ..model.record import Frozen
     from ..report.text import table_text
 
     held = {setting.partition("=")[0].strip() for setting in settings}

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from ..atomic import write_files
 from ..model.errors import ModelError
-from ..report.atomic import write_files
 from .console import say, show
 from .options import model_options, read_infected, with_settings
 
@@ -29,8 +29,8 @@ def command(
     """
     path = None if out is None else _destination(out, force)
 
-    from ..model.load import read
-    from ..model.toml_file import as_toml
+    from ..model.formats.read import read
+    from ..model.formats.toml_file import as_toml
 
     model, reading = read(source, read_infected(infected), ignore_events)
     text = as_toml(with_settings(model, settings), reading)

@@ -9,7 +9,7 @@ import click
 from ..model.errors import ModelError
 
 if TYPE_CHECKING:
-    from ..model.model import Model
+    from ..model.record import Model
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -36,7 +36,7 @@ vary_option = click.option(
 
 def read_model(source: str, settings: Iterable[str], infected: Iterable[str], varied: Iterable[str] = ()) -> "Model":
     """The model that the command line describes. None of the `varied` names may be set too."""
-    from ..model.load import load
+    from ..api.model import load
 
     return with_settings(load(source, infected=read_infected(infected)), settings, varied)
 
@@ -46,7 +46,7 @@ def read_infected(infected: Iterable[str]) -> list[str] | None:
 
 
 def with_settings(model: "Model", settings: Iterable[str], varied: Iterable[str] = ()) -> "Model":
-    from ..model.model import declared_name
+    from ..model.record import declared_name
 
     values = read_assignments("--set", settings, "NAME=VALUE, as in --set alpha=0.05")
     for name in varied:
@@ -86,6 +86,6 @@ def read_assignments(option: str, texts: Iterable[str], form: str) -> dict[str, 
 
 
 def read_number(text: str, place: str) -> float:
-    from ..model.model import number
+    from ..model.record import number
 
     return number(text, place)

@@ -12,7 +12,7 @@ from .options import model_options, read_assignments, read_model, read_ranges, r
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..model.model import Model
+    from ..model.record import Model
 
 MOST_SHOWN, MOST_REASONS = 30, 5  # runs that are printed although a folder has them, and reasons
 
@@ -49,8 +49,8 @@ def command(
     ranges = read_ranges(vary)
     model = read_model(source, settings, infected, ranges)
 
-    from ..analysis.sweep import Job, brief_of, tally
-    from ..model.model import declared_name
+    from ..api.sweep import Job, brief_of, tally
+    from ..model.record import declared_name
     from ..report.text import NO_POINTS, table_text
 
     given = {declared_name(model, setting.partition("=")[0].strip()) for setting in settings}
@@ -99,8 +99,8 @@ def _table(
     sample: tuple[str, ...],
     seed: int | None,
 ) -> "pd.DataFrame":
-    from ..analysis.ranges import _is_wide
     from ..batch import tables
+    from ..epidemic.ranges import _is_wide
 
     if runs is None and (sample or seed is not None):
         raise ModelError("--sample and --seed describe a Latin hypercube. Give its size with --runs N.")

@@ -41,8 +41,8 @@ def command(
         raise ModelError("--timeout applies to the formulas. Add --formulas or --latex.")
     model = read_model(source, settings, infected)
 
-    from ..analysis.threshold import threshold
-    from ..analysis.time_limit import seconds
+    from ..api.threshold import threshold
+    from ..epidemic.closed_forms.time_limit import seconds
 
     limit = seconds(60 if timeout is None else timeout)
     result = threshold(model, parameter or None)

@@ -14,7 +14,7 @@ from itertools import chain
 import sympy
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from ..model.model import Model
+from ..model.record import Model
 from ..model.switch import Switch
 from .derivatives import along, entries, jacobian, term_sizes
 from .graph import Graph, Node, dot

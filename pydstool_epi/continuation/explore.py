@@ -11,12 +11,12 @@ from ..engine.arrays import Array
 from ..engine.jit import Callback, interruptible
 from ..engine.search.explore import carry_on, explore
 from ..engine.search.state import NOTHING, Search
-from ..model.model import Model
+from ..model.record import Model
 from .failures import Failure, failures_of
 from .found import Batch, Findings
-from .network import Network
 from .problem import Problem
 from .search import PACES, Attempt, new_search
+from .sparse.network import Network
 from .window import window
 
 Check = Callable[[Batch], Iterable[Failure]]

@@ -17,8 +17,8 @@ from ..engine.search.explore import INFINITE, NARROWEST, RANGE_FLOOR
 from ..engine.search.survey import NO_FLOOR
 from ..engine.stability import eigenvalue_tests
 from ..engine.system import Methods, Pattern, System, Work, at_range_end, tabulate
-from ..model.model import Frozen, Model
-from .sparse import SparseSolver
+from ..model.record import Frozen, Model
+from .sparse.linalg import SparseSolver
 
 LARGE = 64  # with more states than this, dense linear algebra is too slow
 NOTHING_FREE = {"": (0.0, 1.0)}  # the engine wants a free parameter, so it can have one that no equation has

@@ -18,13 +18,13 @@ from ..engine.ends import Reason
 from ..engine.events import fill_signs
 from ..engine.locate import SAME
 from ..engine.system import System
-from ..model.model import Frozen, Model
-from . import codim2
-from .defining import Seed, fold_system, hopf_system, null_vectors, start_curve
+from ..model.record import Frozen, Model
+from .codim2 import events as codim2
+from .codim2.defining import Seed, fold_system, hopf_system, null_vectors, start_curve
+from .codim2.plane import NEAR, follow
 from .events import Event, insert
 from .half_branch import HalfBranch, trace_half_branch
 from .kink import passage
-from .plane import NEAR, follow
 from .problem import Problem
 from .seeds import around, guessed, polish, scaled, solve_all
 from .segment import Segment, root_of, start

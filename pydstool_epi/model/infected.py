@@ -7,7 +7,7 @@ from itertools import islice, product
 
 import sympy
 
-from .model import Model
+from .record import Model
 from .switch import Switch
 
 _MOST_STATES, _MOST_TERMS = 200, 500

@@ -12,8 +12,8 @@ from . import limits
 from .errors import ModelError, brief, listing, suggest
 from .exact import Parts
 from .lookalikes import refuse_lookalike
-from .model import Frozen, Model, interval, number, spelled
 from .parser import KEYWORDS, Scope
+from .record import Frozen, Model, interval, number, spelled
 from .tokens import NAME
 
 KEYS = ("name", "description", "infected", "transmission")

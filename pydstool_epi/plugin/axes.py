@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..analysis.ensemble import r0_values
 from ..engine.arrays import Array
-from ..model.model import Model
+from ..epidemic.ensemble import r0_values
+from ..model.record import Model
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from PyDSTool import args
 
-from ..analysis.diagram import diagram
-from ..analysis.result import Diagram
+from ..api.diagram import diagram
+from ..api.diagram_result import Diagram
 from ..model.errors import ModelError
 from .labels import labels_of
 from .options import domain_of

@@ -8,16 +8,16 @@ import numpy as np
 from PyDSTool.errors import PyDSTool_ExistError
 from PyDSTool.PyCont.Continuation import all_args_list, cont_args_list
 
-from ..analysis.critical import critical_value, transmission_range
-from ..analysis.disease_free import disease_free_state
-from ..analysis.reduction import reduction
-from ..analysis.reproduction import r0
 from ..continuation.problem import Problem
 from ..engine.arrays import Array
+from ..epidemic.critical import critical_value, transmission_range
+from ..epidemic.disease_free import disease_free_state
+from ..epidemic.reduction import reduction
+from ..epidemic.reproduction import r0
+from ..legacy.generator import first_state, origin
 from ..model.errors import ModelError, suggest
-from ..model.model import Frozen, Model, interval, number, parameter_name
+from ..model.record import Frozen, Model, interval, number, parameter_name
 from .axes import Axes
-from .generator import first_state, origin
 from .reading import Reading
 
 log = logging.getLogger("pydstool_epi")

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import strategies as st
 
 import pydstool_epi as epi
-from pydstool_epi.strategies import models, near_boundary
+from pydstool_epi.api.strategies import models, near_boundary
 
 LONG = os.environ.get("EPI_PROFILE") == "long"
 SCALE, SEED = 20 if LONG else 1, int(os.environ.get("EPI_SEED", LONG))

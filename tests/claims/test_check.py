@@ -13,9 +13,9 @@ from drawn import SCALE, SEED
 
 import pydstool_epi as epi
 from pydstool_epi import strategies
-from pydstool_epi.analysis import claims
-from pydstool_epi.analysis.sampling import examples
 from pydstool_epi.cli import main
+from pydstool_epi.epidemic.claims import draw as claims
+from pydstool_epi.epidemic.claims.sampling import examples
 from pydstool_epi.model.registry import bundled
 
 # Saturating treatment: backward when r*h > gamma + r.

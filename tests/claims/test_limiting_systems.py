@@ -7,8 +7,8 @@ import pytest
 from drawn import BOTH, around, close, diagram, for_all, threshold
 
 import pydstool_epi as epi
+from pydstool_epi.api.strategies import models
 from pydstool_epi.model.registry import bundled
-from pydstool_epi.strategies import models
 
 
 def reduced(name, **states):

@@ -8,8 +8,8 @@ from hypothesis import assume
 from scipy.optimize import brentq
 
 import pydstool_epi as epi
-from pydstool_epi.analysis.claims import Draw
-from pydstool_epi.strategies import models, near_boundary
+from pydstool_epi.api.strategies import models, near_boundary
+from pydstool_epi.epidemic.claims.draw import Draw
 
 MODEL = epi.load("sivs_immigration")
 

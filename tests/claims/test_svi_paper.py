@@ -6,7 +6,7 @@ from drawn import BOTH, apart, around, close, diagram, endemic, for_all, thresho
 from hypothesis import strategies as st
 
 import pydstool_epi as epi
-from pydstool_epi.strategies import near_boundary
+from pydstool_epi.api.strategies import near_boundary
 
 MODEL = epi.load("svi_saturating")
 ROWS = ["slow cure", "little vaccination", "outside", "inside"]

@@ -4,7 +4,7 @@ from drawn import BOTH, apart, around, close, for_all, positive_roots, threshold
 from numpy.polynomial import Polynomial
 
 import pydstool_epi as epi
-from pydstool_epi.strategies import near_boundary
+from pydstool_epi.api.strategies import near_boundary
 
 MODEL = epi.load("tb_reinfection")
 

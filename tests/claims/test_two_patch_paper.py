@@ -8,7 +8,7 @@ from hypothesis import assume
 from numpy.polynomial import Polynomial
 
 import pydstool_epi as epi
-from pydstool_epi.strategies import models
+from pydstool_epi.api.strategies import models
 
 MODEL = epi.load("two_patch_sivs")
 RATES = {name: ends for name, ends in MODEL.ranges.items() if name != "alpha"}

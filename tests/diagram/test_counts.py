@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from second_opinion import false_points
 
 import pydstool_epi as epi
-from pydstool_epi.continuation import slices
+from pydstool_epi.continuation.codim2 import slices
 
 PLANES = {
     "arino_svirs": {"beta": (0.05, 0.8), "phi": (0, 0.2)},

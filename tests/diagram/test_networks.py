@@ -7,7 +7,8 @@ import scipy.sparse
 from diagram_cases import assert_points, listed
 
 import pydstool_epi as epi
-from pydstool_epi.continuation import problem, sparse
+from pydstool_epi.continuation import problem
+from pydstool_epi.continuation.sparse import linalg as sparse
 
 SIVS = {
     "infected": ["I"],

@@ -9,7 +9,8 @@ from diagram_cases import LITERATURE, REFERENCE, assert_points, draw
 from llvmlite import ir
 
 import pydstool_epi as epi
-from pydstool_epi.continuation import explore, problem, search, slices
+from pydstool_epi.continuation import explore, problem, search
+from pydstool_epi.continuation.codim2 import slices
 from pydstool_epi.engine.curve import Kind
 from pydstool_epi.engine.jit import Callback
 

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import pydstool_epi as epi
 from pydstool_epi.model import limits
+from pydstool_epi.model.formats.toml_file import as_toml, read_toml
+from pydstool_epi.model.formats.xpp import read_xpp
 from pydstool_epi.model.parser import FUNCTIONS, parse
 from pydstool_epi.model.tables import from_reading
-from pydstool_epi.model.toml_file import as_toml, read_toml
-from pydstool_epi.model.xpp import read_xpp
 
 fuzz = settings(max_examples=200, deadline=None, derandomize=True, database=None)
 NAMES = {name: sympy.Symbol(name) for name in "abx"}

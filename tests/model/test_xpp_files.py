@@ -6,7 +6,7 @@ import pytest
 import sympy
 
 import pydstool_epi as epi
-from pydstool_epi.model.model import parameter_name
+from pydstool_epi.model.record import parameter_name
 
 SEIR = """\
 # SEIR with births

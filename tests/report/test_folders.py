@@ -14,7 +14,7 @@ import pytest
 from click.testing import CliRunner
 
 import pydstool_epi as epi
-from pydstool_epi.analysis.sweep import Job
+from pydstool_epi.api.sweep import Job
 from pydstool_epi.cli import main
 from pydstool_epi.report.folders import Kind, locked
 
@@ -124,7 +124,7 @@ def test_a_map_is_refused_while_another_is_made(kind, tmp_path):
 def test_an_interrupt_whose_traceback_is_kept_lets_go_of_the_folder(tmp_path, monkeypatch):
     interrupted = Mock(side_effect=[{}, KeyboardInterrupt])  # the second call is outside the code that holds the lock
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt) as kept:
-        patch.setattr("pydstool_epi.analysis.sweep.brief_of", interrupted)
+        patch.setattr("pydstool_epi.api.sweep.brief_of", interrupted)
         epi.sweep(*REQUEST, out=tmp_path)
     assert kept.traceback and len(epi.sweep(*REQUEST, out=tmp_path).summary) == 2
 

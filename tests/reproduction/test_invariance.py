@@ -10,7 +10,7 @@ import sympy
 from random_models import draw
 
 import pydstool_epi as epi
-from pydstool_epi.model.model import Frozen
+from pydstool_epi.model.record import Frozen
 
 SINGLE_TERM = 104  # a closed outbreak in which the equation of S is one saturating term
 SEEDS = [*range(*map(int, os.environ.get("R0_SEEDS", "0:12").split(":"))), SINGLE_TERM]

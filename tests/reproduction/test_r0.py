@@ -10,9 +10,9 @@ import sympy
 from textbook import BUNDLED, TEXTBOOK, build, redrawn, value
 
 import pydstool_epi as epi
-from pydstool_epi.analysis.ensemble import r0_values
-from pydstool_epi.analysis.split import split
-from pydstool_epi.model.model import Frozen
+from pydstool_epi.epidemic.ensemble import r0_values
+from pydstool_epi.epidemic.split import split
+from pydstool_epi.model.record import Frozen
 
 CASES = json.loads((Path(__file__).parents[1] / "reference" / "cases.json").read_text())["equilibria"]
 SIR = "S' = Lam - mu*S - beta*S*I; I' = beta*S*I - gamma*I"

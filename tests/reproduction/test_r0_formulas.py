@@ -5,7 +5,7 @@ import sympy
 from textbook import BUNDLED, TEXTBOOK, build, redrawn, value
 
 import pydstool_epi as epi
-from pydstool_epi.analysis.formulas import disease_free_expressions
+from pydstool_epi.epidemic.closed_forms.r0 import disease_free_expressions
 
 
 @pytest.mark.parametrize("name", [*TEXTBOOK, *BUNDLED])

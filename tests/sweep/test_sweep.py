@@ -18,7 +18,7 @@ from click.testing import CliRunner
 from sweep_cases import CASES, ISOLA, SIVS, assert_row, model
 
 import pydstool_epi as epi
-from pydstool_epi.analysis import sweep_rows
+from pydstool_epi.api import sweep_rows
 from pydstool_epi.cli import main
 
 BETA = {"beta": (0.2, 0.5)}

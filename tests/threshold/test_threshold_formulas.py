@@ -5,9 +5,9 @@ import sympy
 from click.testing import CliRunner
 
 import pydstool_epi as epi
-from pydstool_epi.analysis.threshold_formulas import _Derivation
-from pydstool_epi.analysis.time_limit import best_within
 from pydstool_epi.cli import main
+from pydstool_epi.epidemic.closed_forms.threshold import _Derivation
+from pydstool_epi.epidemic.closed_forms.time_limit import best_within
 
 
 def derived(t, rough=False):

@@ -1,4 +1,4 @@
-"""The null space of a small matrix, by Gaussian elimination with complete pivoting (Golub and Van Loan, section 3.4)."""
+"""The null space of a small matrix, by elimination with complete pivoting (Golub and Van Loan, section 3.4)."""
 
 import numpy as np
 

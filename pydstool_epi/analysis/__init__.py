@@ -1,1 +1,0 @@
-"""The questions that users ask of a model, and the epidemiology behind them."""

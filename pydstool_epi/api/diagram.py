@@ -1,0 +1,113 @@
+"""`diagram`: from a model and its ranges to all of its branches and special points."""
+
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ..continuation.codim2.census import Census
+from ..continuation.codim2.slices import explore_plane
+from ..continuation.found import Findings
+from ..continuation.problem import LARGE, Problem
+from ..epidemic.branches import NO_EQUILIBRIUM, findings, with_disease_free
+from ..epidemic.ensemble import Ensemble
+from ..epidemic.r0_axis import parameter_ranges, within_r0
+from ..model.errors import ModelError
+from ..model.record import Model, interval, parameter_name
+from .diagram_result import Diagram
+from .model import load
+
+
+def diagram(
+    model: Any, ranges: Mapping[str, tuple[float, float]], *, max_branches: int | None = None, audit: bool = False
+) -> Diagram:
+    """The bifurcation diagram of a model.
+
+    Parameters
+    ----------
+    model
+        A `Model`, or anything that `load` takes.
+    ranges
+        One parameter with the two ends of its range, as in ``{"beta": (0.2, 0.5)}``, for the branches of equilibria.
+        Two give the curves of bifurcations. One of the names may be ``"R0"``, which moves the model's `transmission`.
+    max_branches
+        Where to stop listing branches of equilibria. By default 200, and fewer for models of more than 16 states.
+    audit
+        Check the result against the proven equilibria at several values. A doubt makes the diagram incomplete.
+
+    Raises
+    ------
+    ModelError
+        If the model or a range is faulty. Numerical trouble raises nothing: see `Diagram.complete`.
+    """
+    model = load(model)
+    asked = checked_ranges(model, ranges)
+    if max_branches is not None and not (isinstance(max_branches, Integral) and max_branches > 0):
+        raise ModelError(f"max_branches: {max_branches!r} is not a count. Give a whole number, such as 500.")
+    ensemble, found, census = explore_diagram(model, asked, max_branches)
+    result = Diagram(found, asked, ensemble, census)
+    if audit:
+        from .audit import audit as doubts_of
+
+        found.doubts.extend(doubts_of(result))
+    return result
+
+
+@np.errstate(all="ignore")  # a guess may overflow or leave the domain, and is then dropped
+def explore_diagram(
+    model: Model, asked: dict[str, tuple[float, float]], most_branches: int | None
+) -> tuple[Ensemble, Findings, Census | None]:
+    if len(asked) == 2 and len(model.states) > LARGE:
+        raise ModelError(f"two ranges take models of up to {LARGE} states. Sweep the second parameter instead.")
+    by_r0, census = "R0" in asked and "R0" not in model.parameters, None
+    ensemble = Ensemble(model, parameter_ranges(model, asked) if by_r0 else asked)
+    if len(asked) == 1:
+        found = findings(ensemble, most_branches)
+    else:
+        reduced = ensemble.reduction
+        found, census = explore_plane(reduced.model, ensemble.ranges, most_branches)
+        if reduced.continuum:
+            found = with_disease_free(found, explore_plane(reduced.anchored, ensemble.ranges, most_branches)[0])
+        if by_r0:
+            found = within_r0(found, ensemble, *asked["R0"])
+    if found.empty:
+        _explain_nothing(found)
+    return ensemble, found, census
+
+
+def checked_ranges(model: Model, ranges: Any) -> dict[str, tuple[float, float]]:
+    if not hasattr(ranges, "items") or not 1 <= len(ranges) <= 2:
+        raise ModelError("give one or two parameters, each with its range, as in {'beta': (0.2, 0.5)}.")
+    names = [
+        name if name == "R0" and name not in model.states else parameter_name(model, name, "vary") for name in ranges
+    ]
+    checked = {name: interval(ends, f"cannot vary {name}") for name, ends in zip(names, ranges.values(), strict=True)}
+    if len(checked) < len(ranges):
+        raise ModelError(f"{names[0]} is varied twice. Give it one range.")
+    for name, (low, high) in checked.items():
+        if not 1e-11 * max(abs(low), abs(high), 1e-100) < high - low < 1e100:
+            raise ModelError(
+                f"the range of {name}: {low!r} to {high!r} is beyond floating point. Choose a plainer one."
+            )
+    return checked
+
+
+def _explain_nothing(found: Findings) -> None:
+    """Raise if no equilibrium can be isolated. Otherwise there may truly be none."""
+    problem: Problem = found.problem
+    model, n = problem.model, problem.n
+    shares = np.random.default_rng(0).uniform(0.1, 0.9, (8, len(problem.size)))
+    points = np.clip(
+        np.where(np.isfinite(problem.lower), problem.lower, 0) + shares * problem.size, None, problem.upper
+    )
+    scaled = problem.jacobians(points) * problem.size[:n]
+    scaled = scaled[np.isfinite(scaled).all(axis=(1, 2))]
+    scaled /= np.maximum(abs(scaled).max(axis=2, keepdims=True), 1e-300)
+    if len(scaled) and (np.linalg.matrix_rank(scaled) < n).all():
+        raise ModelError(
+            f"the equilibria of {model.name} are not isolated: its Jacobian is singular everywhere, and no linear "
+            "total explains that. If some other quantity is conserved, use it to eliminate a state."
+        )
+    cause = "" if len(scaled) else " The equations are not finite at these parameter values."
+    found.doubts.append(NO_EQUILIBRIUM.format(cause))

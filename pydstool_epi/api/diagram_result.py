@@ -1,0 +1,168 @@
+"""The diagram that the user gets."""
+
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..continuation.codim2.census import Census
+from ..continuation.codim2.slices import count_at
+from ..continuation.found import Findings
+from ..epidemic.critical import critical_value
+from ..epidemic.ensemble import Ensemble
+from ..epidemic.notices import notices
+from ..model.errors import ModelError, suggest
+from ..model.record import number
+from .diagram_tables import Tables
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class Diagram:
+    """The result of `diagram`.
+
+    Attributes
+    ----------
+    model : Model
+    ranges : dict
+        The ranges as they were asked for.
+    parameters : tuple of str
+        The parameters that were varied. In place of R0, this has the transmission parameter.
+    points : DataFrame
+        A row per special point.
+    """
+
+    def __init__(
+        self, findings: Findings, ranges: dict[str, tuple[float, float]], ensemble: Ensemble, census: Census | None
+    ) -> None:
+        self._findings, self._reduction, self._census = findings, ensemble.reduction, census
+        self._tables = Tables(findings.problem, findings.branches, ensemble)
+        self.model, self.ranges, self.parameters = ensemble.model, ranges, findings.problem.free
+        self.points = self._tables.points()
+
+    @cached_property
+    def branches(self) -> pd.DataFrame:
+        """A row per computed point, in order along each branch."""
+        return self._tables.rows()
+
+    @cached_property
+    def ends(self) -> pd.DataFrame:
+        """Two rows per branch: its first and its last point, and the `reason` why it ends there."""
+        return self._tables.ends()
+
+    @property
+    def complete(self) -> bool:
+        """False if something was cut short, or a check of the result failed. `notices` then says where and why."""
+        return not self._findings.all_doubts()
+
+    @property
+    def region(self) -> dict[str, tuple[float, float]]:
+        """The box of states in which branches were sought. They are followed beyond it."""
+        return {
+            name: tuple(ends) for name, ends in zip(self.model.states, self._findings.region.T.tolist(), strict=True)
+        }
+
+    @cached_property
+    def notices(self) -> tuple[str, ...]:
+        """What a reader of the diagram should know, a sentence or two each."""
+        return tuple(notices(self._findings, self._reduction, self._tables.r0_trouble, self.region))
+
+    def count(self, values: Mapping[str, float]) -> tuple[int, int]:
+        """How many equilibria there are at a value of each range, and how many of them are stable.
+
+        With two ranges, these are the numbers by which the plot is shaded, as in ``d.count({"b": 0.1, "d": 0.02})``.
+        """
+        if not hasattr(values, "keys") or set(values) not in (set(self.ranges), set(self.parameters)):
+            example = {name: round((low + high) / 2, 10) for name, (low, high) in self.ranges.items()}
+            raise ModelError(f"count takes a value for {' and '.join(self.ranges)}, as in {example}.")
+        ranges = self._findings.problem.ranges | self.ranges
+        place = {name: _inside(f"count: {name}", value, ranges[name]) for name, value in values.items()}
+        if self._census is None:
+            stable = self.at(place)[self.column("stable")]
+            return len(stable), int(stable.sum())
+        if set(place) != set(self.parameters):
+            place = self._parameters_at(*(place[name] for name in self.ranges))
+        return count_at(self._census, np.array([place[name] for name in self.parameters]))
+
+    def _shade_at(self, x: float, y: float) -> tuple[int, int] | None:
+        """`count` at a place on the axes that were asked for, from what is known already. None if nothing is."""
+        assert self._census
+        place = self._parameters_at(x, y)
+        return next(iter(self._census.around(np.array([place[name] for name in self.parameters]))), None)
+
+    def _parameters_at(self, x: float, y: float) -> dict[str, float]:
+        """The varied parameters at a place on the axes that were asked for."""
+        place = dict(zip(self.ranges, (x, y), strict=True))
+        values = {name: value for name, value in place.items() if name in self.parameters}
+        for name in set(self.parameters) - set(values):
+            values[name] = critical_value(self.model.with_parameters(values), name, place["R0"])
+        return values
+
+    def column(self, name: str) -> str:
+        """The heading of one of our own columns, such as `kind`. It gains a `_` if the model has that name too."""
+        return self._tables.heading(name)
+
+    def at(self, values: Mapping[str, Any]) -> pd.DataFrame:
+        """Each point where a branch crosses a value, or any of a list of values, of a varied parameter or of R0.
+
+        The points are solved for, and not interpolated. They have the columns of `branches`, less `label`.
+        """
+        if not hasattr(values, "items") or len(values) != 1:
+            raise ModelError(f"at takes one name with its value or values, as in {{{self.parameters[0]!r}: 0.3}}.")
+        ((name, wanted),) = values.items()
+        names = [*self.parameters, *([self.column("R0")] if self.model.infected else [])]
+        if name not in names:
+            raise ModelError(f"at: this diagram does not vary {name!r}. {suggest(name, names)}")
+        listed = wanted if np.ndim(wanted) else [np.asarray(wanted).item()]
+        levels = [_inside(f"at: {name}", value, self.ranges.get(name, (-np.inf, np.inf))) for value in listed]
+        return self._tables.crossings(name, levels)
+
+    def plot(self, x: str | None = None, y: str | None = None, *, ax: "Axes | None" = None) -> "Figure":
+        """Draw the diagram, and return the matplotlib figure.
+
+        Parameters
+        ----------
+        x, y
+            What the axes show: a varied parameter, R0 or a state. By default, the names of the ranges, and with one
+            range an infected state.
+        ax
+            The axes to draw on. By default, those of a new pyplot figure.
+        """
+        from ..report.diagram import plot
+
+        return plot(self, self._shade_at, x, y, ax)
+
+    def save(
+        self, folder: str | os.PathLike[str], *, format: str = "png", x: str | None = None, y: str | None = None
+    ) -> None:
+        """Write points.csv, branches.csv, diagram.json and the picture into a folder, which is made if need be.
+
+        The picture is diagram.png, or with `format` diagram.svg or diagram.pdf. `x` and `y` are as in `plot`.
+        If this fails, earlier files stay whole.
+        """
+        from ..report.diagram import save
+
+        save(self, self._shade_at, folder, format, x, y)
+
+    def __repr__(self) -> str:
+        from ..report.text import diagram_text
+
+        return diagram_text(self)
+
+    def _repr_html_(self) -> str:
+        from ..report.diagram import html
+
+        return html(self, self._shade_at)
+
+
+def _inside(place: str, value: Any, ends: tuple[float, float]) -> float:
+    """The value as a number, which must be in its range."""
+    level, (low, high) = number(value, place), ends
+    if not low <= level <= high:
+        raise ModelError(f"{place} = {level:g} is outside the diagram's range, {low:g} to {high:g}. Widen the range.")
+    return level

@@ -1,0 +1,144 @@
+"""From traced branches to the tables of a diagram, in the model's own names."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..continuation.events import level_crossings, unstable
+from ..continuation.points import Points, listed
+from ..continuation.problem import LARGE, Problem
+from ..continuation.segment import Branch, Segment
+from ..engine.arrays import GOLDEN, Array
+from ..engine.curve import Kind
+from ..engine.locate import SAME
+from ..epidemic.ensemble import Ensemble
+from ..epidemic.reproduction import r0
+from ..model.errors import ModelError
+from ..model.names import heading
+
+TEXT = pd.Series([""]).dtype  # object before pandas 3, whose "str" would spell out a missing value as "None"
+TWINS = 1e-9  # in the metric: points of two branches that are this close may be one
+
+
+class Tables:
+    def __init__(self, problem: Problem, branches: list[Branch], ensemble: Ensemble) -> None:
+        self.problem, self.branches, self.ensemble, self.width = problem, branches, ensemble, problem.width
+        self.model, self.counters, self.r0_trouble = ensemble.model, ensemble.reduction.counters, ""
+        self._listed = listed(Points.of(problem, (segment for _, segment in self.segments())), problem.n)
+
+    def heading(self, ours: str) -> str:
+        return heading(ours, self.problem.model.states + self.problem.free)
+
+    def segments(self) -> Iterator[tuple[int, Segment]]:
+        return ((number, segment) for number, branch in enumerate(self.branches, 1) for segment in branch)
+
+    def r0(self, u: Array) -> Array:
+        if self.model.infected and not self.r0_trouble:
+            try:
+                if np.isnan(values := self.ensemble.r0(*self._with_middle(u))).all():
+                    r0(self.model)  # raises if the fault is the model's, and not that of these values
+                return values[1:]
+            except ModelError as error:
+                self.r0_trouble = f"R0 is left out: {error}"
+        return np.full(len(u), np.nan)
+
+    def _strains(self, u: Array) -> dict[str, Array]:
+        if self.r0_trouble or not 2 <= len(self.model.infected) <= LARGE:
+            return {}
+        numbers = self.ensemble.strains(*self._with_middle(u))
+        return {f"R0[{name}]": values[1:] for name, values in numbers.items()}
+
+    def _with_middle(self, u: Array) -> tuple[np.ndarray, Array]:
+        """The parameters of u, after a row from inside the ranges, so that even an empty table has its columns."""
+        free = slice(self.problem.n, self.width)
+        middle = self.problem.lower[free] + GOLDEN * self.problem.size[free]
+        return np.zeros(len(u) + 1, int), np.concatenate([middle[None], u[:, free]])
+
+    def frame(self, u: Any, before: dict[str, Any], after: dict[str, Any]) -> pd.DataFrame:
+        """A row for each u, with our own columns before and after the parameters, R0 and the states."""
+        problem = self.problem
+        u = np.clip(np.reshape(u, (-1, self.width)), problem.lower, problem.upper) + 0.0  # no -0
+        return pd.DataFrame(
+            {
+                **{self.heading(name): column for name, column in before.items()},
+                **dict(zip(problem.free, u.T[problem.n :], strict=True)),
+                self.heading("R0"): self.r0(u),
+                **self._strains(u),
+                **dict(zip(problem.model.states, u.T, strict=False)),
+                **dict.fromkeys(self.counters, np.full(len(u), np.nan)),
+                **{self.heading(name): column for name, column in after.items()},
+            },
+            copy=False,
+        )
+
+    def points(self) -> pd.DataFrame:
+        points, labels, origins, _ = self._listed
+        numbers = [number for number, segment in self.segments() for _ in segment.curve.kind.nonzero()[0]]
+        details = self._listed.details(self.problem, self.problem.values[None])
+        details["type"] = pd.array([text or None for text in details["type"]], TEXT)
+        names = {"label": pd.array(labels, TEXT), "kind": pd.array(points.kind, TEXT)}
+        return self.frame(points.u, names, {"branch": np.array(numbers, int)[origins], **details})
+
+    def rows(self) -> pd.DataFrame:
+        """Two segments share a row, but a kink keeps one for each side, as their stability may differ."""
+        numbers, segments = [number for number, _ in self.segments()], [segment for _, segment in self.segments()]
+        if not segments:
+            return self._curves([], [[]] * 4)
+        lengths = np.array([len(segment.curve.u) for segment in segments])
+        u, kinds = (
+            np.concatenate([s.curve.u[:, : self.width] for s in segments]),
+            np.concatenate([s.curve.kind for s in segments]),
+        )
+        labels, shown = np.full(len(u), "", object), np.ones(len(u), bool)
+        labels[kinds != 0] = np.append(self._listed.labels, "")[self._listed.places]
+        joints = lengths.cumsum()[:-1][np.diff(numbers) == 0]
+        shown[joints] = (
+            (kinds[joints] != kinds[joints - 1]) | (kinds[joints] == Kind.BEB) | (kinds[joints] == Kind.BEB_FOLD)
+        )
+        counts, curves = np.concatenate([*map(unstable, segments)]), np.array([s.kind for s in segments], object)
+        columns = np.repeat(numbers, lengths), curves.repeat(lengths), counts, labels
+        return self._curves(u[shown], [column[shown] for column in columns])
+
+    def _curves(self, u: Any, columns: Sequence[Any]) -> pd.DataFrame:
+        branch, kind, counts, label = columns
+        before: dict[str, Any] = {"branch": np.array(branch, int)}
+        if len(self.problem.free) > 1:
+            before["kind"] = pd.array(kind, TEXT)
+        counts = np.array(counts, int)
+        return self.frame(u, before, {"stable": counts == 0, "unstable": counts, "label": pd.array(label, TEXT)})
+
+    def ends(self) -> pd.DataFrame:
+        ends = [
+            end
+            for branch in self.branches
+            for end in ((branch[0].curve.u[0], branch[0].first), (branch[-1].curve.u[-1], branch[-1].last))
+        ]
+        names = {
+            "branch": np.arange(len(ends)) // 2 + 1,
+            "end": ["first", "last"] * len(self.branches),
+            "reason": [end.text for _, end in ends],
+        }
+        return self.frame([u[: self.width] for u, _ in ends], names, {})
+
+    def _is_special(self, u: Array) -> bool:
+        marked = (segment.curve.u[row] for _, segment in self.segments() for row in segment.marks)
+        return any(self.problem.distance(u, point) < SAME for point in marked)
+
+    def crossings(self, name: str, levels: list[float]) -> pd.DataFrame:
+        problem = self.problem
+        column = problem.n + problem.free.index(name) if name in problem.free else self.r0
+        rows: list[tuple] = []
+        for level in levels:
+            here: list[tuple] = []
+            for number, segment in self.segments():
+                for u, counts in level_crossings(segment, column, level):
+                    u = u[: self.width]
+                    twins = [k for v, _, kind, k, _ in here if kind == segment.kind and problem.distance(u, v) < TWINS]
+                    # A tiny saddle is as close to the disease-free state, but has another count and no special point.
+                    if not (twins and (counts in twins or self._is_special(u))):
+                        here.append((u, number, segment.kind, counts, ""))
+            rows += here
+        found, *columns = ([row[k] for row in rows] for k in range(5))
+        return self._curves(found, columns).drop(columns=self.heading("label"))

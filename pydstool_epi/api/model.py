@@ -1,0 +1,78 @@
+"""`load`, the one door for every source of models, and the `Model` that it gives."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+import sympy
+
+from ..model import record
+from ..model.errors import ModelError
+from ..model.formats.read import read
+
+
+class Model(record.Model):
+    __doc__ = record.Model.__doc__
+
+    # Each imports what it needs on first use, so that reading a model does not wait for numba.
+
+    def r0(self) -> float:
+        """The basic reproduction number: the spectral radius of the next-generation matrix."""
+        from ..epidemic.reproduction import r0
+
+        return r0(self)
+
+    def strain_r0(self) -> dict[str, float]:
+        """Each strain's reproduction number, by its infected states, as in "E1+I1". R0 is the largest."""
+        from ..epidemic.ensemble import strain_r0
+
+        return strain_r0(self)
+
+    def r0_expression(self) -> sympy.Expr:
+        """R0 in terms of the parameters."""
+        from ..epidemic.closed_forms.r0 import r0_expression
+
+        return r0_expression(self)
+
+    def generator(self) -> Any:
+        """A new PyDSTool `Vode_ODEsystem` for this model, with its exact Jacobian."""
+        from ..legacy.generator import generator
+
+        return generator(self)
+
+    @property
+    def generator_names(self) -> dict[str, str]:
+        """The generator's name for each state and parameter. PyDSTool refuses or rewrites some names."""
+        from ..legacy.generator import generator_names
+
+        return generator_names(self)
+
+
+def load(source: Any, *, infected: Sequence[str] | None = None, ignore_events: bool = False) -> Model:
+    """Read a model.
+
+    Parameters
+    ----------
+    source
+        The name of a bundled model, the path of a TOML, XPPAUT or SBML file, a dict laid out like the TOML file, a
+        PyDSTool ODE generator or its `args`. A `Model` is returned as it is.
+    infected
+        The infected states, in place of those that the source names.
+    ignore_events
+        Leave out the events of an SBML file and the `global` lines of an XPPAUT file, which are otherwise refused.
+
+    Raises
+    ------
+    ModelError
+        If the source cannot be read. The message names the place and the fix.
+    """
+    if isinstance(source, record.Model):
+        if infected is not None:
+            raise ModelError("infected= applies while a model is read. Pass it with the file, name or dict.")
+    else:
+        if any(kind.__module__.startswith("PyDSTool.") for kind in type(source).__mro__):
+            from ..legacy.reader import tables_of
+
+            source = tables_of(source)
+        source = read(source, infected, ignore_events)[0]
+    return source if isinstance(source, Model) else Model(**{f.name: getattr(source, f.name) for f in fields(source)})

@@ -1,0 +1,1 @@
+"""A model's own formulas against the numerics, at drawn values of its parameters."""

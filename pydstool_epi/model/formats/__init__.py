@@ -1,0 +1,1 @@
+"""The readers of model files, and the writer of TOML."""

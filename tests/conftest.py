@@ -1,0 +1,12 @@
+import pytest
+
+
+@pytest.fixture
+def empty_folder(tmp_path, monkeypatch):
+    """A working directory for examples that write files and draw."""
+    from matplotlib import pyplot
+
+    monkeypatch.chdir(tmp_path)
+    pyplot.switch_backend("Agg")
+    yield
+    pyplot.close("all")
