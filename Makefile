@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 TESTS ?= -n 2
 
-.PHONY: run test test-lowest stress lint benchmark clean
+.PHONY: run test test-lowest test-plain stress lint benchmark clean
 
 run: $(VENV)/installed
 	$(BIN)/pydstool-epi diagram two_patch_sivs --vary beta=0.48:0.54 --set alpha=0.05 --out out
@@ -15,6 +15,10 @@ test: $(VENV)/installed
 # Two versions of numba would keep replacing each other's files in one cache.
 test-lowest: $(LOWEST)/installed
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q $(TESTS)
+
+# As on a version of numba that has not been tested.
+test-plain: $(VENV)/installed
+	PYDSTOOL_EPI_PLAIN_NUMBA=1 $(BIN)/pytest -q $(TESTS)
 
 stress: $(VENV)/installed
 	$(BIN)/python -m stress

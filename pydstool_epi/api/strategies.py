@@ -35,7 +35,7 @@ def near_boundary(
     model = load(model)
     box, boundary = checked_ranges(model, ranges), _condition(model, condition)
     return _shares(2 + len(box)).map(
-        lambda shares: beside_boundary(_drawn(model, box, shares[2:]), boundary, box, *shares[:2])
+        lambda shares: load(beside_boundary(_drawn(model, box, shares[2:]), boundary, box, *shares[:2]))
     )
 
 

@@ -94,8 +94,10 @@ def _points(plan: Plan, ensemble: Ensemble, problem: Problem, marked: special.Po
         if plan.strains:
             numbers[1:] = [*ensemble.strains(points.run, points.u[:, n:], plan.strains).values()]
     states = np.where(np.isin(plan.model.states, ensemble.reduction.counters), np.nan, points.u[:, :n])
-    texts = (column.astype(str) for column in (listed.labels, points.kind, details.pop("type")))
-    return Points(rows[points.run], *texts, np.column_stack([points.u[:, n:], *numbers, states, *details.values()]))
+    labels, kinds, types = (column.astype(str) for column in (listed.labels, points.kind, details.pop("type")))
+    return Points(
+        rows[points.run], labels, kinds, types, np.column_stack([points.u[:, n:], *numbers, states, *details.values()])
+    )
 
 
 def _summarise(plan: Plan, parameters: Array, rows: np.ndarray, known: Known | None, answer: Answer) -> None:

@@ -150,7 +150,9 @@ class Problem:
         n, unknowns, first, modes = self.n, code.unknowns, len(self.values), 0 if sparse else self.n
         p = np.concatenate([self._constants(sides)[0], constants, np.zeros(unknowns)])
         pattern = (
-            Pattern(*self.pattern, np.arange(n)) if sparse else Pattern.dense(unknowns - 1 if outputs else n, unknowns)
+            Pattern(self.pattern[0], self.pattern[1], np.arange(n))
+            if sparse
+            else Pattern.dense(unknowns - 1 if outputs else n, unknowns)
         )
         work, held = Work.allocate(p[-unknowns:], pattern, code.outputs, modes), np.zeros(unknowns, bool)
         if pinned is not None:

@@ -11,9 +11,12 @@ Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 # A record must know how many dimensions its arrays have.
-Vector, Matrix = Annotated[Array, 1], Annotated[Array, 2]
-Flags, FlagRows = Annotated[Mask, 1], Annotated[Mask, 2]
-Integers, IntegerRows = Annotated[NDArray[np.int64], 1], Annotated[NDArray[np.int64], 2]
+Vector = Annotated[Array, 1]
+Matrix = Annotated[Array, 2]
+Flags = Annotated[Mask, 1]
+FlagRows = Annotated[Mask, 2]
+Integers = Annotated[NDArray[np.int64], 1]
+IntegerRows = Annotated[NDArray[np.int64], 2]
 
 EPS = float(np.finfo(float).eps)
 GOLDEN = 0.618  # its multiples, less their whole parts, are spread evenly and follow no symmetry of a model

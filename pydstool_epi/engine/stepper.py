@@ -50,7 +50,7 @@ def trace(system: System, curve: Curve, step: float) -> int:
         step, edge = _within_ranges(system, curve, row, step)
         if step <= 0:
             return Stop.RANGE
-        outcome, move = Stop.REJECTED, 0.0
+        outcome, move = int(Stop.REJECTED), 0.0
         if _advance(system, curve, row, step, edge):
             regular = curve.signs[curve.first, ORIENTATION] != 0
             closed = regular and row - curve.first > SHORTEST_LOOP and closes(system, curve, row)

@@ -47,7 +47,9 @@ class Outline(NamedTuple):
         """`of` these runs, which are counted anew from 0."""
         (points, ends, doubts, empty), place = self.of(runs), partial(np.searchsorted, runs)
         ends[:, 0], doubts = place(ends[:, 0]), {int(place(run)): texts for run, texts in doubts.items()}
-        return Outline(points._replace(run=place(points.run)), ends, doubts, {int(place(run)) for run in empty})
+        return Outline(
+            points._replace(run=np.searchsorted(runs, points.run)), ends, doubts, {int(place(run)) for run in empty}
+        )
 
 
 def problem_of(ensemble: Ensemble, anchored: bool = False) -> Problem:
@@ -95,7 +97,7 @@ def outline(ensemble: Ensemble, runs: np.ndarray, ranges: Array) -> Outline:
         return found
     anchored = Outline.join([_outline(batch) for batch in _batches(ensemble, runs, ranges, True, None)])
     infected = problem_of(ensemble).infected
-    endemic, healthy = (each.points.pinned[:, infected].all(axis=1) for each in (found, anchored))
+    endemic, healthy = (each.points.pinned[:, infected].min(axis=1) for each in (found, anchored))
     points = Points.join([anchored.points.take(healthy), found.points.take(~endemic)])
     return found._replace(points=points, empty=found.empty & anchored.empty)
 

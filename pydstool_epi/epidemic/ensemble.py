@@ -90,8 +90,9 @@ class Ensemble:
         If `several` are asked for, a single one is left out.
         """
         matrices = matrices_at(self.model, *self.moved(runs, values))
-        if names is None and len(names := strains_of(self.model, matrices)) == 1 and several:
-            return {}
+        if names is None:
+            names = strains_of(self.model, matrices)
+            names = () if several and len(names) == 1 else names
         return {name: spectral_radius(matrices, map(self.model.infected.index, name.split("+"))) for name in names}
 
 

@@ -35,7 +35,7 @@ def whole(function: Callable, cache: bool) -> Any:
 
 
 def pointer(function: Callable, signature: Any, cache: bool) -> Any:
-    result = CFunc(function, (signature.args, signature.return_type), {}, OPTIONS, _into(_Whole))
+    result: Any = CFunc(function, (signature.args, signature.return_type), {}, OPTIONS, _into(_Whole))
     if cache:
         result._cache = _MendingCache(function)
     result.compile()
@@ -43,7 +43,19 @@ def pointer(function: Callable, signature: Any, cache: bool) -> Any:
 
 
 class _Part(JITCodeLibrary):
-    """A part runs only as a copy that is linked into its caller. Optimising it alone would be wasted."""
+    """A part runs only as a copy that is linked into its caller. Optimising it alone would be wasted.
+
+    So would linking the parts that it calls into it, which numba does at every level. They are only listed.
+    """
+
+    _linking_libraries: list[Any]
+
+    def finalize(self) -> None:
+        self.callees, self._linking_libraries = list(self._linking_libraries), []
+        super().finalize()
+
+    def _verify_declare_only_symbols(self) -> None:
+        pass
 
     def _optimize_final_module(self) -> None:
         pass
@@ -59,6 +71,22 @@ class _Part(JITCodeLibrary):
 
 class _Whole(JITCodeLibrary):
     """Its parts become private, so LLVM drops the arguments that they do not use, and those that it has inlined."""
+
+    _linking_libraries: list[Any]
+
+    def finalize(self) -> None:
+        ordered: dict[Any, None] = {}
+
+        def visit(library: Any) -> None:
+            if library not in ordered:
+                for callee in getattr(library, "callees", ()):
+                    visit(callee)
+                ordered[library] = None
+
+        for library in self._linking_libraries:
+            visit(library)
+        self._linking_libraries = list(ordered)[::-1]  # the linker takes only what is called already
+        super().finalize()
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:

@@ -22,6 +22,7 @@ from .functions import INTERPRETED
 from .operations import OPERATION, AddressType, Operation
 
 _NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean}
+_START = ctypes.c_char.from_buffer  # of an array, found far sooner than by its own `ctypes`
 _WORD = ir.IntType(64)
 
 
@@ -70,7 +71,7 @@ class Record:
                 if field.dtype is None:
                     words.append(value.address if isinstance(field.kind, AddressType) else value)
                 elif value.dtype == field.dtype and value.ndim == field.kind.ndim and value.flags.c_contiguous:
-                    words += value.ctypes.data, *value.shape
+                    words += ctypes.addressof(_START(value)) if value.size else 0, *value.shape
                 else:
                     raise TypeError(f"{type(self).__name__}.{name} must be an {field.kind}.")
             own.setdefault("_memory", self._structure(*words))
