@@ -119,7 +119,7 @@ def _repair(batch: Batch, run: int, attempt: Attempt) -> Attempt:
     curve, failures, (segments, runs) = batch.search.curve, batch.failures[run], batch.segments
     table = batch.search.segments
     own = sorted(segments[runs == run], key=lambda k: table.halves[k].max() != NOTHING)
-    inner = [(first + 1, last) for first, last in table.rows[own] if last - first > 1]
+    inner = [((2 * a + b + 2) // 3, (a + 2 * b) // 3 + 1) for a, b in table.rows[own] if b - a > 1]  # the middle thirds
     return attempt._replace(
         number=attempt.number + 1,
         landmarks=(*attempt.landmarks, *sorted({failure.value for failure in failures if np.isfinite(failure.value)})),

@@ -52,7 +52,7 @@ def trace(system: System, curve: Curve, step: float) -> int:
             return Stop.RANGE
         outcome, move = int(Stop.REJECTED), 0.0
         if _advance(system, curve, row, step, edge):
-            regular = curve.signs[curve.first, ORIENTATION] != 0
+            regular = curve.signs[curve.first, ORIENTATION] != 0 and not curve.zeros[curve.first]
             closed = regular and row - curve.first > SHORTEST_LOOP and closes(system, curve, row)
             if not system.methods.measures_turn:  # a tangent is no more exact than the chord
                 curve.test_error[row + 1, TURN] += curve.u_error[row + 1] / step

@@ -14,7 +14,7 @@ from drawn import SCALE, SEED
 import pydstool_epi as epi
 from pydstool_epi import strategies
 from pydstool_epi.cli import main
-from pydstool_epi.epidemic.claims import draw as claims
+from pydstool_epi.epidemic import bifurcation
 from pydstool_epi.epidemic.claims.sampling import examples
 from pydstool_epi.model.registry import bundled
 
@@ -129,7 +129,8 @@ def test_compound_conditions():
 
 
 def test_the_branch_must_agree_with_the_sign_of_a(monkeypatch):
-    monkeypatch.setattr(claims, "sets_out_backward", lambda *arguments: True)
+    reaches = bifurcation.reaches
+    monkeypatch.setattr(bifurcation, "reaches", lambda *of: [each._replace(backward=True) for each in reaches(*of)])
     found = row(SIS, 1, backward="h > 0")
     assert not found.holds and "The numerics are at fault" in found.note
 

@@ -156,6 +156,6 @@ def test_a_faulty_file(tmp_path, old, new, message):
 
 def test_without_libsbml(monkeypatch):
     monkeypatch.setitem(sys.modules, "libsbml", None)
-    monkeypatch.delitem(sys.modules, "pydstool_epi.model.sbml", raising=False)
+    monkeypatch.delitem(sys.modules, "pydstool_epi.model.formats.sbml", raising=False)
     with pytest.raises(epi.ModelError, match="pip install python-libsbml"):
         epi.load(SIR)

@@ -159,7 +159,8 @@ def test_a_generator_loads_with_its_present_values():
         bounds=Frozen({"E": (0, 1), "I0": (0, 2)}),
     )
     assert epi.load(generator) == epi.load(copy.deepcopy(generator)) == expected
-    assert model_of(generator) == (expected, model.generator_names)
+    read, names = model_of(generator)
+    assert (epi.load(read), names) == (expected, model.generator_names)
     assert model.generator().pars["beta"] == 2
 
 

@@ -24,7 +24,7 @@ def check_against_rhs(generator):
         rates = generator.Rhs(0, {names[state]: value for state, value in values.items()})
         ours = {names[state]: float(model.equations[state].xreplace(exact)) for state in model.states}
         assert [ours[name] for name in generator.query("vars")] == pytest.approx(rates, rel=1e-11)
-    return model
+    return epi.load(model)
 
 
 def symbolic():

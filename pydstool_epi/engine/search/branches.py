@@ -17,10 +17,10 @@ from .nodes import (
     End,
     begin_at_node,
     is_within_degenerate,
+    overrun_step,
     reach_branch_point,
     reach_degenerate,
     reach_kink,
-    reach_overrun,
 )
 from .state import NOTHING, Fault, Search, fail, next_free
 
@@ -210,9 +210,11 @@ def _follow(search: Search, step: float) -> End:
         since = curve.last
         stop = trace(system, curve, step)
         end = reach_degenerate(search, since)
-        if end == GOES_ON and search.attempt:  # it is too rare to look for at first
-            end = reach_overrun(search, since, curve.last - int(stop == Stop.SINGULAR))
-        if end == GOES_ON and stop == Stop.SINGULAR:
+        # A step that hides a known branch point is too rare to look for in the first attempt.
+        row = overrun_step(search, since, curve.last - int(stop == Stop.SINGULAR)) if search.attempt else NOTHING
+        if end == GOES_ON and row != NOTHING:
+            step, curve.last = distance_from(system, curve.u[row], curve.u[row + 1]) / 4, row
+        elif end == GOES_ON and stop == Stop.SINGULAR:
             if not is_within_degenerate(search):
                 step = distance_from(system, curve.u[curve.last - 1], curve.u[curve.last]) / 4
                 end = reach_branch_point(search)

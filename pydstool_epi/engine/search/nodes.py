@@ -12,7 +12,7 @@ from ..ends import Reason
 from ..faces import NEGLIGIBLE, find_face, is_undefined
 from ..jit import compiled
 from ..kink import Joint, cross_surface
-from ..locate import SAME, passes, zero_of
+from ..locate import SAME, zero_of
 from ..monitor import begin
 from ..stepper import resolution
 from ..system import System, at_range_end, distance_from, evaluate, unit
@@ -27,6 +27,7 @@ SIMPLE_RADIUS, KINK_RADIUS = 3e-8, 1e-7  # how sharply such nodes are known, in 
 BESIDE_POLE = 1e-3  # a step this short is as near as a curve need get to a place with no field
 CLEARLY = 4  # a curve arrives by a half-branch if each other one is at this many times the angle
 ALONG = 0.05  # at a degenerate point, a curve that arrives at a greater angle than this is on a new branch
+DETOUR = 1.1  # a point is beside a step if the way by it is no more than this many times as long
 AT_END = 1e-13  # of the range
 
 
@@ -123,7 +124,7 @@ def _estimate(search: Search, row: int, length: float) -> int:
     for pinned in system.pinned:
         on_face |= pinned  # there the curve is regular, and can be solved for
     zero_of(system, curve, row, first if zeros > 1 else ORIENTATION, on_face, search.points)
-    within = distance_from(system, curve.u[row], search.points.u[0]) <= 1.1 * length
+    within = distance_from(system, curve.u[row], search.points.u[0]) <= DETOUR * length
     for j in range(len(u)):
         u[j] = search.points.u[0, j] if within else (curve.u[row, j] + curve.u[row + 1, j]) / 2
     share = distance_from(system, curve.u[row], u) / length
@@ -220,20 +221,17 @@ def reach_degenerate(search: Search, since: int) -> End:
 
 
 @compiled
-def reach_overrun(search: Search, since: int, before: int) -> End:
-    """Cut the curve where, between these rows, it has gone through a known branch point that its tests did not show."""
+def overrun_step(search: Search, since: int, before: int) -> int:
+    """The first step between these rows that goes by a known branch point, and could be shorter; or NOTHING."""
     system, curve, nodes = search.system, search.curve, search.nodes
     for row in range(max(since, curve.first + 1), before):
-        for node in range(nodes.first, nodes.count):
-            beyond_start = nodes.zeros[node] and distance_from(system, curve.u[curve.first], nodes.u[node]) > 2 * SAME
-            if beyond_start and nodes.simple[node] and passes(system, curve, row, nodes.u[node]):
-                for j in range(len(search.direction)):
-                    search.direction[j] = curve.u[row, j] - curve.u[row + 1, j]
-                half, angle, next_angle = _closest_half(search, node)
-                if CLEARLY * angle < next_angle and not search.halves.taken[half]:
-                    curve.last = row
-                    return _arrive(search, half)
-    return GOES_ON
+        a, b = curve.u[row], curve.u[row + 1]
+        length = distance_from(system, a, b)
+        for node in range(nodes.first, nodes.count if length > 2 * resolution(curve, row) else 0):
+            way = distance_from(system, a, nodes.u[node]) + distance_from(system, b, nodes.u[node])
+            if nodes.zeros[node] and nodes.simple[node] and way < DETOUR * length:
+                return row
+    return NOTHING
 
 
 @compiled
