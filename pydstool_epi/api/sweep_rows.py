@@ -16,6 +16,7 @@ from ..epidemic.critical import around, critical_values
 from ..epidemic.ensemble import Ensemble
 from ..epidemic.subthreshold import Known
 from ..model.errors import ModelError
+from ..model.record import model_with
 from .diagram import explore_diagram
 from .sweep_plan import DONE, FAILED, INCOMPLETE, Answer, Chunk, Plan, Points
 
@@ -48,19 +49,21 @@ def answer_chunk(plan: Plan, chunk: Chunk) -> Arrays:
 
 def _answer(plan: Plan, parameters: Array, rows: np.ndarray, answer: Answer) -> None:
     """Rows are run together, under the reduction that they share. One that this does not suit is run by itself."""
-    alone = rows
-    if len(plan.varied) == 1:
-        with suppress(ModelError):
-            alone = _answer_together(plan, parameters, rows, answer)
+    alone, before = rows, len(answer.points)
+    try:
+        alone = _answer_together(plan, parameters, rows, answer) if len(plan.varied) == 1 else rows
+    except MemoryError:
+        raise
+    except Exception:  # by themselves, the rows show whose fault it is
+        del answer.points[before:]
+        answer.status[rows], answer.reason[rows] = DONE, ""
     for row in alone.tolist():
         with _recorded(answer, row):
-            ensemble, found, _ = explore_diagram(Ensemble(plan.model, {}, parameters).model_at(row), plan.ranges, None)
+            ensemble, found, _ = explore_diagram(model_with(plan.model, parameters[row]), plan.ranges, None)
             marked = special.Points.of(found.problem, (segment for branch in found.branches for segment in branch))
             answer.points.append(_points(plan, ensemble, found.problem, marked, np.array([row])))
             _doubt(answer, row, "", found.all_doubts())
-    if len(alone := alone[answer.status[alone] != FAILED]):
-        for together in [alone] if len(plan.varied) == 2 else alone[:, None]:
-            _summarise(plan, parameters, together, None, answer)
+            _summarise(plan, parameters, np.array([row]), None, answer)
 
 
 def _answer_together(plan: Plan, parameters: Array, rows: np.ndarray, answer: Answer) -> np.ndarray:

@@ -15,7 +15,7 @@ from .failures import Failure
 from .points import Points
 from .problem import Problem
 from .search import problem_of, segment_of
-from .segment import Branch
+from .segment import Branch, Segment
 from .window import within
 
 MOST_DOUBTS = 6
@@ -103,16 +103,16 @@ class Batch:
         def system(pinned: bytes, sides: bytes) -> System:
             return problem.system(pinned=np.frombuffer(pinned, bool), sides=np.frombuffer(sides))
 
-        def segment(k: int, falling: bool) -> Branch:
+        def segment(k: int, falling: bool) -> Segment:
             own = system(table.pinned[k].tobytes(), table.sides[k].tobytes())
-            return [segment_of(search, k, own, (table.position[k] < 0) != falling)]
+            return segment_of(search, k, own, (table.position[k] < 0) != falling)
 
         branches = []
         for _, group in groupby(range(firsts[run], firsts[run + 1]), table.branch.__getitem__):
             chain = sorted(group, key=table.position.__getitem__)
             start, end = table.rows[chain[0], int(table.position[chain[0]] < 0)], table.rows[chain[-1], 1]
             falling = bool(search.curve.u[start, -1] > search.curve.u[end, -1])
-            branches.append([piece for k in chain[:: -1 if falling else 1] for piece in segment(k, falling)])
+            branches.append([segment(k, falling) for k in chain[:: -1 if falling else 1]])
         return branches
 
 

@@ -17,7 +17,7 @@ from ..engine.search.explore import INFINITE, NARROWEST, RANGE_FLOOR
 from ..engine.search.survey import NO_FLOOR
 from ..engine.stability import eigenvalue_tests
 from ..engine.system import Methods, Pattern, System, Work, at_range_end, tabulate
-from ..model.record import Frozen, Model
+from ..model.record import Model, model_with
 from .sparse.linalg import SparseSolver
 
 LARGE = 64  # with more states than this, dense linear algebra is too slow
@@ -91,10 +91,8 @@ class Problem:
         return whole
 
     def with_values(self, values: Array) -> "Problem":
-        if (values == self.values).all():
-            return self
-        parameters = Frozen(dict(zip(self.model.parameters, values.tolist(), strict=True)))
-        return dataclasses.replace(self, model=dataclasses.replace(self.model, parameters=parameters))
+        same = (values == self.values).all()
+        return self if same else dataclasses.replace(self, model=model_with(self.model, values))
 
     def with_range(self, low: float, high: float) -> "Problem":
         """The problem with another range of its last parameter."""

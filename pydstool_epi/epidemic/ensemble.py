@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +10,7 @@ from ..codegen.systems import field_of
 from ..continuation.problem import LARGE
 from ..engine.arrays import Array
 from ..model.errors import ModelError
-from ..model.record import Frozen, Model
+from ..model.record import Model, model_with
 from .disease_free import HealthyFace, disease_free_state, influences
 from .reduction import Reduction, reduction
 from .reproduction import matrices_at, r0, r0_at, spectral_radius
@@ -36,8 +35,7 @@ class Ensemble:
         return len(self.parameters)
 
     def model_at(self, run: int) -> Model:
-        values = zip(self.model.parameters, self.parameters[run].tolist(), strict=True)
-        return self.model if self._own else replace(self.model, parameters=Frozen(dict(values)))
+        return self.model if self._own else model_with(self.model, self.parameters[run])
 
     @cached_property
     def reduction(self) -> Reduction:
@@ -66,7 +64,7 @@ class Ensemble:
         for row in np.flatnonzero(open_rows).tolist():
             states[row] = np.nan
             with suppress(ModelError):
-                states[row] = disease_free_state(Ensemble(self.model, {}, parameters).model_at(row))
+                states[row] = disease_free_state(model_with(self.model, parameters[row]))
         return states
 
     def moved(self, runs: np.ndarray, values: Array) -> tuple[Array, Array]:

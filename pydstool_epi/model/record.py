@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from numbers import Rational, Real
@@ -74,6 +74,11 @@ class Model:
                 raise ModelError(f"{name} is set twice, once as {given!r}. Keep one of the values.")
             changed[name] = number(value, f"the value of {given}")
         return replace(self, parameters=Frozen({**self.parameters, **changed}))
+
+
+def model_with(model: Model, values: Iterable[float]) -> Model:
+    """The model with these values of all its parameters, in their order. They are not checked."""
+    return replace(model, parameters=Frozen(dict(zip(model.parameters, map(float, values), strict=True))))
 
 
 def spelled(name: str, names: Collection[str], ignores_case: bool) -> str:

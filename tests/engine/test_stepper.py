@@ -12,7 +12,7 @@ from pydstool_epi.engine.ends import Reason, reason_for
 from pydstool_epi.engine.stepper import LONGEST, MAX_ANGLE, MOST_ROWS, Stop
 
 CIRCLE = "x^2 + a^2 - 1"
-VAGUE = "log(exp(40*a) + x) - 40*a"  # the line x = 0, which rounding hides as a grows
+VAGUE = "log(exp(90*(a + 2)) + x) - 90*(a + 2)"  # the line x = 0, which rounding hides as a grows
 
 
 def system_of(rate, ends=(-2, 2), bounds=None):
@@ -78,7 +78,7 @@ def test_the_last_step_holds_the_bound_that_stops_it():
     [
         ("x*(1 - a) - 1", (1, 0), (-2, 2), Reason.INFINITY),
         ("x - (1 - a)^2.5", (1, 0), (-2, 2), Reason.UNDEFINED),
-        (VAGUE, (0, 0), (-2, 2), Reason.STALLED),
+        (VAGUE, (0, -1.9), (-2, 2), Reason.STALLED),
         ("x - sin(3000*a)", (0, 0), (-2, 2), Reason.TOO_LONG),
     ],
 )
@@ -89,6 +89,6 @@ def test_each_kind_of_trouble_has_its_reason(rate, point, ends, reason):
 
 
 def test_a_stall_beside_the_end_of_the_range_is_no_trouble():
-    _, curve, stop = traced(VAGUE, (0, 0))
-    reason = Reason(reason_for(system_of(VAGUE, (-2, curve.u[-1, 1] + 1e-5)), curve, int(stop)))
+    _, curve, stop = traced(VAGUE, (0, -1.9))
+    reason = Reason(reason_for(system_of(VAGUE, (-2, curve.u[-1, 1] + 2e-5)), curve, int(stop)))
     assert reason is Reason.EDGE and not reason.trouble

@@ -281,3 +281,14 @@ def test_no_row_has_a_fold_at_the_tip_of_a_pitchfork():
     asymmetry = abs(points["I1"] - points["I2"])[points["kind"] == "LP"]
     assert (asymmetry < 1e-7).sum() == 600 <= (points["kind"] == "BP").sum()
     assert not asymmetry.between(1e-7, 1e-2).any()
+
+
+def test_an_error_among_rows_that_run_together_fails_its_own_row_only(monkeypatch):
+    def bifurcations(source, name, parameters, whole=sweep_rows.bifurcations, **options):
+        if (parameters == 7).any():
+            raise np.linalg.LinAlgError("Singular matrix")
+        return whole(source, name, parameters, **options)
+
+    monkeypatch.setattr(sweep_rows, "bifurcations", bifurcations)
+    result = sivs({"omega": [6, 7, 8]}, workers=1)
+    assert list(result.summary.status) == ["done", "failed", "done"] and list(result.run) == [0, 0, 1, 1, 2, 2]
