@@ -58,7 +58,7 @@ _TEXTS = {
 @compiled
 def reason_for(system: System, curve: Curve, stop: int) -> int:
     """The `Reason` for a stop at the last row."""
-    if stop == Stop.RANGE:
+    if stop == Stop.RANGE or (stop == Stop.TOO_LONG and at_range_end(system, curve.u[curve.last], AT_END)):
         return Reason.RANGE
     if stop == Stop.CLOSED:
         return Reason.CLOSED

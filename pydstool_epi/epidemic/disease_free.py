@@ -21,7 +21,7 @@ from .reduction import Reduction, reduction
 
 # Guesses for a population that seems extinct, as multiples of the largest state. Newton's method comes down from
 # above to the largest equilibrium, but only through a few decades.
-ABUNDANT = (1e6, 1e3, 1)
+ABUNDANT = (1e6, 1e3, 1, 1e9, 1e12)
 
 
 class HealthyFace:

@@ -82,3 +82,8 @@ def test_a_tiny_saddle_hides_no_endemic_state(power, ends):
     found = d.at({"lam": np.mean(ends)})
     assert (found["R"] > 0.5).sum() == 1
     assert d.complete == (len(found) == 3)
+
+
+@pytest.mark.parametrize("low", np.linspace(0, 0.05, 12))
+def test_r0_is_not_held_against_the_branch_on_which_the_vectors_are_extinct(low):
+    assert epi.diagram(REFERENCE / "literature" / "chitnis.toml", {"psi_v": (low, 0.3)}).complete

@@ -62,3 +62,9 @@ def test_two_living_populations_need_a_choice():
     with pytest.raises(epi.ModelError, match="several stable"):
         build("I", lines).r0()
     assert build("I", lines, {"b": 1, "g": 1}, start={"S": 2.8}).r0() == pytest.approx(3)
+
+
+def test_vectors_are_found_many_decades_away():
+    capacities = np.array([1e7, 1e12, 1e17])
+    found = r0_values(allee("with larvae"), ("K",), capacities[:, None])
+    assert found == pytest.approx([expected(K=K) for K in capacities], rel=1e-9)

@@ -197,7 +197,8 @@ def carry_on(search: Search) -> float:
 def look_up_healthy(search: Search, runs: Integers, points: Matrix, unstable: Integers) -> None:
     """How many eigenvalues are unstable at each of these disease-free states, as the diagram of its run has it.
 
-    That is NOTHING if the state is on no branch, and UNSETTLED between two special rows.
+    That is NOTHING if the state is on no branch, and UNSETTLED between two special rows. Where two branches
+    cross, as when vectors can just live, R0 belongs to the more stable one.
     """
     plain, curve, rows, n = search.plain, search.curve, search.segments.rows, search.plain.states
     for k in range(len(runs)):
@@ -210,4 +211,5 @@ def look_up_healthy(search: Search, runs: Integers, points: Matrix, unstable: In
             for row in range(first, last if is_healthy(search.prior, curve.u[(first + last + 1) // 2]) else first):
                 if (curve.u[row, n] - u[n]) * (curve.u[row + 1, n] - u[n]) <= 0 and passes(plain, curve, row, u):
                     regular = row + int(curve.kind[row] != Kind.NONE)
-                    unstable[k] = UNSETTLED if curve.kind[regular] else curve.unstable[regular]
+                    count = UNSETTLED if curve.kind[regular] else curve.unstable[regular]
+                    unstable[k] = count if unstable[k] == NOTHING else min(count, unstable[k])

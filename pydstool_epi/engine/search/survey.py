@@ -20,17 +20,15 @@ STARTS = 6  # values across the range at which the user's guess is tried, beside
 @compiled
 def survey(system: System, prior: Prior, seeds: Seeds, within_face: bool) -> None:
     """Stack up equilibria, with those that the user's guess leads to on top. `within_face`, there is no infection."""
-    n, u, invariant = system.states, seeds.guess, False
+    n, u = system.states, seeds.guess
     copy(prior.infected, system.pinned)
     for k in range(prior.on_face if prior.epidemic else 0):
         _guess_any_magnitude(system, prior, seeds, (k + 0.5) / prior.on_face)
         if _solve(system, prior, u, Deflation.NONE):
-            invariant |= is_disease_free(system, prior, u)
             accept(seeds)
     if not within_face:
         fill(system.pinned, False)
-    # With a disease-free state to set out from, the scan finds the endemic states at less cost.
-    for k in range(0 if within_face or (invariant and prior.dense) else prior.off_face):
+    for k in range(0 if within_face else prior.off_face):
         _guess_any_magnitude(system, prior, seeds, (k + 0.5) / prior.off_face)
         if _solve(system, prior, u, choose_deflation(prior, seeds)):
             accept(seeds)
