@@ -17,10 +17,11 @@ from ..engine.curve import Curve, Kind
 from ..engine.ends import Reason
 from ..engine.events import fill_signs
 from ..engine.locate import SAME
+from ..engine.search.units import SIGNED_FLOOR
 from ..engine.system import System
 from ..model.record import Frozen, Model
 from .codim2 import events as codim2
-from .codim2.defining import Seed, fold_system, hopf_system, null_vectors, start_curve
+from .codim2.defining import Seed, fold_system, hopf_system, is_unfolded, null_vectors, start_curve
 from .codim2.plane import NEAR, follow
 from .events import Event, insert
 from .half_branch import HalfBranch, trace_half_branch
@@ -31,6 +32,10 @@ from .segment import Segment, root_of, start
 
 # Half of a window, in sizes of a state and of a parameter. They are irregular, so that no special point is on an edge.
 STATE_REACH, PARAMETER_REACH, MARGIN = 31.4159, 0.871, 0.0137
+EXACT = 1e-12  # a guess this near the curve is on it
+AT_REST, SINGULAR = 1e-9, 1e-10  # a rate, and a singular value, that are 0 beside the terms of their equations
+AROUND, ALONG = 0.03, 0.9995  # of the chords from a degenerate point: the longest, and the cosine of two on one branch
+AT_GOAL, ONWARD = 1e-9, 0.9  # how near the start a curve must come, and with what cosine to its old direction
 
 Piece = tuple[Problem, Segment]
 
@@ -54,7 +59,7 @@ class Single:
         )
         sizes = _parameter_sizes(problem, guess)
         self._problem = replace(
-            problem, floor=np.r_[problem.floor[:n], 0.03 * sizes], size=np.r_[self._admissible.size[:n], sizes]
+            problem, floor=np.r_[problem.floor[:n], SIGNED_FLOOR * sizes], size=np.r_[self._admissible.size[:n], sizes]
         )
 
     def window(self, u: Array) -> Problem:
@@ -98,7 +103,7 @@ class Single:
         guess, n = self.guess, problem.n
         nearest, candidates = guess.copy(), polish(problem, guess[None])
         if solve_on_plane(problem.plain, nearest, _null_vector(problem, guess)[1] / problem.weights(guess) ** 2):
-            if problem.distance(guess, nearest) < 1e-12:
+            if problem.distance(guess, nearest) < EXACT:
                 return nearest
             if not (np.linalg.norm(candidates - guess, axis=1) < 10 * np.linalg.norm(nearest - guess)).any():
                 return nearest
@@ -160,7 +165,7 @@ class Single:
             values, sizes = problem.tabulate(equilibria, u[None])[0, -2 * count :].reshape(2, -1)
             surface = int((abs(values) / (sizes + 1e-300)).argmin())
         started = start_curve(problem, Seed(kind, u, problem.sides_at(u), surface=surface))
-        return None if started and _unfolded(problem, *started) else started
+        return None if started and is_unfolded(problem, *started) else started
 
     def _slide(self, problem: Problem, u: Array) -> Array:
         """A better guess, by a Newton's method that is patient."""
@@ -178,7 +183,8 @@ class Single:
         v = np.r_[null_vectors(problem, u[None], sides)[1][0], 0, 0]
         if direction is not None and (v * direction / weights**2).sum() < 0:
             v = -v
-        tries = (start_curve(problem, Seed("LP", u + step * v, sides, v / weights**2)) for step in (NEAR, 0.01, 0.03))
+        steps = NEAR, AROUND / 3, AROUND
+        tries = (start_curve(problem, Seed("LP", u + step * v, sides, v / weights**2)) for step in steps)
         return next((started for started in tries if started and started[0] == "LP"), None)
 
 
@@ -191,9 +197,9 @@ def branches_at(problem: Problem, u: Array) -> Array:
         return none if crossing.gap or problem.distance(u, crossing.u) > SAME else crossing.lines
     near = around(problem, u.copy(), critical)
     gaps = problem.distance(u, near)
-    chords = ((near - u) / np.maximum(gaps, SAME)[:, None])[np.argsort(gaps)][np.sort(gaps) < 0.03]
+    chords = ((near - u) / np.maximum(gaps, SAME)[:, None])[np.argsort(gaps)][np.sort(gaps) < AROUND]
     units = chords / problem.weights(u)
-    return chords[~np.triu(abs(units @ units.T) > 0.9995, 1).any(axis=0)]
+    return chords[~np.triu(abs(units @ units.T) > ALONG, 1).any(axis=0)]
 
 
 def _null_vector(problem: Problem, u: Array) -> tuple[Array, Array]:
@@ -207,8 +213,8 @@ def _null_vector(problem: Problem, u: Array) -> tuple[Array, Array]:
 def _critical(problem: Problem, u: Array) -> int:
     """How many eigenvalues vanish at u, if it is a branch point."""
     field, sizes, _ = problem.linearise(u)
-    on_curve = (abs(field) <= 1e-9 * (sizes + problem.row_sizes(u, problem.sides_at(u)))).all()
-    return int((_null_vector(problem, u)[0] < 1e-10).sum()) if on_curve else 0
+    on_curve = (abs(field) <= AT_REST * (sizes + problem.row_sizes(u, problem.sides_at(u)))).all()
+    return int((_null_vector(problem, u)[0] < SINGULAR).sum()) if on_curve else 0
 
 
 def _parameter_sizes(problem: Problem, u: Array) -> Array:
@@ -226,11 +232,6 @@ def _left_window(problem: Problem, segment: Segment) -> bool:
     u = segment.curve.u[-1, : problem.width]
     at_edge = (np.minimum(u - problem.lower, problem.upper - u) < 0.1 * (problem.upper - problem.lower)).any()
     return bool(at_edge) and segment.last in (Reason.RANGE, Reason.BOUND)
-
-
-def _unfolded(problem: Problem, kind: str, system: System, curve: Curve) -> bool:
-    """Whether Moore's system has a solution only because it may perturb the field."""
-    return kind == "BP" and len(system.floor) > 2 * problem.n + 2 and abs(curve.u[0, problem.n + 2]) > 1e-11
 
 
 def _codimension_two(problem: Problem, segment: Segment) -> list[Event]:
@@ -274,7 +275,7 @@ def _degenerate_folds(problem: Problem, segment: Segment) -> Iterator[Event]:
 def _meeting(problem: Problem, u: Array, sides: Array) -> Array | None:
     """Where a curve of branch points meets a fold curve near u. Only the former is regular, and knows the place."""
     started = start_curve(problem, Seed("BP", u, sides))
-    if not started or started[0] != "BP" or _unfolded(problem, *started):
+    if not started or started[0] != "BP" or is_unfolded(problem, *started):
         return None
     (_, system, middle), reach = started, 0.05 * problem.weights(u)
     np.maximum(system.lower[: len(u)], u - reach, out=system.lower[: len(u)], where=np.arange(len(u)) >= problem.n)
@@ -296,13 +297,13 @@ def _close(problem: Problem, segment: Segment, goal: Array, tangent: Array) -> N
         return (points.u[:, : len(goal)] - goal) @ normal
 
     gaps, steps = ahead(curve), problem.distance(curve.u[:-1], curve.u[1:])
-    passes = (gaps[:-1] < -1e-9) & (gaps[1:] >= -1e-9) & (problem.distance(curve.u[:-1], goal) < 1.5 * steps)
+    passes = (gaps[:-1] < -AT_GOAL) & (gaps[1:] >= -AT_GOAL) & (problem.distance(curve.u[:-1], goal) < 1.5 * steps)
     for row in map(int, np.flatnonzero(passes)):
-        if gaps[row + 1] > 1e-9:
+        if gaps[row + 1] > AT_GOAL:
             point = root_of(segment.system, curve, row, lambda point: ahead(point)[0])
         else:
             point = curve.rows(row + 1, row + 2)
-        along = point.tangent[0, : len(goal)] @ normal > 0.9  # and not across, at a branch point
+        along = point.tangent[0, : len(goal)] @ normal > ONWARD  # and not across, at a branch point
         if along and problem.distance(goal, point.u[0]) < SAME:
             segment.curve, segment.last = Curve.join(curve.rows(0, row + 1), point), Reason.CLOSED
             return

@@ -16,9 +16,9 @@ MAX_ANGLE = 0.15  # between neighbouring tangents, in radians
 GROWTH = 2.5  # of a step over the last, at most
 MARGIN = 0.7  # the next step aims at this share of the angle, and of the move of an eigenvalue, that are allowed
 STEPS_PER_RANGE = 40  # at least
-SHORT_OF = 5e-6  # a step lands this share of the range before a landmark, as the curve may be singular just there
+SHORT_OF = 5e-6  # a step lands this far, in the metric, before a landmark, as the curve may be singular just there
 ASYMPTOTE = 1e-12  # a curve that cannot get nearer than this to the end of a range only tends to it
-PATIENCE = 32  # a curve is lost in rounding after this many steps that are hardly longer than their own error
+PATIENCE, VAGUE = 32, 0.01  # a curve is lost in rounding after this many steps whose error is this share of them
 SHORTEST_LOOP = 8  # steps
 MOST_ROWS = 16_384  # of one curve
 
@@ -73,7 +73,7 @@ def trace(system: System, curve: Curve, step: float) -> int:
         if outcome != Stop.ACCEPTED:
             return outcome
         step = _next_step(system, curve, row, step, move)
-        lost = lost + 1 if curve.u_error[row + 1] > min(step, 0.01) / 100 else 0
+        lost = lost + 1 if curve.u_error[row + 1] > min(VAGUE * step, VAGUE**2) else 0
         if lost == PATIENCE:
             curve.last -= PATIENCE
             return Stop.STALLED
@@ -89,7 +89,7 @@ def _within_ranges(system: System, curve: Curve, row: int, step: float) -> tuple
     u, tangent, edge = curve.u[row], curve.tangent[row], -1
     for j in range(system.states, system.states + system.free):
         step = min(step, system.pace * (system.upper[j] - system.lower[j]) / STEPS_PER_RANGE / abs(tangent[j]))
-    n, margin = system.states, SHORT_OF * system.cap[system.states]
+    n, margin = system.states, SHORT_OF * system.work.weights[system.states]
     for k in range(len(system.landmarks)):
         ahead = system.landmarks[k] - u[n] if tangent[n] > 0 else u[n] - system.landmarks[k]
         if ahead > 2 * margin:

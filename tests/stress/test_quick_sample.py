@@ -36,6 +36,10 @@ def test_hard_case_is_right(name):
     assert faults(name, ["points", "counts", "cut"]) == []
 
 
+def test_a_threshold_at_a_peak_of_r0_that_barely_passes_1():
+    assert faults("climate.288486.166", ["threshold"]) == []
+
+
 def test_a_sweep_finds_an_isola_that_one_level_of_the_scan_lies_in():
     assert faults("climate.12.0", ["sweep"]) == []
 

@@ -23,6 +23,7 @@ Count = tuple[int, int]
 
 DETOURS = (0.5, 0.15, 0.85)  # where a way may turn a corner, as shares of its free stretch
 SHORTEST_ARC = 0.01  # of the rectangle. Curves that touch seem to cross many times, and leave shorter ones.
+ACROSS = 0.05  # the sine of the least angle at which two curves cross. A mirror image runs along a curve.
 
 
 class Slice(NamedTuple):
@@ -125,7 +126,7 @@ def _arcs(lines: list[Array]) -> Iterator[Array]:
         for row, (start, chord) in enumerate(zip(line[:-1], np.diff(line, axis=0), strict=True)):
             area = _cross(chord, chords)
             ours, theirs = _cross(starts - start, chords) / area, _cross(starts - start, chord) / area
-            steep = abs(area) > 0.05 * np.hypot(*chord) * np.hypot(*chords.T)  # a mirror image runs along, not across
+            steep = abs(area) > ACROSS * np.hypot(*chord) * np.hypot(*chords.T)
             cuts += [*(row + ours[steep & (abs(ours - 0.5) < 0.499999) & (abs(theirs - 0.5) <= 0.5)])]
         for first, last in pairwise(sorted(cuts)):
             rows = np.r_[first, np.ceil(first) : last, last]

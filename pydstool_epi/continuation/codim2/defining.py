@@ -16,6 +16,14 @@ from ..segment import start
 States = tuple[int, ...]
 
 SINGULAR = 1e-10  # a singular value of J, with its rows of size 1, that is 0 but for rounding
+ON_FACE = 1e-5  # a state this small, in the metric, is 0. Nearer to a face, a fold is lost in rounding.
+REACH = 0.1  # in the metric: a curve that is further from its seed is another one
+SHARP = 1e-7  # the largest rounding error of a curve's first point
+ON_BOUND, ON_LIMIT = 1e-12, 1e-9  # how far that point may be beyond a range, and beyond a bound or a surface
+NO_PART = 1e-7  # of a null vector's largest entry
+NO_EFFECT = 1e-9  # of a parameter on the singularity, in the metric
+SADDLE, REAL = 1e-6, 1e-9  # a product of two eigenvalues is clearly negative; and has no imaginary part
+UNFOLDED = 1e-11  # Moore's system perturbs the field by more than rounding
 
 
 class Seed(NamedTuple):
@@ -69,8 +77,8 @@ def hopf_system(problem: Problem, u: Array, sides: Array, pinned: Mask) -> tuple
     first, second = np.triu_indices(n, 1)
     products = values[:, first] * values[:, second]
     sums = abs(values[:, first] + values[:, second])
-    saddles = products.real < -1e-6 * abs(values).max(axis=1, keepdims=True) ** 2
-    pair = np.where(saddles | (abs(products.imag) > 1e-9 * abs(products)), np.inf, sums).argmin(axis=1)
+    saddles = products.real < -SADDLE * abs(values).max(axis=1, keepdims=True) ** 2
+    pair = np.where(saddles | (abs(products.imag) > REAL * abs(products)), np.inf, sums).argmin(axis=1)
     total, kappa = (values[:, first] + values[:, second])[rows, pair].real, products[rows, pair].real
     square = jacobians @ jacobians - total[:, None, None] * jacobians + kappa[:, None, None] * np.eye(n)
     plane = np.linalg.svd(square)[2][:, -2:]
@@ -100,16 +108,16 @@ def _moore_system(problem: Problem, u: Array, sides: Array, pinned: Mask) -> tup
 def _leaves_face(problem: Problem, u: Array, v: Array, pinned: Mask) -> bool:
     """Whether the null vector v points out of the pinned face, so that the point is a branch point and no fold."""
     v = abs(v / problem.weights(u)[: problem.n])
-    return bool((v[pinned[: problem.n]] > 1e-7 * v.max()).any())
+    return bool((v[pinned[: problem.n]] > NO_PART * v.max()).any())
 
 
 def start_curve(problem: Problem, seed: Seed) -> tuple[str, System, Curve] | None:
     """The kind of the curve that a seed is on, its system and one point of it."""
     kind, u, sides = seed.kind, seed.u.copy(), seed.sides[: len(problem.field.surfaces)]
-    if (kind == "H" and problem.n < 2) or problem.undefined_at(u, sides, 1e-5):
+    if (kind == "H" and problem.n < 2) or problem.undefined_at(u, sides, ON_FACE):
         return None
     # Within rounding of a face, the equations of a fold hold all along a curve of branch points.
-    pinned = problem.snap_to_face(u, sides, 1e-5)
+    pinned = problem.snap_to_face(u, sides, ON_FACE)
     if kind == "BEB":
         system, (full,) = problem.system(systems.kinks, seed.surface, pinned=pinned, sides=sides), u[None]
     elif kind == "H":
@@ -124,15 +132,15 @@ def start_curve(problem: Problem, seed: Seed) -> tuple[str, System, Curve] | Non
     normal[: len(u)] = (
         _tangent(system, full, weights)[: len(u)] / weights[: len(u)] if seed.normal is None else seed.normal
     )
-    if not solve_on_plane(system, full, normal) or problem.distance(u, full) > 0.1:
+    if not solve_on_plane(system, full, normal) or problem.distance(u, full) > REACH:
         return None
     curve = start(system, full, normal * weights**2)
-    if curve is None or curve.u_error[0] > 1e-7 or (full < system.lower - 1e-12 * weights)[problem.n :].any():
+    if curve is None or curve.u_error[0] > SHARP or (full < system.lower - ON_BOUND * weights)[problem.n :].any():
         return None
     limits = SPECTRUM + problem.n
     slack = np.r_[weights[: problem.n], system.work.surface_sizes]
     slack[problem.n + len(sides) :] = weights[-1]
-    if (curve.tests[0, limits:] < -1e-9 * slack).any() or (full > system.upper + 1e-12 * weights).any():
+    if (curve.tests[0, limits:] < -ON_LIMIT * slack).any() or (full > system.upper + ON_BOUND * weights).any():
         return None
     if kind == "LP" and _leaves_face(problem, full, full[len(u) :], pinned):
         kind = "BP"
@@ -141,11 +149,17 @@ def start_curve(problem: Problem, seed: Seed) -> tuple[str, System, Curve] | Non
     return kind, system, curve
 
 
+def is_unfolded(problem: Problem, kind: str, system: System, curve: Curve) -> bool:
+    """Whether Moore's system has this curve only because it may perturb the field."""
+    moore = kind == "BP" and len(system.floor) > 2 * problem.n + 2
+    return moore and bool(np.median(abs(curve.u[:, problem.n + 2])) > UNFOLDED)
+
+
 def _indifferent(problem: Problem, u: Array, sides: Array) -> bool:
     """Whether neither parameter unfolds the singularity, as they would a fold."""
     u, n = u[: problem.n + 2], problem.n
     left, derivative = null_vectors(problem, u[None], sides)[0][0], problem.linearise(u, sides)[2]
-    return bool((abs(left @ derivative[:, n:]) * (abs(u) + problem.floor)[n:] < 1e-9).all())
+    return bool((abs(left @ derivative[:, n:]) * (abs(u) + problem.floor)[n:] < NO_EFFECT).all())
 
 
 def _tangent(system: System, u: Array, weights: Array) -> Array:

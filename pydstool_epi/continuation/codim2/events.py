@@ -15,6 +15,10 @@ from ..segment import Segment, point_at, root_of
 from .defining import null_vectors
 
 DOUBLE_ZERO, SINGULAR = "double zero", "singular"  # events whose kind depends on the other curves that pass there
+STANDING = 1e-8  # at a cusp, the speed in the plane is this small beside its change over the step
+OSCILLATING = 1e-12  # of the largest squared frequency on a curve. Below that, l1 has no meaning.
+INSIDE = 1e-4  # of a step: where to read a coefficient that is undefined at its end
+THROUGH_ZERO = 1e-4, 1e-9  # of the smaller and the larger value at the ends of a step. At a pole it stays above these.
 
 
 def spectral_events(segment: Segment) -> Iterator[tuple[int, Curve, bool]]:
@@ -47,14 +51,14 @@ def _cusps(problem: Problem, segment: Segment) -> Iterator[Event]:
         point, column = segment.system.new_curve(1), problem.n + int(swings[row].argmax())
         if locate(segment.system, curve, row, curve.tangent, column, 0.0, True, point, point.tangent):
             speed = abs(speeds(segment, point)[0, free]).max()
-            if speed < 1e-8 * swings[row].max() + 10 * point.test_error[0, TURN]:
+            if speed < STANDING * swings[row].max() + 10 * point.test_error[0, TURN]:
                 yield Event(row, point, "CP")
 
 
 def on_hopf_points(problem: Problem, segment: Segment) -> list[Event]:
     def l1(curve: Curve) -> Array:
         values, kappa = np.full(len(curve.u), np.nan), curve.u[:, -1]
-        if (regular := kappa > 1e-12 * segment.curve.u[:, -1].max()).any():
+        if (regular := kappa > OSCILLATING * segment.curve.u[:, -1].max()).any():
             values[regular] = first_lyapunov(problem, curve.u[regular], segment.system.sides, np.sqrt(kappa[regular]))
         return values
 
@@ -90,9 +94,9 @@ def _smooth_zeros(segment: Segment, function: Callable[[Curve], Array], values: 
     """Where a coefficient changes sign through 0, and not through a pole. It may be undefined at the curve's ends."""
     system, curve = segment.system, segment.curve
     for row in np.flatnonzero(~(values[:-1] * values[1:] >= 0)).tolist():
-        ends = [share if np.isfinite(values[row + share]) else abs(share - 1e-4) for share in (0, 1)]
+        ends = [share if np.isfinite(values[row + share]) else abs(share - INSIDE) for share in (0, 1)]
         at_ends = [function(point_at(system, curve, row, share))[0] for share in ends]
         if at_ends[0] * at_ends[1] < 0:
             point = root_of(system, curve, row, lambda point: np.nan_to_num(function(point)[0]), ends)
-            if abs(function(point)[0]) < 1e-4 * min(map(abs, at_ends)) + 1e-9 * max(map(abs, at_ends)):
+            if abs(function(point)[0]) < np.dot(THROUGH_ZERO, sorted(map(abs, at_ends))):
                 yield int(row), point

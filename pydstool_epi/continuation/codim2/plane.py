@@ -15,12 +15,14 @@ from ..kink import passage, surfaces_along
 from ..problem import Problem
 from ..segment import Segment, cut_at_limit, extend, start
 from . import events as codim2
-from .defining import Seed, null_vectors, start_curve
+from .defining import Seed, is_unfolded, null_vectors, start_curve
 from .seed_codim1 import seed_codim1
 
 MOST_CURVES, MOST_STOPS = 500, 2000
 FIRST_STEP, AHEAD = 1e-2, 1e-4  # in the metric: along a new curve, and into the piece beyond a kink
 NEAR = 2e-3  # the length of a step that may pass a singular point, and how far the point may then be misplaced
+ON_EDGE, POINT = 1e-9, 1e-7  # a curve that keeps this near an edge of the plane, or its own start, is none
+ASIDE = 0.03  # in the metric: how far from a special point the curves that are born there are seeded
 
 
 class Plane:
@@ -66,11 +68,9 @@ class Plane:
             curve = curve.reversed()
             curve = Curve.join(curve.rows(0, -1), start(system, curve.u[-1], curve.tangent[-1]) or curve.rows(-1, None))
             curve, last = follow(problem, kind, system, curve, seeds)
-        unfolded = (
-            kind == "BP" and len(system.floor) > 2 * problem.n + 2 and np.median(abs(curve.u[:, problem.n + 2])) > 1e-11
-        )
-        along_edge = all(problem.at_range_end(u, 1e-9) for u in curve.u[[0, len(curve.u) // 2, -1]])
-        if unfolded or along_edge or problem.distance(curve.u[0], curve.u).max() < 1e-7:
+        unfolded = is_unfolded(problem, kind, system, curve)
+        along_edge = all(problem.at_range_end(u, ON_EDGE) for u in curve.u[[0, len(curve.u) // 2, -1]])
+        if unfolded or along_edge or problem.distance(curve.u[0], curve.u).max() < POINT:
             return None
         if (
             len(curve.u) > 8
@@ -108,11 +108,11 @@ class Plane:
         problem, u, sides = self.problem, event.point.u[0, : self.problem.n + 2], segment.system.sides
         if event.kind == "DBP":
             v, weights = np.r_[null_vectors(problem, u[None], sides)[1][0], 0, 0], problem.weights(u)
-            return [Seed("LP", u + step * v, sides, v / weights**2) for step in (0.03, -0.03)]
+            return [Seed("LP", u + step * v, sides, v / weights**2) for step in (ASIDE, -ASIDE)]
         if event.kind in ("CP", "GH"):
             return []
         # Elsewhere a Hopf or fold curve passes through the point itself, or starts nearby on a branch that crosses.
-        nearby = u + problem.weights(u) * np.random.default_rng(0).normal(size=(24, len(u))) * 0.03
+        nearby = u + problem.weights(u) * np.random.default_rng(0).normal(size=(24, len(u))) * ASIDE
         nearby = np.clip(np.r_[nearby, u + 2 * (u - nearby)], problem.lower, problem.upper)
         return [Seed("LP", u, sides), Seed("H", u, sides), *seed_codim1(problem, nearby, np.zeros(len(u), bool))]
 

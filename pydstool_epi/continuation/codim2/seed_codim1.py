@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...engine.arrays import Array, Mask
+from ...engine.ends import AT_END
 from ...engine.newton import SHARP
 from ..problem import Problem
 from ..seeds import solve_all
@@ -26,5 +27,6 @@ def seed_codim1(problem: Problem, points: Array, pinned: Mask) -> list[Seed]:
         system, unknowns = hopf_system(problem, points[oscillating], sides, pinned)
         found += [("H", u) for u in unknowns[solve_all(system, unknowns) < SHARP] if u[-1] > 0]
     across = np.eye(width)[problem.n]
-    inside = [(kind, u[:width]) for kind, u in found if not problem.at_range_end(u, 1e-6)]  # an edge may be degenerate
+    # An edge may be degenerate.
+    inside = [(kind, u[:width]) for kind, u in found if not problem.at_range_end(u, AT_END)]
     return [Seed(kind, u, problem.sides_at(u), across if kind == "BP" else None) for kind, u in inside]

@@ -9,6 +9,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ...engine.arrays import Array
+from ...engine.ends import NEAR_END
 from ...engine.search.explore import OTHER_GUESSES
 from ...model.record import Model
 from ..explore import explore_model
@@ -29,6 +30,8 @@ MOST_FURTHER = 12  # slices, across arcs that the first ones miss
 SAME = 1e-6  # of a range
 
 Ranges = Mapping[str, tuple[float, float]]
+FINEST = 1e-4  # the floor of a state in the plane, beside its size
+BESIDE = 0.05  # in the metric of the states
 
 
 class Cut(NamedTuple):
@@ -101,7 +104,7 @@ def _units(problem: Problem, slices: list[Findings]) -> tuple[Problem, Array]:
     """The problem in the units of its slices, and a box of states that holds all of theirs."""
     n, informative = problem.n, [each for each in slices if each.branches] or slices
     # A fold is no better conditioned than its distance from the face, so the finest units would be no use.
-    floor = np.median([np.maximum(each.problem.floor, 1e-4 * each.problem.size)[:n] for each in informative], axis=0)
+    floor = np.median([np.maximum(each.problem.floor, FINEST * each.problem.size)[:n] for each in informative], axis=0)
     size = np.max([each.problem.size[:n] for each in informative], axis=0)
     regions = np.concatenate([each.region for each in informative])
     problem = replace(problem, floor=np.r_[floor, problem.floor[n:]], size=np.r_[size, problem.size[n:]])
@@ -144,8 +147,8 @@ def _beside_known_end(plane: Plane, seed: Seed) -> bool:
     """Whether a seed is where a known curve runs into an edge, on which the model is degenerate."""
     problem = plane.problem
     ends = (s.curve.u[row, : problem.n + 2] for s in plane.segments if s.kind == seed.kind for row in (0, -1))
-    close = (u for u in ends if problem.distance(seed.u, np.append(u[: problem.n], seed.u[problem.n :])) < 0.05)
-    return problem.at_range_end(seed.u, 1e-3) and any(problem.at_range_end(u, 1e-3) for u in close)
+    close = (u for u in ends if problem.distance(seed.u, np.append(u[: problem.n], seed.u[problem.n :])) < BESIDE)
+    return problem.at_range_end(seed.u, NEAR_END) and any(problem.at_range_end(u, NEAR_END) for u in close)
 
 
 def _search_nearby(plane: Plane) -> None:
@@ -190,6 +193,6 @@ def _between(slice_: Problem, problem: Problem, region: Array) -> Iterator[Array
         value = problem.lower[-1] + share * problem.size[-1]
         moved = replace(slice_, model=slice_.model.with_parameters({problem.free[1]: value}))
         found = guessed(moved, region, OTHER_GUESSES * k)
-        found = found[(abs(found[:, :n]) > 1e-6 * problem.floor[:n]).all(axis=1)]
+        found = found[(abs(found[:, :n]) > SAME * problem.floor[:n]).all(axis=1)]
         _, distinct = np.unique(np.round(2 * np.arcsinh(found[:, :n] / problem.floor[:n])), axis=0, return_index=True)
         yield np.insert(found[np.sort(distinct)[:16]], n + 1, value, axis=1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Vector, clip, copy, fill, largest
+from ..arrays import GOLDEN, Vector, clip, copy, fill, largest
 from ..faces import NEGLIGIBLE
 from ..jit import compiled
 from ..newton import SHARP, Deflation, damped_newton, polish
@@ -36,7 +36,7 @@ def survey(system: System, prior: Prior, seeds: Seeds, within_face: bool) -> Non
         for j in range(n + 1):
             u[j] = 0.0 if system.pinned[j] else clip(prior.start[j], system.lower[j], system.upper[j])
         if k < STARTS:
-            u[n] = system.lower[n] + (0.98 - 0.19 * k) * (system.upper[n] - system.lower[n])
+            u[n] = system.lower[n] + (1 - (k + GOLDEN) / STARTS) * (system.upper[n] - system.lower[n])
         fill(system.floor[:n], FROM_ZERO * (largest(prior.start[:n]) or 1.0))
         if polish(system, u, False) < SHARP:
             accept(seeds)
