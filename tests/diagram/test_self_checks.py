@@ -36,7 +36,7 @@ def weaken_seeds(monkeypatch, scan=False):
 
     def prior_of(*arguments, whole=search.prior_of):
         prior = whole(*arguments)
-        return replace(prior, guesses=0, scanned=prior.scanned & scan)
+        return replace(prior, guesses=0, off_face=0, scanned=prior.scanned & scan)
 
     monkeypatch.setattr(search, "prior_of", prior_of)
 
@@ -158,7 +158,8 @@ def test_r0_restores_a_peak_that_was_stepped_over(monkeypatch):
 
 def test_a_branch_that_overruns_a_branch_point_is_flagged(monkeypatch):
     monkeypatch.setattr(explore, "PACES", (1.0,))
-    assert flagged(draw(BELL, {"T": (0, 40)}, infected=["I"]), "passes the branch point")
+    d = draw(BELL, {"T": (0, 40)}, {"T": 25}, infected=["I"], start={"I": 0.3, "x": 25})
+    assert flagged(d, "passes the branch point")
 
 
 def test_a_missing_disease_free_branch_is_flagged(monkeypatch):
