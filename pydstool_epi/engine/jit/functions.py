@@ -108,4 +108,5 @@ class _Announcer(event.Listener):
 
 
 ENGINE = Path(__file__).parents[1]
-compiled = compiler_for(ENGINE, "Compiling the engine. This takes under a minute, and only once.")
+_WAIT = "a few minutes with this version of numba" if PLAIN else "about a minute"
+compiled = compiler_for(ENGINE, f"Compiling the engine. This takes {_WAIT}, and only once.")
