@@ -10,13 +10,27 @@ from typing import Any
 # Each has the names of these modules. Where two have the same, the later one's.
 ALIASES = {
     "analysis": (),
+    "analysis.basins": ("api.basins",),
     "analysis.centre_manifold": ("epidemic.centre_manifold",),
+    "analysis.class_graphs": ("proofs.maps.class_graphs",),
+    "analysis.classes_result": ("api.continuation_classes",),
+    "analysis.counts": ("api.equilibrium_counts",),
+    "analysis.morse_result": ("api.morse_graph",),
     "analysis.reduction": ("epidemic.reduction",),
     "analysis.split": ("epidemic.split",),
     "analysis.sweep": ("api.sweep",),
     "analysis.threshold": ("api.threshold",),
     "analysis.threshold_formulas": ("epidemic.closed_forms.threshold",),
     "model.model": ("model.record", "api.model"),
+    "rigorous": (),
+    "rigorous.blocks": ("proofs.maps.blocks",),
+    "rigorous.drift": ("proofs.morse.drift",),
+    "rigorous.field": ("proofs.intervals.field",),
+    "rigorous.grid": ("proofs.morse.grid",),
+    "rigorous.lohner": ("proofs.morse.lohner",),
+    "rigorous.mesh": ("proofs.maps.mesh",),
+    "rigorous.monotone": ("proofs.morse.monotone",),
+    "rigorous.program": ("proofs.intervals.program",),
 }
 _PREFIX = f"{__package__}."
 

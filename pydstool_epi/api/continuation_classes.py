@@ -86,6 +86,13 @@ class ContinuationClasses:
             self._graphs[int(number)] = self._graph(int(number))
         return self._graphs[number]
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_found" not in state:  # a pickle of the first release has the finished graphs within its `ClassGraphs`
+            found = state["_graphs"]
+            graphs, found.known = {number: graph for number, graph in found.known.items() if graph}, {}
+            state |= {"_found": found, "_remarks": vars(found).pop("_remarks"), "_graphs": graphs}
+        vars(self).update(state)
+
     def _graph(self, number: int) -> MorseGraph:
         blocks, place = self._found.blocks, self._found.samples[number]
         return MorseGraph(self.model, blocks.mesh.box(place), blocks.map, self._found[number], self._remarks)

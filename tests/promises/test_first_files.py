@@ -1,5 +1,6 @@
 """What the first release (commit 39d67ef) wrote still works. The samples are its own, so never write them again."""
 
+import gzip
 import pickle
 import shutil
 from pathlib import Path
@@ -61,6 +62,22 @@ def test_a_contclass_of_a_model():
     PC["EE"].forward()
     assert PC["EE"].getSpecialPoint("LP1")["R0"] == pytest.approx(0.920376)
     assert list(PC.diagram({"beta": (0.3, 0.38)}).points.beta) == pytest.approx([0.3188771436, 0.346464022])
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("basins", epi.Basins),
+        ("morse_graph", epi.MorseGraph),
+        ("counts", epi.EquilibriumCounts),
+        ("classes", epi.ContinuationClasses),
+    ],
+)
+def test_a_result_about_the_global_dynamics(name, kind, tmp_path):
+    result = pickle.loads(gzip.decompress((SAMPLES / f"{name}.pickle.gz").read_bytes()))
+    result.save(tmp_path)
+    assert isinstance(result, kind) and result.notices[-1] in repr(result)
+    assert list(tmp_path.glob("*.png")) and all(len(pd.read_csv(path)) for path in tmp_path.glob("*.csv"))
 
 
 def test_a_half_finished_sweep_goes_on(tmp_path, caplog):
