@@ -20,6 +20,7 @@ from ..model.names import heading
 
 TEXT = pd.Series([""]).dtype  # object before pandas 3, whose "str" would spell out a missing value as "None"
 TWINS = 1e-9  # in the metric: points of two branches that are this close may be one
+AT_POINT = 1e-12  # and so are those of other stability, if their parameter is this close to that of a special point
 
 
 class Tables:
@@ -124,7 +125,9 @@ class Tables:
 
     def _is_special(self, u: Array) -> bool:
         marked = (segment.curve.u[row] for _, segment in self.segments() for row in segment.marks)
-        return any(self.problem.distance(u, point) < SAME for point in marked)
+        near = (point for point in marked if self.problem.distance(u, point) < SAME)
+        slack = AT_POINT * self.problem.weights(u)[-1] if len(self.problem.free) == 1 else np.inf
+        return any(abs(u[-1] - point[self.width - 1]) <= slack for point in near)
 
     def crossings(self, name: str, levels: list[float]) -> pd.DataFrame:
         problem = self.problem

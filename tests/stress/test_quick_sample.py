@@ -27,6 +27,7 @@ HARD = {
     "an invasion by tiny states": "two_strains.2.9",
     "a parameter with hardly any effect": "co_infection.1.75",
     "a slope lost in rounding beside the threshold": "vaccination.4.27",
+    "a tiny invader just beside its branch point": "superinfection.189140.37",
     "a slope lost in rounding beside an invasion": "co_infection.3.14",
 }
 
