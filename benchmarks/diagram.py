@@ -43,10 +43,10 @@ def beside_auto(name):
     problem = PROBLEMS[name]
     points, branches = tables(problem.model, problem.ranges)
     problem.check(points)
-    auto = peers.Auto(problem)
-    we, they = least_in_turn([partial(ours, problem), partial(theirs, auto)], ROUNDS)
+    usual, auto = peers.Auto(problem, static=False), peers.Auto(problem)
+    we, they, best = least_in_turn([partial(ours, problem), partial(theirs, usual), partial(theirs, auto)], ROUNDS)
     counts = f"{len(branches)} : {len(auto.diagram(problem.value)[1])}"
-    row(f"{name}, {len(problem.units)} states", 1e3 * we, "AUTO", 1e3 * they, they / we, counts)
+    row(f"{name}, {len(problem.units)} states", 1e3 * we, "AUTO", 1e3 * they, they / we, 1e3 * best, best / we, counts)
 
 
 def beside_pycont():
@@ -73,6 +73,6 @@ def plane():
 if __name__ == "__main__":
     jobs = {name: partial(beside_auto, name) for name in PROBLEMS} | {"pycont": beside_pycont, "plane": plane}
     names = command_line(__doc__, jobs).parse_args().names
-    row("A warm diagram", "we, ms", "peer", "peer, ms", "peer / we", "points")
+    row("A warm diagram", "we, ms", "peer", "peer, ms", "peer / we", "static, ms", "static / we", "points")
     for name in names:
         jobs[name]()

@@ -18,9 +18,10 @@ LIBRARY = Path("/usr/lib/auto-07p/lib")
 MEMORY = Path("/dev/shm")  # AUTO writes files, and should not pay for a disk
 # Exact derivatives, no diagnostics, and no branches but those asked for. It finds stability, LP, BP and HB, as we do.
 CONSTANTS = "IPS=1, ICP=[1], ILP=1, ISP=2, JAC=1, IID=0, MXBF=0, NMX=2000, NPR=2000, DSMIN=1e-9"
+FLAGS = ["-O2", "-fopenmp", "-ffree-line-length-none"]
 # Linked statically, it starts much sooner. Fortran's library calls these thread functions without asking for them.
 THREADS = ("mutex_init", "mutex_destroy", "mutex_trylock", "cond_init", "cond_destroy")
-FLAGS = ["-O2", "-fopenmp", "-ffree-line-length-none", "-static", *(f"-Wl,-u,pthread_{name}" for name in THREADS)]
+STATIC = ["-static", *(f"-Wl,-u,pthread_{name}" for name in THREADS)]
 KINDS = {1: "BP", 2: "LP", 3: "H", -9: "MX"}  # by AUTO's type codes; MX is a failure to converge
 FORTRAN = """\
 subroutine func(ndim, u, icp, par, ijac, f, dfdu, dfdp)
@@ -87,9 +88,12 @@ def read(path):
 
 
 class Auto:
-    """A problem compiled for AUTO, in a folder that lasts as long as this object."""
+    """A problem compiled for AUTO, in a folder that lasts as long as this object.
 
-    def __init__(self, problem):
+    Unless it is `static`, it is linked as AUTO's own scripts do.
+    """
+
+    def __init__(self, problem, static=True):
         self.problem = problem
         self.scratch = tempfile.TemporaryDirectory(dir=MEMORY if MEMORY.is_dir() else None)
         self.folder = Path(self.scratch.name)
@@ -97,7 +101,8 @@ class Auto:
         self.program, source = Path(self.build.name, "auto"), Path(self.build.name, "model.f90")
         source.write_text(fortran(problem))
         objects = sorted(LIBRARY.glob("*.o"))
-        subprocess.run(["gfortran", *FLAGS, source, *objects, "-o", self.program], check=True, capture_output=True)
+        flags = FLAGS + STATIC * static
+        subprocess.run(["gfortran", *flags, source, *objects, "-o", self.program], check=True, capture_output=True)
 
     def diagram(self, value, *starts):
         """The CPU seconds of AUTO's own processes, and all its points, for a value of the swept parameter.

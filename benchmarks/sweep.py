@@ -58,16 +58,18 @@ def theirs(auto, table, our_points):
 def speed(name, rows, quick):
     """Each of our sweeps has a table of its own, so that no cache of results can answer."""
     problem = PROBLEMS[name]
-    auto, rounds = peers.Auto(problem), []
+    builds, rounds = [peers.Auto(problem, static) for static in (False, True)], []
     ours(problem, problem.table(min(rows, 100)), 1)  # compiles
     for k in range(1, 2 if quick else ROUNDS + 1):
         table = problem.table(rows, seed=k)
         cpu, one, points = ours(problem, table, 1)
-        they = theirs(auto, table, points)
+        they, best = (theirs(auto, table, points) for auto in builds)
         two = np.nan if quick else ours(problem, problem.table(rows, seed=ROUNDS + k), 2)[1]
-        rounds.append((cpu, they, one, two))
-    we, they, one, two = 1e3 * np.min(rounds, axis=0)
-    row(f"{name}, over {problem.swept}", we, they, they / we, one, *(() if quick else (two, one / two)))
+        rounds.append((cpu, they, best, one, two))
+    we, they, best, one, two = 1e3 * np.min(rounds, axis=0)
+    row(
+        f"{name}, over {problem.swept}", we, they, they / we, best, best / we, one, *(() if quick else (two, one / two))
+    )
 
 
 def peak(name, rows):
@@ -90,8 +92,18 @@ if __name__ == "__main__":
     parser.add_argument("--rows", type=int, default=2000)
     parser.add_argument("--quick", action="store_true", help="one round on one worker, and no memory")
     options = parser.parse_args()
-    row("", "CPU, ms", "CPU, ms", "", "clock, ms", "clock, ms")
-    row(f"A row of {options.rows:,}", "we", "AUTO", "AUTO / we", "1 worker", "2 workers", "1 / 2")
+    row("", "CPU, ms", "CPU, ms", "", "CPU, ms", "", "clock, ms", "clock, ms")
+    row(
+        f"A row of {options.rows:,}",
+        "we",
+        "AUTO",
+        "AUTO / we",
+        "static",
+        "static / we",
+        "1 worker",
+        "2 workers",
+        "1 / 2",
+    )
     for name in options.names:
         speed(name, options.rows, options.quick)
     if not options.quick:

@@ -18,8 +18,8 @@ from ..proofs.maps.rectangle import Rectangle
 from ..proofs.morse import conley
 from ..proofs.morse.setup import settings
 from ..report.folders import Kind
-from .diagram_tables import TEXT
 from .equilibrium_counts import EquilibriumCounts
+from .frames import text
 from .morse_graph import MorseGraph, enclosure_claims, projection
 from .rectangle import Request, box_table, numbers
 
@@ -61,7 +61,7 @@ class ContinuationClasses:
         summary = {
             "boxes": graphs.sizes,
             "sets": np.array(graphs.set_counts, int),
-            "indices": pd.array([_tally(graphs.symbols(k)) if k in graphs.known else None for k in everyone], TEXT),
+            "indices": text([_tally(graphs.symbols(k)) if k in graphs.known else None for k in everyone]),
             "equilibria": pd.Series([_proven(counts[labels == k]) for k in everyone], dtype=object),
         }
         ends = table.iloc[np.ravel_multi_index(tuple(samples.T), labels.shape)].reset_index(drop=True)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..continuation.events import level_crossings, unstable
 from ..continuation.points import Points, listed
-from ..continuation.problem import LARGE, Problem
+from ..continuation.problem import Problem
 from ..continuation.segment import Branch, Segment
 from ..engine.arrays import GOLDEN, Array
 from ..engine.curve import Kind
@@ -17,8 +17,8 @@ from ..epidemic.ensemble import Ensemble
 from ..epidemic.reproduction import r0
 from ..model.errors import ModelError
 from ..model.names import heading
+from .frames import frame, text
 
-TEXT = pd.Series([""]).dtype  # object before pandas 3, whose "str" would spell out a missing value as "None"
 TWINS = 1e-9  # in the metric: points of two branches that are this close may be one
 AT_POINT = 1e-12  # and so are those of other stability, if their parameter is this close to that of a special point
 
@@ -36,20 +36,19 @@ class Tables:
         return ((number, segment) for number, branch in enumerate(self.branches, 1) for segment in branch)
 
     def r0(self, u: Array) -> Array:
+        return self._reproduction(u)[self.heading("R0")]
+
+    def _reproduction(self, u: Array) -> dict[str, Array]:
+        """The column of R0, and one for each strain if there are several."""
         if self.model.infected and not self.r0_trouble:
             try:
-                if np.isnan(values := self.ensemble.r0(*self._with_middle(u))).all():
+                values, strains = self.ensemble.numbers(*self._with_middle(u))
+                if np.isnan(values).all():
                     r0(self.model)  # raises if the fault is the model's, and not that of these values
-                return values[1:]
+                return {self.heading("R0"): values[1:], **{f"R0[{name}]": each[1:] for name, each in strains.items()}}
             except ModelError as error:
                 self.r0_trouble = f"R0 is left out: {error}"
-        return np.full(len(u), np.nan)
-
-    def _strains(self, u: Array) -> dict[str, Array]:
-        if self.r0_trouble or not 2 <= len(self.model.infected) <= LARGE:
-            return {}
-        numbers = self.ensemble.strains(*self._with_middle(u))
-        return {f"R0[{name}]": values[1:] for name, values in numbers.items()}
+        return {self.heading("R0"): np.full(len(u), np.nan)}
 
     def _with_middle(self, u: Array) -> tuple[np.ndarray, Array]:
         """The parameters of u, after a row from inside the ranges, so that even an empty table has its columns."""
@@ -57,30 +56,28 @@ class Tables:
         middle = self.problem.lower[free] + GOLDEN * self.problem.size[free]
         return np.zeros(len(u) + 1, int), np.concatenate([middle[None], u[:, free]])
 
-    def frame(self, u: Any, before: dict[str, Any], after: dict[str, Any]) -> pd.DataFrame:
+    def _table(self, u: Any, before: dict[str, Any], after: dict[str, Any]) -> pd.DataFrame:
         """A row for each u, with our own columns before and after the parameters, R0 and the states."""
         problem = self.problem
         u = np.clip(np.reshape(u, (-1, self.width)), problem.lower, problem.upper) + 0.0  # no -0
-        return pd.DataFrame(
+        return frame(
             {
                 **{self.heading(name): column for name, column in before.items()},
                 **dict(zip(problem.free, u.T[problem.n :], strict=True)),
-                self.heading("R0"): self.r0(u),
-                **self._strains(u),
+                **self._reproduction(u),
                 **dict(zip(problem.model.states, u.T, strict=False)),
                 **dict.fromkeys(self.counters, np.full(len(u), np.nan)),
                 **{self.heading(name): column for name, column in after.items()},
-            },
-            copy=False,
+            }
         )
 
     def points(self) -> pd.DataFrame:
         points, labels, origins, _ = self._listed
         numbers = [number for number, segment in self.segments() for _ in segment.curve.kind.nonzero()[0]]
         details = self._listed.details(self.problem, self.problem.values[None])
-        details["type"] = pd.array([text or None for text in details["type"]], TEXT)
-        names = {"label": pd.array(labels, TEXT), "kind": pd.array(points.kind, TEXT)}
-        return self.frame(points.u, names, {"branch": np.array(numbers, int)[origins], **details})
+        details["type"] = text([entry or None for entry in details["type"]])
+        names = {"label": text(labels), "kind": text(points.kind)}
+        return self._table(points.u, names, {"branch": np.array(numbers, int)[origins], **details})
 
     def rows(self) -> pd.DataFrame:
         """Two segments share a row, but a kink keeps one for each side, as their stability may differ."""
@@ -106,9 +103,9 @@ class Tables:
         branch, kind, counts, label = columns
         before: dict[str, Any] = {"branch": np.array(branch, int)}
         if len(self.problem.free) > 1:
-            before["kind"] = pd.array(kind, TEXT)
+            before["kind"] = text(kind)
         counts = np.array(counts, int)
-        return self.frame(u, before, {"stable": counts == 0, "unstable": counts, "label": pd.array(label, TEXT)})
+        return self._table(u, before, {"stable": counts == 0, "unstable": counts, "label": text(label)})
 
     def ends(self) -> pd.DataFrame:
         ends = [
@@ -118,10 +115,10 @@ class Tables:
         ]
         names = {
             "branch": np.arange(len(ends)) // 2 + 1,
-            "end": ["first", "last"] * len(self.branches),
-            "reason": [end.text for _, end in ends],
+            "end": text(["first", "last"] * len(self.branches)),
+            "reason": text([end.text for _, end in ends]),
         }
-        return self.frame([u[: self.width] for u, _ in ends], names, {})
+        return self._table([u[: self.width] for u, _ in ends], names, {})
 
     def _is_special(self, u: Array) -> bool:
         marked = (segment.curve.u[row] for _, segment in self.segments() for row in segment.marks)

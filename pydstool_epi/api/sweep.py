@@ -19,8 +19,9 @@ from ..model.errors import ModelError
 from ..model.names import heading
 from ..report.folders import Kind, check_room, locked
 from ..report.sweep_files import PICTURE, SweepFiles
+from ..report.sweep_summary import tally
 from .diagram import checked_ranges
-from .diagram_tables import TEXT
+from .frames import TEXT
 from .model import load
 from .sweep_plan import Chunk, Plan
 from .sweep_rows import answer_chunk, with_strains
@@ -171,12 +172,6 @@ def brief_of(chunk: Arrays) -> Arrays:
     return {name: words.astype(object)[places] for name, (words, places) in texts.items()} | {
         "critical": chunk["critical"]
     }
-
-
-def tally(summary: pd.DataFrame) -> tuple[int, int]:
-    """How many runs are backward, and how many have a direction."""
-    direction = summary.iloc[:, -6]  # by place, as its name may have had to give way
-    return int((direction == "backward").sum()), int(direction.notna().sum())
 
 
 def _joined(chunks: list[Arrays], name: str) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 from ..batch.store import Arrays
 from ..engine.arrays import Array
 from ..model.names import heading
-from ..model.record import Model
+from ..model.record import Model, values_of
 
 DONE, INCOMPLETE, FAILED = "done", "incomplete", "failed"
 
@@ -38,7 +38,7 @@ class Plan:
 
     def parameters(self, values: Array) -> Array:
         """All the model's, for each row of the table's."""
-        parameters = np.tile(np.array(list(self.model.parameters.values()), float), (len(values), 1))
+        parameters = np.tile(values_of(self.model), (len(values), 1))
         parameters[:, [list(self.model.parameters).index(name) for name in self.names]] = values
         return parameters
 

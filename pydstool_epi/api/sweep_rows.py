@@ -32,8 +32,8 @@ def with_strains(plan: Plan, values: Array) -> Plan:
     for group in alike(parameters) if 1 < len(plan.model.infected) <= LARGE else ():
         rows = parameters[group[:: -(-len(group) // STRAIN_SAMPLE)]]
         with suppress(ModelError):  # the rows will each say why
-            strains = Ensemble(plan.model, ranges, rows).strains(np.arange(len(rows)), np.tile(middle, (len(rows), 1)))
-            names |= strains
+            ensemble = Ensemble(plan.model, ranges, rows)
+            names |= ensemble.numbers(np.arange(len(rows)), np.tile(middle, (len(rows), 1)))[1]
     return replace(plan, strains=tuple(names))
 
 
@@ -93,9 +93,8 @@ def _points(plan: Plan, ensemble: Ensemble, problem: Problem, marked: special.Po
     numbers = np.full((1 + len(plan.strains), len(points.run)), np.nan)
     with suppress(ModelError):  # as in a diagram, R0 is then left out
         if plan.model.infected:
-            numbers[0] = ensemble.r0(points.run, points.u[:, n:])
-        if plan.strains:
-            numbers[1:] = [*ensemble.strains(points.run, points.u[:, n:], plan.strains).values()]
+            r0, strains = ensemble.numbers(points.run, points.u[:, n:], plan.strains)
+            numbers[:] = [r0, *strains.values()]
     states = np.where(np.isin(plan.model.states, ensemble.reduction.counters), np.nan, points.u[:, :n])
     labels, kinds, types = (column.astype(str) for column in (listed.labels, points.kind, details.pop("type")))
     return Points(
@@ -112,9 +111,7 @@ def _summarise(plan: Plan, parameters: Array, rows: np.ndarray, known: Known | N
         fold = result.reach and result.reach.fold
         answer.direction[row] = result.local.direction
         answer.critical[row] = result.value, *((fold.value, fold.r0) if fold else (np.nan, np.nan))
-        _doubt(
-            answer, row, "In the search for the fold: ", [text.removeprefix("Incomplete: ") for text in result.doubts]
-        )
+        _doubt(answer, row, "In the search for the fold: ", result.doubts)
 
 
 def _doubt(answer: Answer, row: int, lead: str, doubts: list[str]) -> None:

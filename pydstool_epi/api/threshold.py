@@ -117,7 +117,8 @@ def threshold(model: Any, parameter: str | None = None) -> Threshold:
         raise result
     value, local, found = result
     assert found
-    critical, doubts, fold = model.with_parameters({parameter: value}), result.doubts, found.fold
+    critical, fold = model.with_parameters({parameter: value}), found.fold
+    doubts = [f"Incomplete: {doubt}" for doubt in result.doubts]
 
     def series(values: Any, name: str) -> pd.Series:
         return pd.Series(values, list(model.states), float, name)

@@ -49,8 +49,9 @@ def command(
     ranges = read_ranges(vary)
     model = read_model(source, settings, infected, ranges)
 
-    from ..api.sweep import Job, brief_of, tally
+    from ..api.sweep import Job, brief_of
     from ..model.record import declared_name
+    from ..report.sweep_summary import tally
     from ..report.text import NO_POINTS, table_text
 
     given = {declared_name(model, setting.partition("=")[0].strip()) for setting in settings}

@@ -66,11 +66,11 @@ class Node:
 
 
 class Graph:
-    """The nodes of one kernel, which reads two arrays: the unknowns `u` and the constants `p`."""
+    """The nodes of one kernel, which reads some arrays: by default, the unknowns `u` and the constants `p`."""
 
-    def __init__(self) -> None:
+    def __init__(self, arrays: Iterable[str] = ("u", "p")) -> None:
         self.nodes: dict[tuple, Node] = {}
-        self.sizes = {"u": 0, "p": 0}
+        self.sizes = dict.fromkeys(arrays, 0)
         self.zero, self.one = self.wrap(0), self.wrap(1)
 
     def node(self, op: str, *args: Node, value: Any = None) -> Node:
@@ -86,7 +86,7 @@ class Graph:
         return value if isinstance(value, Node) else self.node("constant", value=float(value))
 
     def read(self, array: str, count: int) -> list[Node]:
-        """The next `count` entries of `u` or of `p`."""
+        """The next `count` entries of an array."""
         first = self.sizes[array]
         self.sizes[array] += count
         return [self.node(array, value=index) for index in range(first, first + count)]

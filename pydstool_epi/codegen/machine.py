@@ -3,8 +3,9 @@
 import ctypes
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from llvmlite import binding, ir
@@ -12,40 +13,55 @@ from llvmlite import binding, ir
 from .graph import Node, ancestry
 
 _DOUBLE, _INDEX, _BYTE = ir.DoubleType(), ir.IntType(64), ir.IntType(8)
-_PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 3)
 _LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Kernel:
-    """The C function `double kernel(double *u, double *p, double *out)`.
+    """A C function of its graph's arrays and one more, as in `double kernel(double *u, double *p, double *out)`.
 
-    It writes all of `out`, reads none of it, and returns 0.
+    It reads all that it needs, then writes all of `out`, and returns a result or 0.
     """
 
     address: int
-    unknowns: int
-    constants: int
+    sizes: Mapping[str, int]  # of the arrays that it reads
     outputs: int
     owner: object  # the code lives as long as this does
 
+    @property
+    def unknowns(self) -> int:
+        return self.sizes["u"]
+
     def __call__(self, *arrays: np.ndarray) -> float:
-        return _PROTOTYPE(self.address)(*(array.ctypes.data for array in arrays))
+        prototype = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * len(arrays))
+        return prototype(self.address)(*(array.ctypes.data for array in arrays))
 
 
-def compile_kernel(outputs: Sequence[Node]) -> Kernel:
-    source, sizes = str(_module(outputs)), outputs[0].graph.sizes
+def compile_kernel(outputs: Sequence[Node], result: Node | None = None) -> Kernel:
+    graph = outputs[0].graph
+    source = str(_module(outputs, result or graph.zero))
     with _LOCK:
         binding.initialize_native_target()
         binding.initialize_native_asmprinter()
         # The graph has no common subexpressions left, so LLVM has only to select instructions.
         # Its scheduler is not linear in time, so a long kernel does without.
-        machine = binding.Target.from_default_triple().create_target_machine(opt=int(len(source) < 300_000), jit=True)
+        machine = binding.Target.from_default_triple().create_target_machine(
+            binding.get_host_cpu_name(), _features(), opt=int(len(source) < 300_000), jit=True
+        )
         context = binding.create_context()
         engine = binding.create_mcjit_compiler(binding.parse_assembly(source, context), machine)
         engine.finalize_object()
         address = engine.get_function_address("kernel")
-    return Kernel(address, sizes["u"], sizes["p"], len(outputs), _Code(engine, context))
+    return Kernel(address, dict(graph.sizes), len(outputs), _Code(engine, context))
+
+
+@cache
+def _features() -> str:
+    """Those of this processor. They change no result, as no two operations are fused."""
+    try:
+        return binding.get_host_cpu_features().flatten()
+    except RuntimeError:
+        return ""
 
 
 class _Code:
@@ -59,10 +75,10 @@ class _Code:
             self.engine.close()
 
 
-def _module(outputs: Sequence[Node]) -> ir.Module:
-    module = ir.Module()
-    function = ir.Function(module, ir.FunctionType(_DOUBLE, [_DOUBLE.as_pointer()] * 3), "kernel")
-    arrays = dict(zip(("u", "p", "out"), function.args, strict=True))
+def _module(outputs: Sequence[Node], result: Node) -> ir.Module:
+    module, names = ir.Module(), [*result.graph.sizes, "out"]
+    function = ir.Function(module, ir.FunctionType(_DOUBLE, [_DOUBLE.as_pointer()] * len(names)), "kernel")
+    arrays = dict(zip(names, function.args, strict=True))
     builder = ir.IRBuilder(function.append_basic_block())
     arithmetic = {"add": builder.fadd, "mul": builder.fmul, "div": builder.fdiv, "neg": builder.fneg}
 
@@ -78,19 +94,21 @@ def _module(outputs: Sequence[Node]) -> ir.Module:
             return arithmetic[node.op](*args)
         if node.op == "select":
             return builder.select(builder.fcmp_ordered(">", args[0], _DOUBLE(0)), *args[1:])
+        if node.op == "max":
+            return builder.select(builder.fcmp_ordered(">", *args), *args)
         name = f"llvm.{node.op}.f64" if node.op in ("fabs", "sqrt") else node.op
         callee = module.globals.get(name) or ir.Function(module, ir.FunctionType(_DOUBLE, [_DOUBLE] * len(args)), name)
         return builder.call(callee, args)
 
     values: dict[Node, ir.Value] = {}
-    for node in ancestry(outputs):
+    for node in ancestry([*outputs, result]):
         values[node] = emit(node, *(values[argument] for argument in node.args))
-    # Most of a Jacobian is always 0. Callers may overwrite it, so it is cleared on every call, in one instruction.
-    memory = builder.bitcast(arrays["out"], _BYTE.as_pointer())
-    memset = module.declare_intrinsic("llvm.memset", [memory.type, _INDEX])
-    builder.call(memset, [memory, _BYTE(0), _INDEX(8 * len(outputs)), ir.IntType(1)(0)])
+    if result.graph.zero in outputs:  # as most of a Jacobian is. Callers may overwrite it, so it is cleared anew.
+        memory = builder.bitcast(arrays["out"], _BYTE.as_pointer())
+        memset = module.declare_intrinsic("llvm.memset", [memory.type, _INDEX])
+        builder.call(memset, [memory, _BYTE(0), _INDEX(8 * len(outputs)), ir.IntType(1)(0)])
     for index, node in enumerate(outputs):
         if node is not node.graph.zero:
             builder.store(values[node], entry("out", index))
-    builder.ret(_DOUBLE(0))
+    builder.ret(values[result])
     return module

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -15,7 +16,9 @@ from ..model.record import Model
 from .failures import Failure, failures_of
 from .found import Batch, Findings
 from .problem import Problem
+from .reuse import reused
 from .search import PACES, Attempt, new_search
+from .seeds import start_of
 from .sparse.network import Network
 from .window import window
 
@@ -75,9 +78,13 @@ def _attempt(
     while first < len(parameters):
         with _Review(problem) as review:
             operation = Callback(review) if problem.sparse or problem.n > SMALL else carry_on
-            search = review.search = new_search(
-                problem, parameters, window(ranges), rows, most_branches, attempt, operation
-            )
+            make = partial(new_search, problem, parameters, window(ranges), rows, most_branches, attempt, operation)
+            if rows == ROWS and operation is carry_on and not any(attempt):
+                search = reused(problem, parameters[0], most_branches, make)
+                search.runs.parameters[:], search.runs.ranges[:] = parameters, window(ranges)
+                search.prior.start[:] = start_of(problem)
+            else:
+                search = review.search = make()
             while first < len(parameters):
                 with interruptible():
                     done = explore(search, first)

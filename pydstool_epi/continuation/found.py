@@ -78,6 +78,13 @@ class Batch:
         pieces = table.pinned[segments], table.sides[segments]
         return Points(self.numbers[runs], *found, *pieces, self.search.runs.floor[runs], cap, lower, upper)
 
+    def occupied(self) -> np.ndarray:
+        """The run of each step that reaches into the range that was asked for."""
+        rows, owners = self.rows()
+        values, runs = self.search.curve.u[:, -1], self.segments[1][owners]
+        ends = np.sort([values[rows], values[rows + 1]], axis=0)  # a row of NaN follows each segment
+        return runs[(ends[0] < self.ranges[runs, 1]) & (ends[1] > self.ranges[runs, 0])]
+
     def doubtful(self) -> list[int]:
         """The runs that have a failed check, or a branch that may go on unseen."""
         segments, runs = self.segments

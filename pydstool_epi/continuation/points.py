@@ -7,8 +7,9 @@ import numpy as np
 
 from ..engine.arrays import EPS, Array
 from ..engine.curve import Kind
+from ..engine.search.nodes import AT_END
 from .normal_forms import first_lyapunov
-from .problem import AT_END, Problem
+from .problem import Problem
 from .segment import NAMES, Segment
 
 SAME, SAME_IN_PLANE = 1e-9, 1e-6  # in the metric. In a plane, each of two curves locates a point that they share.

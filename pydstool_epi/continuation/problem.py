@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 import sympy
 
+from ..codegen.elimination import Elimination, elimination
 from ..codegen.systems import Field, branch_point, equilibria, field_of, kernel, sparse_equilibria, switch_gradients
 from ..engine import dense, faces
 from ..engine.arrays import Array, Mask
 from ..engine.crossing import Crossing, size_all_rows
 from ..engine.kink import Switch
 from ..engine.search.explore import INFINITE, NARROWEST, RANGE_FLOOR
+from ..engine.search.nodes import AT_END
 from ..engine.search.survey import NO_FLOOR
 from ..engine.stability import eigenvalue_tests
 from ..engine.system import Methods, Pattern, System, Work, at_range_end, tabulate
-from ..model.record import Model, model_with
+from ..model.record import Model, model_with, values_of
 from .sparse.linalg import SparseSolver
 
 LARGE = 64  # with more states than this, dense linear algebra is too slow
 NOTHING_FREE = {"": (0.0, 1.0)}  # the engine wants a free parameter, so it can have one that no equation has
-AT_END = 1e-13  # of a range
-DENSE = {free: Methods(dense.factor, dense.solve, eigenvalue_tests, measures_turn=free == 1) for free in (1, 2)}
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -44,14 +44,12 @@ class Problem:
         """The problem before anything is known of its units. It may be `sparse` if it is large."""
         angles = field_of(model, tuple(ranges)).angles
         given = {state: _two_turns(model, state, arguments) for state, arguments in angles.items()} | model.bounds
-        bounds = [given.get(state, (-np.inf, np.inf)) for state in model.states]
-        lower, upper = np.array([*bounds, *ranges.values()], float).T.copy()
-        n = len(model.states)
-        if model.infected:
-            lower[:n] = np.maximum(lower[:n], 0)
-        width = upper[n:] - lower[n:]
-        floor = np.where(lower[n:] * upper[n:] < 0, width, RANGE_FLOOR * width)
-        floor, size = np.concatenate([np.full(n, NO_FLOOR), floor]), np.concatenate([np.ones(n), width])
+        least, n = 0.0 if model.infected else -np.inf, len(model.states)
+        bounds = (given.get(state, (-np.inf, np.inf)) for state in model.states)
+        columns = [(max(low, least), high, NO_FLOOR, 1.0) for low, high in bounds]
+        for low, high in ranges.values():
+            columns.append((low, high, (high - low) * (1 if low * high < 0 else RANGE_FLOOR), high - low))
+        lower, upper, floor, size = np.array(columns, float).T.copy()
         return cls(model, tuple(ranges), lower, upper, floor, size, sparse and n > LARGE)
 
     @cached_property
@@ -79,7 +77,7 @@ class Problem:
 
     @cached_property
     def values(self) -> Array:
-        return np.array(list(self.model.parameters.values()), float)
+        return values_of(self.model)
 
     def with_added(self, parameters: Array) -> Array:
         """Rows of the user's parameters, with those after them that a reduction has added."""
@@ -152,7 +150,9 @@ class Problem:
             if sparse
             else Pattern.dense(unknowns - 1 if outputs else n, unknowns)
         )
-        work, held = Work.allocate(p[-unknowns:], pattern, code.outputs, modes), np.zeros(unknowns, bool)
+        unrolled = None if sparse or outputs or unknowns > n + 1 else elimination(self.field, self.model.infected)
+        work = Work.allocate(p[-unknowns:], pattern, code.outputs, modes, unrolled.factor.outputs if unrolled else 0)
+        held = np.zeros(unknowns, bool)
         if pinned is not None:
             held[: len(pinned)] = pinned
         limits = np.full((5, unknowns), np.inf)
@@ -164,7 +164,7 @@ class Problem:
         return System(
             kernel=code,
             pattern=pattern,
-            methods=SparseSolver(work, held, self.pattern).methods if sparse else DENSE[min(len(self.free), 2)],
+            methods=SparseSolver(work, held, self.pattern).methods if sparse else _dense(len(self.free), unrolled),
             states=n,
             free=len(self.free),
             modes=modes,
@@ -269,6 +269,10 @@ class Problem:
     def at_range_end(self, u: Array, tolerance: float = AT_END) -> bool:
         """Whether a free parameter is within this share of its range from an end."""
         return at_range_end(self._probe, u.copy(), tolerance)
+
+
+def _dense(free: int, unrolled: Elimination | None) -> Methods:
+    return Methods(dense.factor, dense.solve, eigenvalue_tests, free == 1, *unrolled or (dense.factor, dense.solve))
 
 
 def _two_turns(model: Model, state: str, arguments: tuple[sympy.Expr, ...]) -> tuple[float, float]:

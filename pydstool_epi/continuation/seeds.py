@@ -20,6 +20,7 @@ MOST_FACES = 64
 ON_LINEAR_FACE = 3  # guesses. Any one would do, but for a value of the parameter at which the face is singular.
 FEW = 12  # guesses, where each costs a sparse factorisation
 MOST_GUESSES = 1200
+SAMPLES = 128
 
 
 def prior_of(problem: Problem, values: Array | None = None) -> Prior:
@@ -29,7 +30,6 @@ def prior_of(problem: Problem, values: Array | None = None) -> Prior:
     linear = epidemic and not problem.sparse and _linear_on_face(field_of(model, ()), model.infected)
     # Without infected states there is no structure to lean on, and each piece of a field needs guesses of its own.
     count = max(96 + 48 * n, 240) * (1 if epidemic else 4) * (2 if problem.field.surfaces else 1)
-    start = [*(model.start.get(state, 0) for state in model.states), model.parameters.get(problem.free[0], 0)]
     states = np.arange(n + 1) < n
     return Prior(
         epidemic=epidemic,
@@ -38,13 +38,21 @@ def prior_of(problem: Problem, values: Array | None = None) -> Prior:
         scanned=problem.infected if epidemic else states,
         deflated=problem.infected if epidemic else states & (problem.lower == 0),
         faces=faces(problem, values),
-        start=np.array(start if model.start else [], float),
+        start=start_of(problem),
         on_face=ON_LINEAR_FACE if linear else survey,
-        off_face=survey,
+        off_face=min(survey, 16 + n) if linear else survey,
         guesses=2 * FEW if problem.sparse else min(count, MOST_GUESSES),
+        samples=SAMPLES if linear and _is_plain(field_of(model, ()), model.infected) else 0,
         size=problem.size.copy(),
         region=np.zeros((2, n)),
     )
+
+
+def start_of(problem: Problem) -> Array:
+    """The user's own guess, with the present value of the parameter; or nothing."""
+    model = problem.model
+    start = [*(model.start.get(state, 0) for state in model.states), model.parameters.get(problem.free[0], 0)]
+    return np.array(start if model.start else [], float)
 
 
 def room_for_survey(prior: Prior) -> int:
@@ -57,6 +65,24 @@ def _linear_on_face(field: Field, infected: tuple[str, ...]) -> bool:
     rates = [e.xreplace(dict.fromkeys(map(sympy.Symbol, infected), sympy.S.Zero)) for e in field.equations]
     slopes = (rate.diff(state) for rate in rates for state in rate.free_symbols & states)
     return not (any(rate.has(sympy.nan, sympy.zoo) for rate in rates) or any(slope.has(*states) for slope in slopes))
+
+
+@lru_cache(maxsize=64)
+def _is_plain(field: Field, infected: tuple[str, ...]) -> bool:
+    """Whether the field is smooth, and linear in the uninfected states but for totals that it divides by.
+
+    A narrow piece could hide from samples, and so could a switch of behaviour that lies far from all known states.
+    """
+    others = {sympy.Symbol(state) for state in field.states if state not in infected}
+
+    def degree(term: sympy.Expr) -> float:
+        if term.is_Symbol or not term.free_symbols & others:
+            return float(term in others)
+        if term.is_Add or term.is_Mul:
+            return (max if term.is_Add else sum)(map(degree, term.args))
+        return 0 if term.is_Pow and term.exp == -1 and degree(term.base) <= 1 else np.inf
+
+    return not field.surfaces and all(degree(equation) <= 1 for equation in field.equations)
 
 
 def special_values(values: Array) -> Array:

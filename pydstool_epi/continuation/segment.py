@@ -88,7 +88,7 @@ def point_where(system: System, curve: Curve, row: int, table: str, column: int,
     point = system.new_curve(1)
     for solved in (True, False):  # the curve may be singular just there
         values, watched = getattr(curve, table), getattr(point, table)
-        if locate.locate(system, curve, row, values, column, float(level), solved, point, watched):
+        if locate.locate(system, curve, row, values, column, float(level), solved, point, watched, locate.LOCATED):
             break
     watched[0, column] = level
     return point

@@ -37,14 +37,27 @@ def factor_bordered(system: System) -> float:
 @compiled
 def solve_bordered(system: System, b: Vector) -> float:
     """Overwrite b with the solution. Returns its largest entry in the metric's units, or infinity."""
-    x, scale, weights, size = system.work.right_side, system.work.row_scale, system.work.weights, 0.0
-    for i in range(len(b)):
-        x[i] = b[i] * scale[i] if scale[i] else 0.0
-    call(system.methods.solve, system)
-    for j in range(len(b)):
-        size = max(size, abs(x[j])) if abs(x[j]) < np.inf else np.inf
-        b[j] = x[j] * weights[j]
+    copy(b, system.work.right_side)
+    size = call(system.methods.solve, system)
+    copy(system.work.right_side, b)
     return size
+
+
+@compiled
+def amend(system: System, x: Vector) -> float:
+    """Turn a solution into that for the Jacobian less column * row, where `work.column` has been solved for already.
+
+    This is the formula of Sherman and Morrison. Returns the size, as `solve_bordered` does.
+    """
+    work, size = system.work, 0.0
+    above, below = np.float64(0.0), np.float64(1.0)
+    for j in range(len(x)):
+        above, below = above + work.row[j] * x[j], below - work.row[j] * work.column[j]
+    share = above / below
+    for j in range(len(x)):
+        x[j] += share * work.column[j]
+        size = max(size, abs(x[j]) / work.weights[j])
+    return size if abs(share) < np.inf else np.inf
 
 
 @compiled
@@ -86,14 +99,15 @@ def correct(system: System, u: Vector) -> bool:
         if vanishes(system):
             return True
         size = newton_step(system)
-        if not size < previous / CONTRACTION:
+        # A short step that shrinks only slowly is no rounding error yet: the curve may have a tip that is as sharp.
+        if not size < previous / (CONTRACTION if size >= STAGNANT else 1):
             return size < STAGNANT
         for j in range(len(u)):
             u[j] += system.work.delta[j]
         if size < TOLERANCE:
             return True
         previous = size
-    return False
+    return previous < STAGNANT
 
 
 @compiled

@@ -1,30 +1,40 @@
-"""The solver of a system with a dense Jacobian: LU with partial pivoting, after scaling the columns and the rows."""
+"""The solver of a system with a dense Jacobian: LU factors, after scaling the columns and the rows.
+
+The system's unrolled elimination is tried first, if it has one. Where that gives up, the pivots are searched for.
+"""
 
 import numpy as np
 
-from .jit import compiled, operation
+from .jit import call, compiled, operation
 from .linalg import lu
 from .system import System
 
 
 @compiled
-def factor_scaled(system: System, pins: bool) -> int:
+def factor_scaled(system: System, pins: bool) -> float:
     """Without `pins`, it factors the whole matrix."""
+    work, sign = system.work, 0.0
+    for j in range(len(work.units)):
+        work.units[j] = 0.0 if pins and system.pinned[j] else work.weights[j]
+    if len(work.factors):
+        sign = call(system.methods.eliminate, work.jacobian, work.normal, work.units, work.factors)
+    work.is_unrolled = sign != 0
+    return sign or _factor_with_pivots(system)
+
+
+@compiled
+def _factor_with_pivots(system: System) -> float:
     work, m = system.work, len(system.work.residual)
-    a, pinned, weights = work.lu, system.pinned, work.weights
+    a, units = work.lu, work.units
     for i in range(m + 1):
         row, largest = work.jacobian[i] if i < m else work.normal, 0.0
         for j in range(m + 1):
-            if pins and (pinned[i] or pinned[j]):
-                a[i, j] = 1.0 if i == j else 0.0
-            else:
-                a[i, j] = row[j] * weights[j]
+            a[i, j] = row[j] * units[j] if units[i] and units[j] else 1.0 if i == j else 0.0
             largest = max(largest, abs(a[i, j]))
-        scale = 1 / np.float64(largest)
+        scale = work.row_scale[i] = 1 / np.float64(largest)
         for j in range(m + 1):
             a[i, j] *= scale
-        work.row_scale[i] = 0.0 if pins and pinned[i] else scale
-    return lu.factor(a, work.pivots)
+    return float(lu.factor(a, work.pivots))
 
 
 @operation
@@ -34,5 +44,13 @@ def factor(system: System) -> float:
 
 @operation
 def solve(system: System) -> float:
-    lu.solve(system.work.lu, system.work.pivots, system.work.right_side)
-    return 1.0
+    work, x, size = system.work, system.work.right_side, 0.0
+    if work.is_unrolled:
+        return call(system.methods.substitute, work.factors, work.units, x, x)
+    for i in range(len(x)):
+        x[i] = x[i] * work.row_scale[i] if work.units[i] else 0.0
+    lu.solve(work.lu, work.pivots, x)
+    for j in range(len(x)):
+        size = max(size, abs(x[j])) if abs(x[j]) < np.inf else np.inf
+        x[j] *= work.units[j]
+    return size

@@ -5,7 +5,7 @@ import numpy as np
 from .curve import SPECTRUM, Curve, copy_row
 from .faces import is_undefined
 from .jit import Code, compiled
-from .locate import zero_of
+from .locate import LOCATED, zero_of
 from .stepper import Stop
 from .system import System, at_range_end, distance_from, evaluate, unit
 
@@ -110,7 +110,7 @@ def cut_at_limit(system: System, curve: Curve, solved: bool, points: Curve) -> i
         if curve.tests[row, test] <= curve.test_error[row, test]:  # the step began there
             cause, nearest = test, np.inf
             break
-        zero_of(system, curve, row, test, solved, points)
+        zero_of(system, curve, row, test, solved, points, LOCATED)
         gap = distance_from(system, curve.u[row], points.u[0])
         if gap < nearest:
             cause, nearest = test, gap

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from .arrays import EPS
 from .curve import ORIENTATION, PAIR, SPECTRUM, TURN, Curve, Kind, changes_sign, count_modes, insert_after
 from .jit import compiled
-from .locate import point_at, zero_of
+from .locate import LOCATED, point_at, zero_of
 from .monitor import SAFETY, count_unstable
 from .system import System, distance_from
 
@@ -46,10 +47,14 @@ def is_zero(curve: Curve, row: int, mode: int) -> bool:
 
 @compiled
 def _forget_turns_at_tip(system: System, curve: Curve, end: int) -> None:
-    """At the tip of a pitchfork the slope tends to 0 as its error grows, so a change of its sign there is no fold."""
+    """At the tip of a pitchfork the slope tends to 0 as its error grows, so a change of its sign there is no fold.
+
+    The flatter the tip, the further this reaches: to where the parameter has moved by more than its rounding error.
+    """
     if curve.zeros[end] and abs(curve.tests[end, TURN]) < UPRIGHT:
         for row in range(curve.first, curve.last + 1):
-            if distance_from(system, curve.u[end], curve.u[row]) < SAFETY * np.sqrt(curve.u_error[row]):
+            away, error = distance_from(system, curve.u[end], curve.u[row]), curve.u_error[row]
+            if away < SAFETY * np.sqrt(error) or away * abs(curve.tests[row, TURN]) < SAFETY * EPS:
                 curve.signs[row, TURN] = 0
 
 
@@ -93,7 +98,7 @@ def find_zero(system: System, curve: Curve, row: int, test: int, point: Curve) -
         for other in range(curve.first, curve.last):
             if values[other, test] * values[other + 1, test] <= 0 and abs(other - row) < nearest:
                 before, nearest = other, abs(other - row)
-    zero_of(system, curve, before, test, True, point)
+    zero_of(system, curve, before, test, True, point, LOCATED)
     return before
 
 

@@ -67,11 +67,13 @@ def locate(
     solved: bool,
     point: Curve,
     watched: Matrix,
+    within: float,
 ) -> bool:
     """Fill `point` with the place in the step after `row` where values[:, column] reaches `level`.
 
     `values` is one of the curve's tables, and `watched` is the same one of the point's. The method is regula falsi
-    with the Illinois rule (Dowell and Jarratt 1971, BIT 11, 168), so the answer never leaves the step.
+    with the Illinois rule (Dowell and Jarratt 1971, BIT 11, 168), so the answer never leaves the step. It is `within`
+    a share of that.
     """
     a, b, at_a, at_b = 0.0, 1.0, values[row, column] - level, values[row + 1, column] - level
     found = True
@@ -79,7 +81,7 @@ def locate(
         share = (a * at_b - b * at_a) / (at_b - at_a)
         found = _between(system, curve, row, share, solved, point, 0)
         value = watched[0, column] - level
-        if not found or value == 0 or abs(share - b) < LOCATED:
+        if not found or value == 0 or abs(share - b) < within:
             break
         if (value > 0) == (at_b > 0):
             at_a /= 2
@@ -91,14 +93,14 @@ def locate(
 
 
 @compiled
-def zero_of(system: System, curve: Curve, row: int, test: int, solved: bool, point: Curve) -> None:
+def zero_of(system: System, curve: Curve, row: int, test: int, solved: bool, point: Curve, within: float) -> None:
     """Fill `point` with the zero of a test in the step after `row`.
 
     Unless it is `solved`, or if the curve is singular just there, the point and its tangent are interpolated.
     """
-    if solved and locate(system, curve, row, curve.tests, test, 0.0, True, point, point.tests):
+    if solved and locate(system, curve, row, curve.tests, test, 0.0, True, point, point.tests, within):
         return
-    locate(system, curve, row, curve.tests, test, 0.0, False, point, point.tests)
+    locate(system, curve, row, curve.tests, test, 0.0, False, point, point.tests, within)
     behind, ahead = distance(system, point.u[0], curve.u[row]), distance(system, point.u[0], curve.u[row + 1])
     for j in range(curve.u.shape[1]):
         point.tangent[0, j] = (ahead * curve.tangent[row, j] + behind * curve.tangent[row + 1, j]) / (ahead + behind)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .arrays import Flags, Matrix, Vector, clip, copy
-from .corrector import TOLERANCE, hold, newton_step, rounding_error, solve_tangent, vanishes
+from .corrector import TOLERANCE, amend, hold, newton_step, rounding_error, solve_bordered, solve_tangent, vanishes
 from .jit import Code, compiled
 from .system import System, evaluate, inner, weigh
 
@@ -25,7 +25,7 @@ class Deflation(Code):
 
     NONE = 0
     EACH = 1  # divide each one's equation by itself
-    TOTAL = 2  # divide their equations by their sum, which needs a dense Jacobian
+    TOTAL = 2  # divide their equations by their sum
 
 
 @compiled
@@ -41,14 +41,12 @@ def damped_newton(system: System, u: Vector, marked: Flags, deflation: int, slid
         weigh(system, u)
         hold(system, system.states, 1.0)
         found = vanishes(system)
-        if deflation != Deflation.NONE:
-            _deflate(system, u, marked, deflation)
-        size = newton_step(system)
+        size = _deflated_step(system, u, marked, deflation)
         if size == np.inf:
             break
         if found:
             return rounding_error(system)
-        least = min(least, _shorten(system) if sliding else size)
+        least = min(least, _shorten(system, deflation) if sliding else size)
         if sliding:
             _straighten(system, iteration > ZIGZAG)
         if iteration % ROUND == 0:  # toward a tiny closed curve, the steps shrink only slowly
@@ -78,26 +76,30 @@ def polish_all(system: System, points: Matrix, sliding: bool, errors: Vector) ->
 
 
 @compiled
-def _deflate(system: System, u: Vector, marked: Flags, deflation: int) -> None:
-    """Turn the Jacobian into that of the divided equations, times the divisor."""
+def _deflated_step(system: System, u: Vector, marked: Flags, deflation: int) -> float:
+    """`newton_step` for the divided equations."""
     n, work, total = system.states, system.work, np.float64(0.0)
-    for j in range(n):
-        if marked[j] and deflation == Deflation.EACH:
-            work.entries[system.pattern.diagonal[j]] -= work.residual[j] / u[j]
-        elif marked[j]:
-            total += u[j] / system.floor[j]
-    for j in range(n):
-        if marked[j] and deflation == Deflation.TOTAL:
-            slope = 1 / (total * system.floor[j])
-            for i in range(n):
-                work.jacobian[i, j] -= work.residual[i] * slope if marked[i] else 0.0
+    for j in range(n if deflation == Deflation.EACH else 0):
+        work.entries[system.pattern.diagonal[j]] -= work.residual[j] / u[j] if marked[j] else 0.0
+    size = newton_step(system)
+    if deflation != Deflation.TOTAL or size == np.inf:
+        return size
+    for j in range(n + 1):
+        work.row[j] = 1 / system.floor[j] if marked[j] else 0.0
+        total += work.row[j] * u[j]
+    for j in range(n + 1):
+        work.column[j] = work.residual[j] / total if marked[j] else 0.0
+    solve_bordered(system, work.column)
+    return amend(system, work.delta)
 
 
 @compiled
-def _shorten(system: System) -> float:
+def _shorten(system: System, deflation: int) -> float:
     """Remove the tangent's part from the step, which makes it the Moore-Penrose step. Returns its length."""
     delta, tangent = system.work.delta, system.work.guess
     solve_tangent(system, tangent)
+    if deflation == Deflation.TOTAL:
+        amend(system, tangent)
     share = inner(system, delta, tangent) / inner(system, tangent, tangent)
     for j in range(len(tangent)):
         delta[j] -= share * tangent[j]

@@ -37,37 +37,44 @@ class Work(Record):
     surface_sizes: Vector
     normal: Vector  # of the hyperplane. It is the end of the system's constants, so that a kernel can read it.
     weights: Vector  # the present units of the metric
-    row_scale: Vector
     right_side: Vector
     delta: Vector
     guess: Vector
     previous: Vector
+    column: Vector  # and `row`, of a change of rank one to the Jacobian
+    row: Vector
+    units: Vector  # these six are the dense solver's
+    row_scale: Vector
     lu: Matrix
     pivots: Integers
+    factors: Vector
+    is_unrolled: bool
     eigenproblem: Eigenproblem  # of the modes
 
     @classmethod
-    def allocate(cls, normal: Vector, pattern: Pattern, outputs: int, modes: int) -> "Work":
+    def allocate(cls, normal: Vector, pattern: Pattern, outputs: int, modes: int, factors: int = 0) -> "Work":
         m, unknowns, out = len(pattern.diagonal), len(normal), np.zeros(outputs)
         entries = out[2 * m : 2 * m + len(pattern.rows)]
         dense = len(entries) == m * unknowns
         views = out[:m], out[m : 2 * m], entries, entries[: dense * len(entries)].reshape(dense * m, unknowns)
-        surfaces, vectors = out[2 * m + len(entries) :].reshape(2, -1), np.zeros((6, unknowns))
-        factors = np.zeros((dense * unknowns,) * 2), np.zeros(unknowns, np.int64)
-        return cls(out, *views, *surfaces, normal, *vectors, *factors, Eigenproblem.allocate(modes))  # type: ignore[call-arg]
+        surfaces, vectors = out[2 * m + len(entries) :].reshape(2, -1), np.zeros((9, unknowns))
+        solver = np.zeros((dense * unknowns,) * 2), np.zeros(unknowns, np.int64), np.zeros(factors), False
+        return cls(out, *views, *surfaces, normal, *vectors, *solver, Eigenproblem.allocate(modes))  # type: ignore[call-arg]
 
 
 class Methods(Record):
     """How a kind of system is solved and tested. The stepper knows no more of it than these and its kernel."""
 
-    # (system): factor [DG; normal], with the pinned unknowns held, its columns in the metric's units, and its rows
-    # times `work.row_scale`, which it chooses. Returns the sign of the determinant, and 0 on failure.
+    # (system): factor [DG; normal], with the pinned unknowns held. Returns the sign of the determinant, or 0.
     factor: Operation
-    solve: Operation  # (system): overwrite `work.right_side` with the solution
+    # (system): overwrite `work.right_side` with the solution. Returns its largest entry in the metric, or infinity.
+    solve: Operation
     # (system, curve, row): fill in PAIR and the modes, and correct ORIENTATION and the error of TURN if it knows
     # better. Returns 0 on failure.
     test: Operation
     measures_turn: Final[bool]  # whether it does know the error of TURN
+    eliminate: Operation  # the kernels of an `Elimination`, which the dense solver calls if there are `work.factors`
+    substitute: Operation
 
 
 class System(Record):

@@ -8,7 +8,7 @@ import numpy as np
 from ..continuation.seeds import special_values
 from ..engine.arrays import Array
 from ..model.errors import ModelError
-from ..model.record import Model
+from ..model.record import Model, values_of
 from .centre_manifold import Coefficients, coefficients
 from .critical import around, critical_values
 from .ensemble import Ensemble
@@ -24,7 +24,7 @@ class Bifurcation(NamedTuple):
     def doubts(self) -> list[str]:
         reach = self.reach
         if reach and self.local.a > 0 and not (reach.fold or reach.backward or reach.doubts):
-            return ["Incomplete: a > 0, but the fold is too near the threshold to be told from it."]
+            return ["a > 0, but the fold is too near the threshold to be told from it."]
         return reach.doubts if reach else []
 
 
@@ -42,7 +42,7 @@ def bifurcations(
     Only with `follow` are the branches traced, beyond those that are `known`.
     """
     column = list(model.parameters).index(parameter)
-    rows = np.array([list(model.parameters.values())], float) if parameters is None else parameters
+    rows = values_of(model)[None] if parameters is None else parameters
     try:
         values, errors = critical_values(Ensemble(model, around(parameter, rows[:, column]), parameters), 1.0)
         results: dict[int, Bifurcation | ModelError] = dict(errors)

@@ -104,7 +104,7 @@ def outline(ensemble: Ensemble, runs: np.ndarray, ranges: Array) -> Outline:
 
 def _outline(batch: Batch) -> Outline:
     doubts = {int(batch.numbers[run]): texts for run in batch.doubtful() if (texts := batch.findings(run).all_doubts())}
-    empty = batch.numbers[batch.runs[np.diff(batch.search.runs.first_segment)[batch.runs] == 0]]
+    empty = batch.numbers[np.setdiff1d(batch.runs, batch.occupied())]
     return Outline(batch.points(), _endemic_ends(batch), doubts, set(empty.tolist()))
 
 

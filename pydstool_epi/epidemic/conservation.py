@@ -56,13 +56,14 @@ def _regular(problem: Problem, among: Mask, absent: Mask | None) -> bool:
 def _samples(problem: Problem, among: Mask, absent: Mask | None) -> Iterator[tuple[Array, Array]]:
     """The field and the sizes of its terms at random states of one magnitude after another, in all pieces."""
     n, (spread, shares) = problem.n, _draws(problem.n, len(problem.free))
-    pieces = [np.full(len(problem.field.surfaces), side) for side in ((0, 1, -1) if problem.field.surfaces else (0,))]
+    pieces = [np.full(len(problem.field.surfaces), side) for side in (1, -1) if problem.field.surfaces]
+    states, values = spread if absent is None else spread * ~absent, problem.lower[n:] + shares * problem.size[n:]
     for magnitude in MAGNITUDES:
-        states = magnitude * spread * (1 if absent is None else ~absent)
-        points = np.hstack([states, problem.lower[n:] + shares * problem.size[n:]])
-        table = np.concatenate([problem.tabulate(rates, points, sides=sides) for sides in pieces])
-        if len(table := table[(abs(table) < 1e100).all(axis=1)]) > among.sum() + 2:
-            yield table[:, :n][:, among], table[:, n:][:, among]
+        points = np.concatenate([magnitude * states, values], axis=1)
+        table = np.concatenate([problem.tabulate(rates, points, sides=sides) for sides in (None, *pieces)])
+        table = table[(abs(table) < 1e100).all(axis=1)].reshape(-1, 2, n).compress(among, axis=2)
+        if len(table) > table.shape[2] + 2:
+            yield table[:, 0], table[:, 1]
 
 
 @lru_cache(maxsize=16)
@@ -75,6 +76,8 @@ def _null_space(field: Array, sizes: Array, preference: Array) -> dict[int, Arra
     units = np.sort(sizes, axis=0)[len(sizes) // 2]
     units[units == 0] = 1
     scaled = field / units / ((sizes / units).max(axis=1, keepdims=True) + 1e-300)
+    if np.linalg.svd(scaled, compute_uv=False)[-1] >= NIL / 10:  # as in most models
+        return {}
     _, singular, right = np.linalg.svd(scaled, full_matrices=False)
     rows = _echelon(right[singular < NIL / 10], preference)
     return {pivot: np.array([_tidy(entry) for entry in row / units * units[pivot]]) for pivot, row in rows.items()}

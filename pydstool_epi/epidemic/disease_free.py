@@ -8,12 +8,14 @@ import sympy
 from ..codegen.machine import Kernel
 from ..codegen.systems import Field
 from ..continuation.problem import NOTHING_FREE, Problem
-from ..continuation.seeds import prior_of, room_for_survey
+from ..continuation.reuse import reused
+from ..continuation.seeds import prior_of, room_for_survey, start_of
 from ..continuation.sparse.linalg import Counter
 from ..engine.arrays import Array, Mask
 from ..engine.jit import interruptible
 from ..engine.reproduction import at_vanishing_infection, disease_free_states, face_attractors
-from ..engine.search.seeds import Seeds
+from ..engine.search.seeds import Prior, Seeds
+from ..engine.system import System
 from ..model.errors import ModelError
 from ..model.record import Model
 from .extinction import EMPTY, infectable, without_extinct
@@ -30,14 +32,24 @@ class HealthyFace:
     def __init__(self, reduced: Reduction) -> None:
         # Reduced first: rounding can make a singular system look regular, and any of its states would then do.
         self.model, self.problem = reduced.original, Problem.unscaled(reduced.anchored, NOTHING_FREE, sparse=True)
-        self._system, self._prior = self.problem.system(), prior_of(self.problem)
-        self._seeds = Seeds.allocate(room_for_survey(self._prior), self.problem.width)
+
+    def _memory(self) -> tuple[System, Prior, Seeds]:
+        problem = self.problem
+
+        def make() -> tuple[System, Prior, Seeds]:
+            prior = prior_of(problem)
+            return problem.system(), prior, Seeds.allocate(room_for_survey(prior), problem.width)
+
+        system, prior, seeds = reused(problem, problem.values, HealthyFace, make)
+        prior.start[:] = start_of(problem)
+        return system, prior, seeds
 
     def attractors(self) -> tuple[int, list[Array]]:
         """How many equilibria the face has at the model's own parameters, and those that are stable within it."""
+        system, prior, seeds = self._memory()
         with interruptible():
-            count = face_attractors(self._system, self._prior, self._seeds, self.problem.values)
-        return count, [u[:-1] for u in self._seeds.found() if not self.problem.sparse or self._attracts(u)]
+            count = face_attractors(system, prior, seeds, self.problem.values)
+        return count, [u[:-1] for u in seeds.found() if not self.problem.sparse or self._attracts(u)]
 
     def _attracts(self, u: Array) -> bool:
         problem, (rows, columns), entries = self.problem, self.problem.pattern, self.problem.nonzeros(u)
@@ -58,7 +70,7 @@ class HealthyFace:
     def _follow(self, parameters: Array, starts: Array, chained: Mask) -> Array:
         states, parameters = np.zeros(starts.shape), self.problem.with_added(parameters)
         with interruptible():
-            disease_free_states(self._system, self._prior, self._seeds, parameters, starts, chained, states)
+            disease_free_states(*self._memory(), parameters, starts, chained, states)
         return states
 
     def _revive(self, parameters: Array, starts: Array, states: Array) -> None:
@@ -94,7 +106,7 @@ def linearised(model: Model, code: Kernel, parameters: Array, states: Array) -> 
         np.empty((len(states) + 1, code.outputs)),
     )
     rows = np.ascontiguousarray(states), np.ascontiguousarray(parameters)
-    at_vanishing_infection(code, *rows, infected, np.zeros(code.unknowns), np.zeros(code.constants), out)
+    at_vanishing_infection(code, *rows, infected, np.zeros(code.unknowns), np.zeros(code.sizes["p"]), out)
     return out[:-1]
 
 

@@ -10,11 +10,11 @@ from ..codegen.systems import field_of
 from ..continuation.problem import LARGE
 from ..engine.arrays import Array
 from ..model.errors import ModelError
-from ..model.record import Model, model_with
+from ..model.record import Model, model_with, values_of
 from .disease_free import HealthyFace, disease_free_state, influences
 from .reduction import Reduction, reduction
-from .reproduction import matrices_at, r0, r0_at, spectral_radius
-from .strains import strains_of
+from .reproduction import matrices_at, next_generation, r0, r0_at, spectral_radius
+from .strains import radii, strains_of
 
 Ranges = Mapping[str, tuple[float, float]]
 
@@ -27,7 +27,7 @@ class Ensemble:
 
     def __init__(self, model: Model, ranges: Ranges, parameters: Array | None = None) -> None:
         self.model, self.ranges, self.free = model, ranges, tuple(ranges)
-        self.parameters = np.array([list(model.parameters.values())], float) if parameters is None else parameters
+        self.parameters = values_of(model)[None] if parameters is None else parameters
         self.columns = [list(model.parameters).index(name) for name in ranges]
         self._own = parameters is None
 
@@ -40,6 +40,8 @@ class Ensemble:
     @cached_property
     def reduction(self) -> Reduction:
         """That which holds in every run. In a single one, more may be conserved."""
+        if self._own:
+            return reduction(self.model, self.ranges)
         spans = zip(self.model.parameters, self.parameters.min(axis=0), self.parameters.max(axis=0), strict=True)
         moving = {name: (low, high) for name, low, high in spans if low < high}
         return reduction(self.model_at(0), moving | dict(self.ranges))
@@ -80,18 +82,17 @@ class Ensemble:
         """It is NaN where it is undefined."""
         return r0_at(self.model, *self.moved(runs, values))
 
-    def strains(
-        self, runs: np.ndarray, values: Array, names: Sequence[str] | None = None, several: bool = True
-    ) -> dict[str, Array]:
-        """Each strain's reproduction number, by its states, as in "E1+I1". Unless they are named, they are found.
-
-        If `several` are asked for, a single one is left out.
-        """
+    def numbers(
+        self, runs: np.ndarray, values: Array, names: Sequence[str] | None = None
+    ) -> tuple[Array, dict[str, Array]]:
+        """R0, and that of each strain by its states, as in "E1+I1": those that are named, or else any several."""
+        if not 1 < len(self.model.infected) <= LARGE:
+            return self.r0(runs, values), {}
         matrices = matrices_at(self.model, *self.moved(runs, values))
         if names is None:
             names = strains_of(self.model, matrices)
-            names = () if several and len(names) == 1 else names
-        return {name: spectral_radius(matrices, map(self.model.infected.index, name.split("+"))) for name in names}
+            names = names if len(names) > 1 else ()
+        return spectral_radius(matrices, range(len(self.model.infected))), radii(self.model, matrices, names)
 
 
 def r0_values(model: Model, free: tuple[str, ...], values: Array) -> Array:
@@ -105,5 +106,5 @@ def r0_values(model: Model, free: tuple[str, ...], values: Array) -> Array:
 
 def strain_r0(model: Model) -> dict[str, float]:
     r0(model)  # raises, and says why, if there is none
-    numbers = Ensemble(model, {}).strains(np.zeros(1, int), np.empty((1, 0)), several=False)
-    return {name: float(values[0]) for name, values in numbers.items()}
+    matrices = next_generation(model)[None]
+    return {name: float(value) for name, (value,) in radii(model, matrices, strains_of(model, matrices)).items()}

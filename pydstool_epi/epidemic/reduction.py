@@ -54,7 +54,7 @@ def reduction(model: Model, ranges: Ranges | None = None) -> Reduction:
     counters = _counters(field_of(model, ()), zeros)
     if len(counters) == problem.n:
         raise ModelError(f"no state of {model.name} feeds back on any rate, so it has no equilibria to follow.")
-    counting, infected = np.isin(model.states, counters), problem.infected[: problem.n]
+    counting, infected = np.array([name in counters for name in model.states]), problem.infected[: problem.n]
     start = np.array([model.start.get(name, 0.0) for name in model.states])
     # The largest uninfected state takes the pull, so that the infected equations, and with them R0, stay as they are.
     preference = np.where(infected | counting, -1.0, abs(start))

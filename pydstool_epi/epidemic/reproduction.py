@@ -14,7 +14,7 @@ from ..engine.arrays import Array
 from ..engine.linalg.spectrum import Eigenproblem
 from ..engine.reproduction import spectral_radii
 from ..model.errors import ModelError
-from ..model.record import Model
+from ..model.record import Model, values_of
 from .disease_free import disease_free_state, linearised
 from .sparse_r0 import sparse_radii
 from .split import ASK, Split, split
@@ -25,7 +25,7 @@ ROUNDING = 1e-13  # a sum this small beside its terms is 0
 def r0(model: Model) -> float:
     """R0 at the model's parameter values. A `ModelError` says why if there is none."""
     split(model)
-    (value,) = r0_at(model, np.array([list(model.parameters.values())], float), disease_free_state(model)[None])
+    (value,) = r0_at(model, values_of(model)[None], disease_free_state(model)[None])
     if np.isnan(value):
         fault = _fault(split(model), *next_generation(model))
         raise ModelError(f"{model.name} has no R0 at these parameter values: {fault}")
@@ -34,7 +34,7 @@ def r0(model: Model) -> float:
 
 def next_generation(model: Model) -> Array:
     """F and V at the model's parameter values, in the order of its `infected`."""
-    return matrices_at(model, np.array([list(model.parameters.values())], float), disease_free_state(model)[None])[0]
+    return matrices_at(model, values_of(model)[None], disease_free_state(model)[None])[0]
 
 
 def r0_at(model: Model, parameters: Array, states: Array) -> Array:

@@ -1,17 +1,24 @@
 """Strains: groups of infected states that do not infect each other, and so have a reproduction number each."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
 
 from ..engine.arrays import Array
 from ..model.record import Model
+from .reproduction import spectral_radius
 
 
 def strains_of(model: Model, matrices: Array) -> tuple[str, ...]:
     """Each by its states, as in "E1+I1". States are coupled if they are in any of these pairs of F and V."""
     infects, feeds = (matrices[:, 0] > 0).any(axis=0), (matrices[:, 1] < 0).any(axis=0)
     return _components(model.infected, infects.tobytes(), feeds.tobytes())
+
+
+def radii(model: Model, matrices: Array, strains: Iterable[str]) -> dict[str, Array]:
+    """The reproduction number of each of these strains, for each pair of F and V."""
+    return {name: spectral_radius(matrices, map(model.infected.index, name.split("+"))) for name in strains}
 
 
 @lru_cache(maxsize=256)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..continuation.problem import LARGE
 from ..engine.arrays import Array
 from ..engine.curve import Kind
 from .branches import NO_EQUILIBRIUM, Outline, outline, problem_of
@@ -83,7 +82,7 @@ def reaches(ensemble: Ensemble, rising: np.ndarray, present: Array, known: Known
             folds.get(run),
             bool((ways[run] < 0) == rising[run]) if ways[run] else None,
             covered[run, open_ends[run]].tolist(),
-            [f"Incomplete: {text}" for text in dict.fromkeys(first_doubts.get(run, []) + found.doubts.get(run, []))],
+            list(dict.fromkeys(first_doubts.get(run, []) + found.doubts.get(run, []))),
         )
         for run in runs.tolist()
     ]
@@ -142,12 +141,10 @@ def _least_folds(ensemble: Ensemble, found: Outline, thresholds: Array) -> dict[
     r0 = ensemble.r0(points.run[turns], values[turns])
     turns, r0 = turns[r0 < 1], r0[r0 < 1]
     runs, strains = points.run[turns], [None] * len(turns)
-    if len(turns) and 1 < len(model.infected) <= LARGE:
-        numbers = ensemble.strains(np.r_[runs, runs], np.r_[thresholds[runs], values[turns]])
-        if numbers:
-            there, here = np.hsplit(np.array([*numbers.values()]), 2)
-            leaders = there.argmax(axis=0)
-            r0, strains = here[leaders, np.arange(len(turns))], np.array([*numbers])[leaders].tolist()
+    if len(turns) and (numbers := ensemble.numbers(np.r_[runs, runs], np.r_[thresholds[runs], values[turns]])[1]):
+        there, here = np.hsplit(np.array([*numbers.values()]), 2)
+        leaders = there.argmax(axis=0)
+        r0, strains = here[leaders, np.arange(len(turns))], np.array([*numbers])[leaders].tolist()
     shown = np.where(np.isin(model.states, ensemble.reduction.counters), np.nan, 1.0)
     states = (points.u.clip(points.lower, points.upper)[turns, :-1] * shown + 0.0).tolist()
     folds = zip(runs.tolist(), map(Fold, r0.tolist(), values[turns].tolist(), map(tuple, states), strains), strict=True)

@@ -8,6 +8,7 @@ from decimal import Decimal
 from numbers import Rational, Real
 from typing import Any, NoReturn, Self, TypeVar
 
+import numpy as np
 import sympy
 
 from . import limits
@@ -74,6 +75,11 @@ class Model:
                 raise ModelError(f"{name} is set twice, once as {given!r}. Keep one of the values.")
             changed[name] = number(value, f"the value of {given}")
         return replace(self, parameters=Frozen({**self.parameters, **changed}))
+
+
+def values_of(model: Model) -> np.ndarray:
+    """Those of all its parameters, in their order."""
+    return np.fromiter(model.parameters.values(), float)
 
 
 def model_with(model: Model, values: Iterable[float]) -> Model:

@@ -11,6 +11,7 @@ from ..model.errors import ModelError
 from .figure import Page, show
 from .names import caption
 from .style import BLUE, FONT_SIZE, GREY, INK, VERMILION
+from .sweep_summary import parts_of, tally
 
 MOST_MARKS = 5000
 SIZE = 8, 3.8
@@ -18,7 +19,7 @@ _DIRECTIONS = {"forward": (BLUE, "o"), "backward": (VERMILION, "^"), "no directi
 
 
 def has_plot(summary: pd.DataFrame) -> bool:
-    return bool(summary.iloc[:, -6].notna().any())
+    return tally(summary)[1] > 0
 
 
 def plot(summary: pd.DataFrame, parameter: str) -> Figure:
@@ -32,9 +33,7 @@ def page(summary: pd.DataFrame, parameter: str) -> Page:
 
 
 def _draw(figure: Figure, summary: pd.DataFrame, parameter: str) -> None:
-    table = summary.iloc[:, 1:-6]
-    results = summary.iloc[:, -6:-2].set_axis(["direction", "threshold", "fold", "Rc"], axis=1)
-    backward, decided = (results.direction == "backward").sum(), results.direction.notna().sum()
+    (table, results), (backward, decided) = parts_of(summary), tally(summary)
     figure.suptitle(f"{backward:,} of {decided:,} runs are backward ({backward / decided:.1%})", fontsize=FONT_SIZE + 2)
     left, right = figure.subplots(1, 2, width_ratios=(3, 2))
     shown = np.random.default_rng(0).permutation(len(summary))[:MOST_MARKS]

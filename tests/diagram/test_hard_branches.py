@@ -176,3 +176,15 @@ def test_a_ring_has_all_its_rotated_branches(count):
         assert gaps.min(axis=1).max() < 1e-5
     folds = d.points.query("kind == 'LP'")[infected]
     assert (np.ptp(folds, axis=1) < 1e-2).sum() == 1  # none at the double branch points
+
+
+def test_a_flat_pitchfork_has_no_fold_whatever_the_range():
+    lorenz = {"x": "10*(y - x)", "y": "r*x - y - x*z", "z": "x*y - 8/3*z"}
+    for high in np.linspace(26, 90, 200):
+        assert_points(draw(lorenz, {"r": (0, high)}), [("BP", 1), ("H", 470 / 19), ("H", 470 / 19)])
+
+
+def test_a_thin_isola_is_followed_round_its_sharp_tips():
+    rate = "I*((I - 30)^2/0.02^2 + (b - 0.3)^2 - 0.02^2)*(b - 0.1 - I)"
+    for high in np.linspace(0.5, 1.5, 200):
+        assert_points(draw({"I": rate}, {"b": (0, high)}), [("BP", 0.1), ("LP", 0.28), ("LP", 0.32)])

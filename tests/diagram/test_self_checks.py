@@ -1,22 +1,29 @@
 """Each check can fail. With a part of the work sabotaged, a diagram is repaired, or else it says where it is wrong."""
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pytest
 from diagram_cases import LITERATURE, REFERENCE, assert_points, draw
-from llvmlite import ir
 
 import pydstool_epi as epi
-from pydstool_epi.continuation import explore, problem, search
+from pydstool_epi.codegen import systems
+from pydstool_epi.continuation import explore, search
 from pydstool_epi.continuation.codim2 import slices
 from pydstool_epi.engine.curve import Kind
 from pydstool_epi.engine.jit import Callback
+from pydstool_epi.epidemic import disease_free
 
 WEST_NILE, DENGUE = (REFERENCE / "literature" / f"{name}.toml" for name in ("bowman_wnv", "seir_sei"))
 # No rate peaks in T at a fixed state, so nothing tells the stepper of the peak.
 BELL = {"I": "0.3*exp(-((x - 25)/0.3)^2)*I*(1 - I) - 0.2*I", "x": "T - x"}
+
+
+@pytest.fixture(autouse=True)
+def own_memory(monkeypatch):
+    """A sabotaged search is made anew, and is not kept for others."""
+    monkeypatch.setattr(explore, "reused", lambda *arguments: arguments[-1]())
+    monkeypatch.setattr(disease_free, "reused", lambda *arguments: arguments[-1]())
 
 
 def flagged(result, words):
@@ -116,11 +123,20 @@ def test_a_search_that_finds_nothing_is_flagged(monkeypatch):
 
 
 def test_junk_in_the_jacobian_gives_no_wrong_diagram(monkeypatch):
-    """The model's code is made to skip its zeros, so that whatever the search writes over them stays."""
-    call, repair, repairs = ir.IRBuilder.call, explore._repair, []
+    """The code that seeks seeds is given a wrong slope, so that Newton's method mostly fails there."""
+    repair, repairs = explore._repair, []
+
+    def junk(terms):
+        outputs = systems.equilibria(terms)
+        outputs[2 * len(terms.x)] *= 4
+        return outputs
+
+    def new_search(problem, *arguments):
+        made = search.new_search(problem, *arguments)
+        return replace(made, plain=replace(made.plain, kernel=systems.kernel(problem.field, junk)))
+
     monkeypatch.setattr(explore, "_repair", lambda *of: repairs.append(of) or repair(*of))
-    monkeypatch.setattr(ir.IRBuilder, "call", lambda self, f, *rest: "memset" in f.name or call(self, f, *rest))
-    monkeypatch.setattr(problem, "kernel", cache(problem.kernel.__wrapped__))
+    monkeypatch.setattr(explore, "new_search", new_search)
     for case in LITERATURE["diagrams"]:
         if "at" in case and 7 <= len(case["model"]["equations"]) <= 10:
             d = epi.diagram(case["model"], case["vary"])

@@ -292,3 +292,9 @@ def test_an_error_among_rows_that_run_together_fails_its_own_row_only(monkeypatc
     monkeypatch.setattr(sweep_rows, "bifurcations", bifurcations)
     result = sivs({"omega": [6, 7, 8]}, workers=1)
     assert list(result.summary.status) == ["done", "failed", "done"] and list(result.run) == [0, 0, 1, 1, 2, 2]
+
+
+def test_a_narrow_range_without_equilibria_is_incomplete_as_its_diagram_is():
+    model, ranges = {"equations": {"x": "a - c - x^2"}, "parameters": {"a": 1, "c": 0}}, {"a": (1, 1.0001)}
+    summary = epi.sweep(model, ranges, {"c": [0, 1.001]}).summary
+    assert list(summary["status"]) == ["done", "incomplete"] and "No isolated equilibrium" in summary["reason"][1]

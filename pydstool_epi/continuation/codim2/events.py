@@ -7,7 +7,7 @@ import numpy as np
 from ...engine.arrays import Array
 from ...engine.curve import ORIENTATION, SPECTRUM, TURN, Curve
 from ...engine.events import TRUE_FREQUENCY
-from ...engine.locate import locate, zero_of
+from ...engine.locate import LOCATED, locate, zero_of
 from ..events import Event, speeds, zero_after
 from ..normal_forms import branching_coefficients, first_lyapunov
 from ..problem import Problem
@@ -36,7 +36,7 @@ def on_folds(problem: Problem, segment: Segment) -> list[Event]:
     events = [Event(row, point, "ZH" if pair else DOUBLE_ZERO) for row, point, pair in spectral_events(segment)]
     singular = np.flatnonzero(curve.signs[:-1, ORIENTATION] * curve.signs[1:, ORIENTATION] < 0).tolist()
     for row in singular:
-        zero_of(segment.system, curve, row, ORIENTATION, False, point := segment.system.new_curve(1))
+        zero_of(segment.system, curve, row, ORIENTATION, False, point := segment.system.new_curve(1), LOCATED)
         events = [event for event in events if event.row != row] + [Event(row, point, SINGULAR)]
     return events + [event for event in _cusps(problem, segment) if event.row not in singular]
 
@@ -49,7 +49,7 @@ def _cusps(problem: Problem, segment: Segment) -> Iterator[Event]:
     swings = abs(np.diff(moves, axis=0)) * (moves[:-1] * moves[1:] < 0)
     for row in np.flatnonzero(swings.any(axis=1)).tolist():
         point, column = segment.system.new_curve(1), problem.n + int(swings[row].argmax())
-        if locate(segment.system, curve, row, curve.tangent, column, 0.0, True, point, point.tangent):
+        if locate(segment.system, curve, row, curve.tangent, column, 0.0, True, point, point.tangent, LOCATED):
             speed = abs(speeds(segment, point)[0, free]).max()
             if speed < STANDING * swings[row].max() + 10 * point.test_error[0, TURN]:
                 yield Event(row, point, "CP")

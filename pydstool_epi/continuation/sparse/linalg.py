@@ -42,10 +42,11 @@ class SparseSolver:
 
     def __init__(self, work: Work, pinned: Mask, pattern: np.ndarray) -> None:
         size = len(pinned)
-        self._work, self._pinned, self._lu = work, pinned, None
+        self._work, self._pinned, self._lu, self._scales = work, pinned, None, np.zeros(size)
         self._rows, self._columns = np.c_[pattern, [np.full(size, size - 1), np.arange(size)]]
         self._assemble = Assembly(self._rows, self._columns, size)
-        self.methods = Methods(Callback(self._factor), Callback(self._solve), no_tests, measures_turn=False)
+        factor, solve = Callback(self._factor), Callback(self._solve)
+        self.methods = Methods(factor, solve, no_tests, False, factor, solve)
 
     @np.errstate(all="ignore")
     def _factor(self) -> bool:
@@ -56,14 +57,18 @@ class SparseSolver:
             entries[np.flatnonzero(pinned)] = 1
         scales = 1 / np.bincount(self._rows, abs(entries))
         scales[-1] *= _BORDER
-        work.row_scale[:] = scales * ~pinned
+        self._scales = scales * ~pinned
         self._lu = factors(self._assemble(entries * scales[self._rows]))
         return self._lu is not None
 
-    def _solve(self) -> bool:
-        if self._lu is not None:
-            self._work.right_side[:] = self._lu.solve(self._work.right_side)
-        return True
+    @np.errstate(all="ignore")
+    def _solve(self) -> float:
+        if self._lu is None:
+            return np.inf
+        work = self._work
+        x = self._lu.solve(np.where(self._scales, work.right_side * self._scales, 0))
+        work.right_side[:] = x * work.weights
+        return abs(x).max() if np.isfinite(x).all() else np.inf
 
 
 class Counter:

@@ -11,9 +11,11 @@ from numba.core.caching import FunctionCache
 from numba.core.ccallback import CFunc
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.typed_passes import NativeLowering
 from numba.core.types.misc import unliteral
 
 from . import plain
+from .indexing import PlainIndexing
 
 # Callers allocate every array, so compiled code needs no reference counting (_nrt), which would cost more than it does.
 OPTIONS = plain.OPTIONS | {"_nrt": False, "no_rewrites": True}
@@ -92,17 +94,25 @@ class _Whole(JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr:
                 function.linkage = Linkage.internal
-        super()._optimize_final_module()
+        # Our loops are too short to gain from vectors, and we have no counts of references for a first pass to prune.
+        manager = self._codegen._module_pass_manager(loop_vectorize=False)
+        manager, *builder = manager if isinstance(manager, tuple) else (manager,)
+        manager.run(self._final_module, *builder)
 
 
 def _into(library: type) -> type:
-    """numba's pipeline, with another kind of library."""
+    """numba's pipeline, with another kind of library and our own indexing."""
 
     class Pipeline(Compiler):
         def define_pipelines(self) -> list:
             self.state.library = library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
             self.state.library.enable_object_caching()
-            return super().define_pipelines()
+            (pipeline,) = super().define_pipelines()
+            pipeline.passes = [
+                (PlainIndexing if kind is NativeLowering else kind, name) for kind, name in pipeline.passes
+            ]
+            pipeline.finalize()
+            return [pipeline]
 
     return Pipeline
 

@@ -45,7 +45,7 @@ class Record:
     _numba_type_: ClassVar[Any]
 
     def __init_subclass__(cls) -> None:
-        dataclasses.dataclass(cls, eq=False, repr=False, frozen=True)
+        dataclasses.dataclass(cls, init=False, eq=False, repr=False, frozen=True)
         cls._fields, cls._numba_type_, words = {}, _RecordType(cls), list[tuple[str, Any]]()
         for name, hint in cls.__annotations__.items():
             field = cls._fields[name] = _field(len(words), hint)
@@ -55,6 +55,12 @@ class Record:
                 setattr(cls, name, _Shared(name, hint))
         cls._structure = type(cls.__name__, (ctypes.Structure,), {"_fields_": words})
         cls.__setattr__ = Record._set  # type: ignore[method-assign, assignment]
+
+    def __init__(self, *values: Any, **named: Any) -> None:
+        own = vars(self)  # a frozen dataclass would set its fields one by one, which is slow
+        own.update(zip(self._fields, values, strict=False), **named)
+        if len(values) + len(named) != len(self._fields) or own.keys() != self._fields.keys():
+            raise TypeError(f"{type(self).__name__} takes {', '.join(self._fields)}.")
 
     def _set(self, name: str, value: Any) -> None:
         if self._fields[name].constant:

@@ -9,6 +9,7 @@ from ..arrays import EPS, Integers, Matrix, Vector, all_finite
 from ..jit import Record, compiled
 
 BITS = 64
+TINY = 1e-150  # its square is still a full floating-point number
 MOST_SWEEPS = 100  # for one eigenvalue
 
 
@@ -124,17 +125,23 @@ def _balance(a: Matrix, n: int) -> float:
 
 @compiled
 def _hessenberg(a: Matrix, n: int) -> None:
-    """Clear all below the subdiagonal, by Givens rotations."""
+    """Clear all below the subdiagonal."""
     for k in range(n - 2):
         for i in range(k + 2, n):
-            radius = np.sqrt(a[k + 1, k] ** 2 + a[i, k] ** 2)
-            if a[i, k] != 0 and radius > 0:
-                c, s = a[k + 1, k] / radius, a[i, k] / radius
-                for j in range(k, n):
-                    a[k + 1, j], a[i, j] = c * a[k + 1, j] + s * a[i, j], c * a[i, j] - s * a[k + 1, j]
-                for j in range(n):
-                    a[j, k + 1], a[j, i] = c * a[j, k + 1] + s * a[j, i], c * a[j, i] - s * a[j, k + 1]
-            a[i, k] = 0.0
+            _rotate(a, k, i, 0, n)
+
+
+@compiled
+def _rotate(a: Matrix, k: int, i: int, first: int, stop: int) -> None:
+    """Clear a[i, k] against the subdiagonal, by a Givens rotation of both sides of a block."""
+    radius = np.sqrt(a[k + 1, k] ** 2 + a[i, k] ** 2) if a[i, k] != 0 else 0.0
+    if radius > 0:
+        c, s = a[k + 1, k] / radius, a[i, k] / radius
+        for j in range(k, stop):
+            a[k + 1, j], a[i, j] = c * a[k + 1, j] + s * a[i, j], c * a[i, j] - s * a[k + 1, j]
+        for j in range(first, stop):
+            a[j, k + 1], a[j, i] = c * a[j, k + 1] + s * a[j, i], c * a[j, i] - s * a[j, k + 1]
+    a[i, k] = 0.0
 
 
 @compiled
@@ -165,23 +172,25 @@ def _sweep(a: Matrix, first: int, last: int, count: int) -> None:
     x = (top - p) * (top - q) - coupling + a[first, first + 1] * below
     y = below * ((top - p) + (a[first + 1, first + 1] - q))
     z = below * a[first + 2, first + 1]
-    for k in range(first, last):
-        third = min(k + 2, last)  # at the bottom z is 0, and this row takes no part
+    for k in range(first, last - 1):
         if k > first:
-            x, y, z = a[k, k - 1], a[k + 1, k - 1], a[third, k - 1] if k + 2 <= last else 0.0
+            x, y, z = a[k, k - 1], a[k + 1, k - 1], a[k + 2, k - 1]
         radius = np.copysign(np.sqrt(x * x + y * y + z * z), x)
-        if radius == 0:
-            continue
-        tau, y, z = 1 + x / radius, y / (x + radius), z / (x + radius)
-        if k > first:
-            a[k, k - 1], a[k + 1, k - 1], a[third, k - 1] = -radius, 0.0, 0.0
-        for j in range(k, last + 1):
-            w = tau * (a[k, j] + y * a[k + 1, j] + z * a[third, j])
-            a[k, j] -= w
-            a[k + 1, j] -= w * y
-            a[third, j] -= w * z
-        for i in range(first, min(k + 3, last) + 1):
-            w = tau * (a[i, k] + y * a[i, k + 1] + z * a[i, third])
-            a[i, k] -= w
-            a[i, k + 1] -= w * y
-            a[i, third] -= w * z
+        if abs(radius) > TINY:
+            if k > first:
+                a[k, k - 1], a[k + 1, k - 1], a[k + 2, k - 1] = -radius, 0.0, 0.0
+            _reflect(a, k, last, first, (x + radius, y, z), 1 / (radius * (x + radius)))
+    _rotate(a, last - 2, last, first, last + 1)
+
+
+@compiled
+def _reflect(a: Matrix, k: int, last: int, first: int, vector: tuple[float, float, float], scale: float) -> None:
+    """Apply Householder's reflection of three coordinates from k on, to both sides of the block."""
+    x, y, z = vector
+    p, q, r = x * scale, y * scale, z * scale
+    for j in range(k, last + 1):
+        w = x * a[k, j] + y * a[k + 1, j] + z * a[k + 2, j]
+        a[k, j], a[k + 1, j], a[k + 2, j] = a[k, j] - w * p, a[k + 1, j] - w * q, a[k + 2, j] - w * r
+    for i in range(first, min(k + 3, last) + 1):
+        w = x * a[i, k] + y * a[i, k + 1] + z * a[i, k + 2]
+        a[i, k], a[i, k + 1], a[i, k + 2] = a[i, k] - w * p, a[i, k + 1] - w * q, a[i, k + 2] - w * r

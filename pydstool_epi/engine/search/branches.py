@@ -125,6 +125,7 @@ def _through(search: Search, seed: Vector) -> int:
         if first[0] != Reason.CLOSED:
             reverse(curve, search.points)
             last = _follow(search, FROM_SEED)
+            first = last if last[0] == Reason.CLOSED else first  # it has come round to where the first way stalled
         elif abs(curve.tests[curve.first, TURN]) < AT_FOLD * abs(curve.tests[steepest, TURN]):
             copy(curve.u[steepest], seed)  # a fold in the seam of a loop would not show
             continue

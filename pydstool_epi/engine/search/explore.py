@@ -12,6 +12,7 @@ from .branches import cover, review
 from .checks import check, check_rediscovery
 from .guesses import guess, near_curves
 from .landmarks import find_landmarks
+from .monotone import leading_state
 from .scan import scan
 from .seeds import accept_polished, is_healthy, ordinary, push
 from .state import NOTHING, Fault, Search, fail
@@ -19,6 +20,7 @@ from .survey import is_disease_free
 from .units import take_units
 
 MOST_ROUNDS = 30
+FEW_GUESSES = 24  # in a round, where the scan of a leading state should have left nothing to find
 NEAR_HINT = 16  # guesses for each
 REVIEWED = 50  # guesses, after which the caller has its say
 INFINITE = 1e9  # times as large as a state plainly gets
@@ -49,24 +51,25 @@ def _find_branches(search: Search) -> None:
     plain, prior, seeds = search.plain, search.prior, search.seeds
     cover(search)
     _take_region(search)
-    rounds = 0
+    rounds, leader = 0, NOTHING if search.attempt else leading_state(plain, prior, seeds, search.known)
     while not (search.cut_short or search.out_of_room):
         if rounds == MOST_ROUNDS:
             fail(search, Fault.ENDLESS, np.nan, search.still, (float(rounds), 0.0, 0.0))
             break
         rounds += 1
         if prior.dense:
-            scan(plain, prior, seeds, search.known, search.section)
+            scan(plain, prior, seeds, search.known, leader, search.section)
         if cover(search):
             continue
         fill(search.segments.found_again[search.segments.first : search.segments.count], False)
-        for number in range(prior.guesses):
+        for number in range(prior.guesses if leader == NOTHING else min(prior.guesses, FEW_GUESSES)):
             guess(plain, prior, seeds, search.known, number)
             if number % REVIEWED == 0:
                 review(search)
         if not cover(search):
             check_rediscovery(search)
             break
+        leader = NOTHING  # the scan has missed something after all
     finish(search)
     if search.cut_short:
         fail(search, Fault.CUT_SHORT, np.nan, search.still, (float(search.branches), float(search.most_branches), 0.0))

@@ -15,9 +15,11 @@ NEAR_KNOWN = 0.35
 IN_BOX, OVER_DECADES = 0.35, 0.35  # of the others. The rest are of any size, up to far beyond the box.
 AT_ENDS, EVEN = 0.15, 0.55  # in the range, which a branch may barely enter. The rest are spread over its decades.
 SLIDING = 0.55
+LIFTED = 0.15
 ABSENT = 0.15  # of the states, in a guess without deflation
 
 NEAREST = -2.5  # decades: how close, in the metric, a guess may be to the point that it is near
+HIGHEST = 6.0  # decades above the region
 AROUND = 150  # guesses around a degenerate point, for each dimension of its null space
 
 
@@ -25,11 +27,9 @@ AROUND = 150  # guesses around a degenerate point, for each dimension of its nul
 def guess(system: System, prior: Prior, seeds: Seeds, known: Curve, number: int) -> None:
     """Make one guess, and keep the equilibrium that it leads to."""
     n, u = system.states, seeds.guess
-    if known.last > known.first and chance(seeds, NEAR_KNOWN):
-        near_curves(system, seeds, known.u[known.first : known.last], u)
-    else:
-        _in_region(system, prior, seeds, u)
-    admit(system, seeds, u)
+    draw(system, prior, seeds, known)
+    if prior.dense and chance(seeds, LIFTED):
+        lift(system, prior, seeds, int(uniform(seeds, 0.0, float(n))))
     deflation, sliding = choose_deflation(prior, seeds), chance(seeds, SLIDING)
     if deflation == Deflation.NONE:
         face = int(uniform(seeds, 0.0, 2.0 * len(prior.faces)))
@@ -47,6 +47,22 @@ def guess(system: System, prior: Prior, seeds: Seeds, known: Curve, number: int)
         fill(system.sides, 0.0)
     if damped_newton(system, u, prior.deflated, deflation, sliding) < SHARP:
         accept(seeds)
+
+
+@compiled
+def draw(system: System, prior: Prior, seeds: Seeds, known: Curve) -> None:
+    """Make `seeds.guess` any admissible point."""
+    if known.last > known.first and chance(seeds, NEAR_KNOWN):
+        near_curves(system, seeds, known.u[known.first : known.last], seeds.guess)
+    else:
+        _in_region(system, prior, seeds, seeds.guess)
+    admit(system, seeds, seeds.guess)
+
+
+@compiled
+def lift(system: System, prior: Prior, seeds: Seeds, state: int) -> None:
+    """Raise one state of the guess above the region. It may have a switch far above all that is known of it."""
+    seeds.guess[state] = min(prior.region[1, state] * 10 ** uniform(seeds, 0.0, HIGHEST), system.upper[state])
 
 
 @compiled

@@ -12,7 +12,7 @@ from ..ends import Reason
 from ..faces import NEGLIGIBLE, find_face, is_undefined
 from ..jit import compiled
 from ..kink import Joint, cross_surface
-from ..locate import SAME, zero_of
+from ..locate import LOCATED, SAME, zero_of
 from ..monitor import begin
 from ..stepper import resolution
 from ..system import System, at_range_end, distance_from, evaluate, unit
@@ -25,6 +25,7 @@ End = tuple[int, int]
 GOES_ON = (NOTHING, NOTHING)
 SIMPLE_RADIUS, KINK_RADIUS = 3e-8, 1e-7  # how sharply such nodes are known, in the metric
 BESIDE_POLE = 1e-3  # a step this short is as near as a curve need get to a place with no field
+ROUGHLY = 1e-3  # of a step: a guess this good will do for Moore's system
 CLEARLY = 4  # a curve arrives by a half-branch if each other one is at this many times the angle
 ALONG = 0.05  # at a degenerate point, a curve that arrives at a greater angle than this is on a new branch
 DETOUR = 1.1  # a point is beside a step if the way by it is no more than this many times as long
@@ -84,7 +85,7 @@ def reach_branch_point(search: Search) -> End:
     row, curve.last = curve.last - 1, curve.last - 1
     length = distance_from(system, curve.u[row], curve.u[row + 1])
     unresolved = length <= 2 * resolution(curve, row)
-    zeros = _estimate(search, row, length)
+    zeros = _estimate(search, row, length, LOCATED if unresolved or length <= BESIDE_POLE else ROUGHLY)
     simple = zeros <= 1 and find_crossing(system, crossing, u)
     simple = simple and distance_from(system, u, crossing.u) <= length / 4 + SIMPLE_RADIUS / 30
     if simple and crossing.gap:  # the other curve only comes close, so it must be seeded
@@ -112,7 +113,7 @@ def reach_branch_point(search: Search) -> End:
 
 
 @compiled
-def _estimate(search: Search, row: int, length: float) -> int:
+def _estimate(search: Search, row: int, length: float, within: float) -> int:
     """Guess the `place` of the branch point after `row`, and the `direction` back from it along the curve.
 
     Returns how many eigenvalues change sign there.
@@ -123,10 +124,10 @@ def _estimate(search: Search, row: int, length: float) -> int:
             zeros, first = zeros + 1, test
     for pinned in system.pinned:
         on_face |= pinned  # there the curve is regular, and can be solved for
-    zero_of(system, curve, row, first if zeros > 1 else ORIENTATION, on_face, search.points)
-    within = distance_from(system, curve.u[row], search.points.u[0]) <= DETOUR * length
+    zero_of(system, curve, row, first if zeros > 1 else ORIENTATION, on_face, search.points, within)
+    inside = distance_from(system, curve.u[row], search.points.u[0]) <= DETOUR * length
     for j in range(len(u)):
-        u[j] = search.points.u[0, j] if within else (curve.u[row, j] + curve.u[row + 1, j]) / 2
+        u[j] = search.points.u[0, j] if inside else (curve.u[row, j] + curve.u[row + 1, j]) / 2
     share = distance_from(system, curve.u[row], u) / length
     for j in range(len(u)):
         search.direction[j] = -(1 - share) * curve.tangent[row, j] - share * curve.tangent[row + 1, j]

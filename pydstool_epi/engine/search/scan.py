@@ -7,8 +7,8 @@ up wherever the threshold is, and also if there is none.
 
 import numpy as np
 
-from ..arrays import Flags, Matrix, Vector, clip, copy, largest
-from ..corrector import hold, newton_step
+from ..arrays import Flags, Matrix, Vector, clip, copy, fill, largest
+from ..corrector import amend, hold, newton_step, solve_bordered
 from ..curve import Curve
 from ..jit import compiled
 from ..newton import SHARP, Deflation, damped_newton, move
@@ -31,8 +31,11 @@ MOST_BASES = 32
 
 
 @compiled
-def scan(system: System, prior: Prior, seeds: Seeds, known: Curve, scratch: Matrix) -> None:
-    """Stack up equilibria in which a scanned state is positive. Each scan sets out from a known one that lacks it."""
+def scan(system: System, prior: Prior, seeds: Seeds, known: Curve, only: int, scratch: Matrix) -> None:
+    """Stack up equilibria in which a scanned state is positive: `only` that one, unless it is -1.
+
+    Each scan sets out from a known equilibrium that lacks the state.
+    """
     n, u, last, bases = system.states, scratch[0], scratch[1], scratch[2 : 2 + MOST_BASES]
     for choice in range(len(SHARES) + DECADES + len(system.landmarks)):
         value = _value(system, choice)
@@ -44,7 +47,7 @@ def scan(system: System, prior: Prior, seeds: Seeds, known: Curve, scratch: Matr
             bases[0, n], found = value, 1
         for state in range(n):
             for base in range(found):
-                if prior.scanned[state] and _is_base(bases[:found], base, state):
+                if prior.scanned[state] and (only < 0 or only == state) and _is_base(bases[:found], base, state):
                     copy(bases[base], u)
                     _climb(system, prior, seeds, state, u, last)
 
@@ -140,11 +143,7 @@ def _balance(system: System, u: Vector, state: int, source: int) -> float:
         evaluate(system, u)
         weigh(system, u)
         hold(system, n, 1.0)
-        if source >= 0:
-            work.residual[source] += work.residual[state]
-            for j in range(n):
-                work.jacobian[source, j] += work.jacobian[state, j]
-        step = newton_step(system)
+        step = _step_with_source(system, state, source) if source >= 0 else newton_step(system)
         if step == np.inf or clipped > MOST_CLIPPED:
             break
         clipped += int(move(system, u, True))
@@ -155,6 +154,20 @@ def _balance(system: System, u: Vector, state: int, source: int) -> float:
             break
     system.pinned[state] = False
     return growth / u[state]
+
+
+@compiled
+def _step_with_source(system: System, state: int, source: int) -> float:
+    """`newton_step`, with the equation of the state added to that of its source."""
+    work = system.work
+    work.residual[source] += work.residual[state]
+    if newton_step(system) == np.inf:
+        return np.inf
+    copy(work.jacobian[state], work.row)
+    fill(work.column, 0.0)
+    work.column[source] = -1.0
+    solve_bordered(system, work.column)
+    return amend(system, work.delta)
 
 
 @compiled

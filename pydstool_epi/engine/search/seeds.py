@@ -26,6 +26,7 @@ class Prior(Record):
     on_face: Final[int]  # how many guesses the survey takes without infection
     off_face: Final[int]  # and with it
     guesses: Final[int]  # and each round of the search
+    samples: Final[int]  # how many must agree for a state to lead; or 0 if none may
     size: Vector  # as large as the equilibria seem to be
     region: Matrix  # the corners of the box of states in which to guess
 

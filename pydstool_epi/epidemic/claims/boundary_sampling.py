@@ -59,7 +59,7 @@ def _truths(model: Model, condition: sympy.Basic, ranges: Ranges, names: list[st
     for row, name in zip(points, names, strict=True):
         row[:, n + order.index(name)] = values_at(*ranges[name], shares)
     table = np.zeros((len(names) * len(shares), 1))
-    tabulate(code, points.reshape(len(table), -1), np.zeros((1, code.constants)), table)
+    tabulate(code, points.reshape(len(table), -1), np.zeros((1, code.sizes["p"])), table)
     return table.reshape(len(names), -1)
 
 
