@@ -28,6 +28,7 @@ INTERPRETED = bool(numba.config.DISABLE_JIT)
 PLAIN = numba.version_info.short not in TESTED or os.environ.get("PYDSTOOL_EPI_PLAIN_NUMBA") == "1"
 
 backend = import_module(".plain" if PLAIN else ".overrides", __package__)
+ENGINE = Path(__file__).parents[1]
 _LOCK = threading.RLock()
 
 
@@ -75,7 +76,7 @@ class Compiled:
     @cached_property
     def whole(self) -> Any:
         with caching(self._package) as kept:
-            return backend.whole(self._function, kept)
+            return backend.whole(self._function, kept, compact=self._package == ENGINE)
 
     def __call__(self, *arguments: Any) -> Any:
         return self.whole(*arguments)
@@ -107,6 +108,5 @@ class _Announcer(event.Listener):
         pass
 
 
-ENGINE = Path(__file__).parents[1]
-_WAIT = "a few minutes with this version of numba" if PLAIN else "about a minute"
+_WAIT = "a few minutes with this version of numba" if PLAIN else "about half a minute"
 compiled = compiler_for(ENGINE, f"Compiling the engine. This takes {_WAIT}, and only once.")

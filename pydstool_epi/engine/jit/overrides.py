@@ -19,6 +19,7 @@ from .indexing import PlainIndexing
 
 # Callers allocate every array, so compiled code needs no reference counting (_nrt), which would cost more than it does.
 OPTIONS = plain.OPTIONS | {"_nrt": False, "no_rewrites": True}
+SHORT, LONG = 8, 20  # blocks of code: a function with fewer is always inlined, and one with more never
 
 
 def part(function: Callable) -> Any:
@@ -29,15 +30,16 @@ def part(function: Callable) -> Any:
     return dispatcher
 
 
-def whole(function: Callable, cache: bool) -> Any:
-    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, pipeline_class=_into(_Whole), **OPTIONS)(function)
+def whole(function: Callable, cache: bool, compact: bool) -> Any:
+    pipeline = _into(_Compact if compact else _Whole)
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, pipeline_class=pipeline, **OPTIONS)(function)
     if cache:
         dispatcher._cache = _MendingCache(function)
     return dispatcher
 
 
 def pointer(function: Callable, signature: Any, cache: bool) -> Any:
-    result: Any = CFunc(function, (signature.args, signature.return_type), {}, OPTIONS, _into(_Whole))
+    result: Any = CFunc(function, (signature.args, signature.return_type), {}, OPTIONS, _into(_Compact))
     if cache:
         result._cache = _MendingCache(function)
     result.compile()
@@ -94,9 +96,23 @@ class _Whole(JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr:
                 function.linkage = Linkage.internal
-        # Our loops are too short to gain from vectors, and we have no counts of references for a first pass to prune.
+        self._optimize()
+
+    def _optimize(self) -> None:
+        super()._optimize_final_module()
+
+
+class _Compact(_Whole):
+    """For much code with short loops. To unroll, vectorise and inline it all doubles the wait, and gains nothing."""
+
+    def _optimize(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.internal:
+                function.add_function_attribute("optsize")
+                if not SHORT <= (blocks := len(list(function.blocks))) <= LONG:
+                    function.add_function_attribute("alwaysinline" if blocks < SHORT else "noinline")
         manager = self._codegen._module_pass_manager(loop_vectorize=False)
-        manager, *builder = manager if isinstance(manager, tuple) else (manager,)
+        manager, *builder = manager if isinstance(manager, tuple) else (manager,)  # by the version of numba
         manager.run(self._final_module, *builder)
 
 

@@ -13,8 +13,8 @@ def part(function: Callable) -> Any:
     return numba.njit(**OPTIONS)(function)
 
 
-def whole(function: Callable, cache: bool) -> Any:
-    """For Python to call."""
+def whole(function: Callable, cache: bool, compact: bool) -> Any:
+    """For Python to call. There are no documented means to keep it `compact`."""
     return numba.njit(nogil=True, cache=cache, **OPTIONS)(function)
 
 
