@@ -82,6 +82,20 @@ def cut(trial: Trial) -> Iterator[Finding]:
         yield Finding(place, doubts(trial.diagram(span)) + doubts(trial.diagram(whole)), differences)
 
 
+def proof(trial: Trial) -> Iterator[Finding]:
+    """A diagram is proven, with the oracle's points, and with the oracle's counts on each stretch."""
+    case = trial.case
+    for span in trial.spans[:2]:
+        d = epi.diagram(trial.model, {case.varied: span}, prove=True)
+        differences = point_differences(points_in(d.points, case), case.points(span))
+        for value in case.samples(span):
+            exact = case.solution.equilibria(value)
+            expected = [[len(exact), sum(each.unstable == 0 for each in exact)]]
+            counts = d.proof.query("low < @value < high")[["equilibria", "stable"]].to_numpy().tolist()
+            differences += [f"at {value!r}, the counts {counts} for {expected}"] * (counts != expected)
+        yield Finding(trial.place(span), [] if d.proven else [*d.notices], differences)
+
+
 def equilibria(trial: Trial) -> Iterator[Finding]:
     """`at` gives the equilibria that `equilibria` proves."""
     case = trial.case
@@ -146,6 +160,7 @@ COMPARISONS = {
     "counts": Comparison(counts, 1),
     "cut": Comparison(cut, 1),
     "threshold": Comparison(threshold, 1),
+    "proof": Comparison(proof, 10),
     "equilibria": Comparison(equilibria, 20),
     "sweep": Comparison(sweep, 40),
 }

@@ -20,7 +20,12 @@ from .model import load
 
 
 def diagram(
-    model: Any, ranges: Mapping[str, tuple[float, float]], *, max_branches: int | None = None, audit: bool = False
+    model: Any,
+    ranges: Mapping[str, tuple[float, float]],
+    *,
+    max_branches: int | None = None,
+    audit: bool = False,
+    prove: bool = False,
 ) -> Diagram:
     """The bifurcation diagram of a model.
 
@@ -35,6 +40,8 @@ def diagram(
         Where to stop listing branches of equilibria. By default 200, and fewer for models of more than 16 states.
     audit
         Check the result against the proven equilibria at several values. A doubt makes the diagram incomplete.
+    prove
+        With one range, show by exact algebra that there are no other points or equilibria. See `Diagram.proven`.
 
     Raises
     ------
@@ -45,12 +52,18 @@ def diagram(
     asked = checked_ranges(model, ranges)
     if max_branches is not None and not (isinstance(max_branches, Integral) and max_branches > 0):
         raise ModelError(f"max_branches: {max_branches!r} is not a count. Give a whole number, such as 500.")
+    if prove and len(asked) == 2:
+        raise ModelError("a proof takes one range. Prove a diagram at each value of the other parameter that matters.")
     ensemble, found, census = explore_diagram(model, asked, max_branches)
     result = Diagram(found, asked, ensemble, census)
+    if prove:
+        from .proof import PATIENT, proved
+
+        result = proved(result, PATIENT, max_branches)
     if audit:
         from .audit import audit as doubts_of
 
-        found.doubts.extend(doubts_of(result))
+        result._findings.doubts.extend(doubts_of(result))
     return result
 
 

@@ -3,7 +3,8 @@
 import os
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import pandas as pd
 from ..continuation.codim2.census import Census
 from ..continuation.codim2.slices import count_at
 from ..continuation.found import Findings
+from ..engine.arrays import GOLDEN
 from ..epidemic.critical import critical_value
 from ..epidemic.ensemble import Ensemble
 from ..epidemic.notices import notices
@@ -21,6 +23,21 @@ from .diagram_tables import Tables
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+APART = 1e-12  # of the range. Mirror images differ by rounding only, and have no stretch between them.
+
+
+class Stretch(NamedTuple):
+    low: float
+    high: float
+    equilibria: int
+    stable: int
+    proven: bool
+
+
+class Proof(NamedTuple):
+    stretches: list[Stretch]  # there are none if the algebra gave no answer
+    notice: str
 
 
 class Diagram:
@@ -44,6 +61,7 @@ class Diagram:
         self._tables = Tables(findings.problem, findings.branches, ensemble)
         self.model, self.ranges, self.parameters = ensemble.model, ranges, findings.problem.free
         self.points = self._tables.points()
+        self._proof = Proof([], "")
 
     @cached_property
     def branches(self) -> pd.DataFrame:
@@ -61,6 +79,25 @@ class Diagram:
         return not self._findings.all_doubts()
 
     @property
+    def proven(self) -> bool:
+        """Whether exact algebra has shown that there is nothing else. It is tried only with ``prove=True``."""
+        return bool(self._proof.stretches) and all(stretch.proven for stretch in self._proof.stretches)
+
+    @cached_property
+    def proof(self) -> pd.DataFrame:
+        """A row per stretch between special points: `low`, `high`, `equilibria`, `stable`, and whether that is `proven`.
+
+        Without a proof, the numbers are those of the branches. With two ranges there are no rows.
+        """
+        stretches = self._proof.stretches
+        if not stretches and self._census is None:
+            ((name, (low, high)),) = self._findings.problem.ranges.items()
+            marks = np.unique(np.r_[low, high, self.points[name], self.ends[name]])
+            marks = marks[np.r_[True, np.diff(marks) > APART * (high - low)]]
+            stretches = [Stretch(a, b, *self.count({name: a + GOLDEN * (b - a)}), False) for a, b in pairwise(marks)]
+        return pd.DataFrame(stretches, columns=Stretch._fields).astype(Stretch.__annotations__)
+
+    @property
     def region(self) -> dict[str, tuple[float, float]]:
         """The box of states in which branches were sought. They are followed beyond it."""
         return {
@@ -70,7 +107,8 @@ class Diagram:
     @cached_property
     def notices(self) -> tuple[str, ...]:
         """What a reader of the diagram should know, a sentence or two each."""
-        return tuple(notices(self._findings, self._reduction, self._tables.r0_trouble, self.region))
+        found = notices(self._findings, self._reduction, self._tables.r0_trouble, self.region)
+        return (*found, self._proof.notice) if self._proof.notice else tuple(found)
 
     def count(self, values: Mapping[str, float]) -> tuple[int, int]:
         """How many equilibria there are at a value of each range, and how many of them are stable.

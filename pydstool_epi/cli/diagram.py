@@ -14,6 +14,11 @@ from .states import check_picture
 @model_options
 @click.option("--max-branches", type=click.IntRange(1), metavar="N", help="Where to stop listing branches.")
 @click.option("--audit", is_flag=True, help="Check the result against the proven equilibria at several values.")
+@click.option(
+    "--prove/--no-prove",
+    default=None,
+    help="Insist on a proof that there is nothing else, or skip it.  [default: prove if that is quick]",
+)
 @click.option("--out", metavar="DIR", help="Write the tables and the picture into this folder.")
 @click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="Of the picture.  [default: png]")
 @click.option("--x", metavar="NAME", help="The picture's x axis: a varied parameter, R0 or a state.")
@@ -25,6 +30,7 @@ def command(
     infected: tuple[str, ...],
     max_branches: int | None,
     audit: bool,
+    prove: bool | None,
     out: str | None,
     format: str | None,
     x: str | None,
@@ -47,7 +53,11 @@ def command(
     from ..report.view import check_axes
 
     check_axes(model, checked_ranges(model, ranges), x, y)
-    result = diagram(model, ranges, max_branches=max_branches, audit=audit)
+    result = diagram(model, ranges, max_branches=max_branches, audit=audit, prove=bool(prove))
+    if prove is None and len(ranges) == 1:
+        from ..api.proof import QUICK, proved
+
+        result = proved(result, QUICK, max_branches)
     show(points_text(result))
     for notice in result.notices:
         say(notice)

@@ -17,7 +17,7 @@ from .failures import Failure, failures_of
 from .found import Batch, Findings
 from .problem import Problem
 from .reuse import reused
-from .search import PACES, Attempt, new_search
+from .search import FIRST, PACES, Attempt, new_search
 from .seeds import start_of
 from .sparse.network import Network
 from .window import window
@@ -35,7 +35,7 @@ def explore_runs(
     ranges: Array,
     checks: Sequence[Check] = (),
     most_branches: int | None = None,
-    attempt: Attempt = Attempt(),  # noqa: B008
+    attempt: Attempt = FIRST,
     numbers: np.ndarray | None = None,
 ) -> Iterator[Batch]:
     """A diagram for each row of parameters, with its range. `checks` come on top of the search's own, and

@@ -34,13 +34,16 @@ class Attempt(NamedTuple):
     hints: tuple[Array, ...] = ()  # points near equilibria
 
 
+FIRST = Attempt()
+
+
 def new_search(
     problem: Problem,
     parameters: Array,
     ranges: Array,
     rows: int,
     most_branches: int,
-    attempt: Attempt = Attempt(),  # noqa: B008
+    attempt: Attempt = FIRST,
     review: Operation = carry_on,
 ) -> Search:
     """A search with room for so many rows of curves."""

@@ -10,7 +10,8 @@ from .curve import PAIR, SPECTRUM, Curve
 from .jit import compiled
 
 CAUTION = 0.5
-ALWAYS_SAFE = 0.02  # of the frequency, so that a pair on the axis, or a repeated one, does not stop the curve
+ALWAYS_SAFE = 0.02  # of the distance to its neighbour, so that a pair on the axis does not stop the curve
+CLOSEST = 0.1  # of the frequency: the least that this distance counts as, so that a repeated pair does not either
 TRUE_PAIR = 1e6  # rounding errors. A lower frequency may be that of a double real eigenvalue.
 
 
@@ -41,7 +42,8 @@ def _share_of_safe(curve: Curve, here: int, there: int, k: int) -> float:
         return 2.0  # another has taken its place in the sorted list, and hides the crossing
     before, after = abs(before), abs(after)
     bent = np.sqrt(radius) * (np.sqrt(before) + np.sqrt(after))  # the chord of an arc that just reaches the axis
-    return move / max(CAUTION * max(min(bent, frequency), min(before, after)), ALWAYS_SAFE * frequency)
+    safe = CAUTION * max(min(bent, frequency), min(before, after))
+    return move / max(safe, ALWAYS_SAFE * max(radius, CLOSEST * frequency))
 
 
 @compiled

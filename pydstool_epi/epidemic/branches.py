@@ -10,6 +10,7 @@ from ..continuation.explore import explore_runs
 from ..continuation.found import Batch, Findings
 from ..continuation.points import Points
 from ..continuation.problem import Problem
+from ..continuation.search import FIRST, Attempt
 from ..continuation.segment import Branch
 from ..engine.arrays import Array
 from ..engine.curve import Kind
@@ -57,19 +58,21 @@ def problem_of(ensemble: Ensemble, anchored: bool = False) -> Problem:
     return Problem.unscaled(reduced.anchored if anchored else reduced.model, ensemble.ranges, sparse=True)
 
 
-def _batches(ensemble: Ensemble, runs: np.ndarray, ranges: Array, anchored: bool, most: int | None) -> Iterator[Batch]:
+def _batches(
+    ensemble: Ensemble, runs: np.ndarray, ranges: Array, anchored: bool, most: int | None, attempt: Attempt = FIRST
+) -> Iterator[Batch]:
     """A continuum of disease-free states has one branch that stands for it. Only the anchored model has that."""
     problem = problem_of(ensemble, anchored)
     checks = [partial(against_r0, ensemble)] if anchored or not ensemble.reduction.continuum else []
-    return explore_runs(problem, problem.with_added(ensemble.parameters[runs]), ranges, checks, most, numbers=runs)
+    return explore_runs(problem, problem.with_added(ensemble.parameters[runs]), ranges, checks, most, attempt, runs)
 
 
-def findings(ensemble: Ensemble, most_branches: int | None = None) -> Findings:
+def findings(ensemble: Ensemble, most_branches: int | None = None, attempt: Attempt = FIRST) -> Findings:
     """The whole diagram of an ensemble's first run."""
 
     def search(anchored: bool) -> Findings:
         ranges = np.array([*ensemble.ranges.values()], float)
-        (batch,) = _batches(ensemble, np.zeros(1, int), ranges, anchored, most_branches)
+        (batch,) = _batches(ensemble, np.zeros(1, int), ranges, anchored, most_branches, attempt)
         return batch.findings(0)
 
     return with_disease_free(search(False), search(True)) if ensemble.reduction.continuum else search(False)

@@ -30,6 +30,7 @@ def save(diagram: Diagram, count_at: CountAt, folder: Folder, format: str, x: st
         for end in diagram.ends.to_dict("records")
     ]
     facts = {"varied": diagram.parameters, **files.attributes(diagram, "ranges", "complete", "notices"), "ends": ends}
+    facts |= {"proven": diagram.proven, "proof": diagram.proof.to_dict("records")}
     contents = {
         "points.csv": diagram.points,
         "branches.csv": diagram.branches,

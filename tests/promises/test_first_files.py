@@ -73,6 +73,7 @@ def test_a_contclass_of_a_model():
         ("classes", epi.ContinuationClasses),
     ],
 )
+@pytest.mark.skipif(pd.__version__ < "3", reason="these samples hold tables of pandas 3, which pandas 2 cannot open")
 def test_a_result_about_the_global_dynamics(name, kind, tmp_path):
     result = pickle.loads(gzip.decompress((SAMPLES / f"{name}.pickle.gz").read_bytes()))
     result.save(tmp_path)

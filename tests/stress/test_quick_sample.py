@@ -21,6 +21,7 @@ def test_case_is_right(name):
 
 HARD = {
     "an isola with a level of the scan at its centre": "climate.363035.98",
+    "two Hopf points where two pairs of eigenvalues pass each other": "two_strains.588557.175",
     "a fold in a narrow range": "vector.1.63",
     "a flat fold in a narrow range": "sivs.4.2",
     "tiny states beside a threshold": "vaccination.2.15",

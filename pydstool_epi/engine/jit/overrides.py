@@ -106,14 +106,15 @@ class _Compact(_Whole):
     """For much code with short loops. To unroll, vectorise and inline it all doubles the wait, and gains nothing."""
 
     def _optimize(self) -> None:
+        if numba.version_info.short <= (0, 61):  # whose llvmlite cannot give a function an attribute
+            return super()._optimize()
         for function in self._final_module.functions:
             if function.linkage == Linkage.internal:
                 function.add_function_attribute("optsize")
                 if not SHORT <= (blocks := len(list(function.blocks))) <= LONG:
                     function.add_function_attribute("alwaysinline" if blocks < SHORT else "noinline")
-        manager = self._codegen._module_pass_manager(loop_vectorize=False)
-        manager, *builder = manager if isinstance(manager, tuple) else (manager,)  # by the version of numba
-        manager.run(self._final_module, *builder)
+        manager, builder = self._codegen._module_pass_manager(loop_vectorize=False)
+        manager.run(self._final_module, builder)
 
 
 def _into(library: type) -> type:

@@ -1,0 +1,1 @@
+"""Whole diagrams of rational models, by exact algebra. Begin to read at `diagram`."""
