@@ -85,7 +85,7 @@ class Diagram:
 
     @cached_property
     def proof(self) -> pd.DataFrame:
-        """A row per stretch between special points: `low`, `high`, `equilibria`, `stable`, and whether that is `proven`.
+        """A row per stretch between special points: `low`, `high`, `equilibria`, `stable`, and if that is `proven`.
 
         Without a proof, the numbers are those of the branches. With two ranges there are no rows.
         """

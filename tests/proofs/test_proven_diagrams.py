@@ -57,15 +57,14 @@ KNOWN = {
     "kink": ({"x": "a - abs(x)"}, {}, [(0, 0), (2, 1)]),
     "a root": ({"x": "sqrt(2 + a) - x^2"}, {}, [(2, 1)]),
     "two unknowns of their own": ({"x": "2 + a - x^2", "y": "3 + a^2 - y^2"}, {}, [(4, 1)]),
-    "a pole that cancels": ({"x": "x*(x - 2 - a)*x/x"}, {"bounds": {"x": [-9, 9]}}, [(1, 0)]),
 }
 
 
 @pytest.mark.parametrize(("equations", "tables", "expected"), KNOWN.values(), ids=KNOWN)
 def test_known_counts(equations, tables, expected):
     d = prove(equations, **tables)
-    assert counts(d) == expected and d.proof["proven"].all() == d.proven
-    assert d.proven or not d.complete, d.notices
+    assert counts(d) == expected and d.proven, d.notices
+    assert d.complete == epi.diagram(d.model, d.ranges).complete
 
 
 @pytest.mark.parametrize(
@@ -79,13 +78,19 @@ def test_known_counts(equations, tables, expected):
         ({"x": "a - exp(x)"}, "exp, which is not algebraic"),
         ({"x": "a - sqrt(x)"}, "a root of something that may be 0"),
         ({"x": "a - x - heav(x)/4"}, "may jump"),
+        ({"x": "(x - 2 - a)*x^2/x"}, "cancels"),
     ],
-    ids=["inflection", "single point", "touching pair", "upright", "centres", "exp", "root of 0", "jump"],
+    ids=["inflection", "single point", "touching pair", "upright", "centres", "exp", "root of 0", "jump", "0/0"],
 )
 def test_what_is_degenerate_or_not_algebraic_is_unproven_and_no_more(equations, words):
     d = prove(equations)
     assert not d.proven and words in d.notices[-1] and not d.proof["proven"].all()
     assert d.complete == epi.diagram(d.model, d.ranges).complete
+
+
+def test_a_root_of_an_absent_state_loses_no_face():
+    d = prove({"S": "1 - S - a*S*sqrt(I)", "I": "a*S*sqrt(I) - I"}, (1, 2), infected=["I"])
+    assert d.complete and "a root of something that may be 0" in d.notices[-1]
 
 
 def tampered(monkeypatch, change):

@@ -45,7 +45,7 @@ def plain_sign(polynomial: Polynomial, box: Box, closed: Collection[int] = ()) -
     return signs.pop() if polynomial.subs(dict.fromkeys((*signed, *closed), 0)) else 0
 
 
-def doubtful_factors(polynomials: Iterable[Polynomial], box: Box) -> list[Polynomial]:
+def doubtful_factors(polynomials: Iterable[Polynomial], box: Box, closed: Collection[int] = ()) -> list[Polynomial]:
     """The irreducible factors that may vanish in the box."""
-    mixed = (polynomial for polynomial in polynomials if not plain_sign(polynomial, box))
-    return [factor for polynomial in mixed for factor in factors(polynomial) if not plain_sign(factor, box)]
+    mixed = (polynomial for polynomial in polynomials if not plain_sign(polynomial, box, closed))
+    return [factor for polynomial in mixed for factor in factors(polynomial) if not plain_sign(factor, box, closed)]

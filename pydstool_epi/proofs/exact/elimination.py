@@ -18,7 +18,7 @@ MOST_SHEARS = 2
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """The points of the box at which the equations hold, no `nonzero` vanishes, and each value is in its own interval."""
+    """The points of the box at which the equations hold, no `nonzero` vanishes, and each value is in its interval."""
 
     box: Box
     free: tuple[int, ...]  # the unknowns that are left
@@ -166,7 +166,7 @@ def _sheared(case: Case) -> Case:
     if case.shears == MOST_SHEARS or new in (*case.free, *dict(case.solved)):
         raise Undecided("its equations do not come down to a plane curve")
     one, other = having[0][0], having[1][0]
-    positive = all(case.box[k].low is not None and case.box[k].low >= 0 for k in (one, other))
+    positive = all(low is not None and low >= 0 for low, _ in (case.box[one], case.box[other]))
     box = (*case.box[:new], case.box[new] if positive else Interval(None, None), *case.box[new + 1 :])
     case = replace(case, box=box, free=(*case.free, new), shears=case.shears + 1)
     total = ring.gen(new) - ring.gen(one) - (2 + case.shears) * ring.gen(other)

@@ -1,4 +1,4 @@
-"""The faces of the box of states that may hold equilibria. On each, a state is at one of its ends or strictly inside."""
+"""The faces of the box of states that may hold equilibria. On each, a state is at an end or strictly inside."""
 
 from collections.abc import Iterator, Mapping
 
@@ -13,7 +13,8 @@ def faces(system: System) -> Iterator[Face]:
     """State after state is decided, for as long as no rate plainly has a sign, and the model is defined."""
 
     def extend(face: Face, state: int, rates: list[Polynomial], poles: list[Polynomial]) -> Iterator[Face]:
-        if not all(poles) or (face and any(plain_sign(rate, system.box, range(state, system.n)) for rate in rates)):
+        closed = (*range(state, system.n), *system.roots)
+        if not all(poles) or (face and any(plain_sign(rate, system.box, closed) for rate in rates)):
             return
         if state == system.n:
             yield face

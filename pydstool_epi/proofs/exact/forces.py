@@ -1,4 +1,4 @@
-"""The forces of infection, and any other rates per head that leave the equations linear in the states once they are known.
+"""The forces of infection, and any other rates per head that leave the equations linear once they are known.
 
 They are looked for among the terms that drain a state. A poor choice would cost time, and never a solution: a force is
 one more unknown, with its definition as one more equation.

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from math import prod
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import arb, fmpq, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
-from .effort import product_price, spend
+from .effort import Undecided, product_price, spend
 
-Polynomial = fmpz_mpoly
+Polynomial: TypeAlias = fmpz_mpoly
 
 STEP = 2e-5  # the price of Python's part in an operation
 
@@ -139,7 +139,7 @@ class Ratio:
         if bottom is None:
             return cls(top, top.context().constant(1))
         if not bottom:
-            raise ZeroDivisionError
+            raise Undecided("a denominator is 0 all along a branch")
         spend(STEP + 4 * (len(top) + len(bottom)) ** 1.3 * product_price(bits_of(top) + bits_of(bottom)))
         common = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
         return cls(top / common, bottom / common)

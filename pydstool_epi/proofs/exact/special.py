@@ -7,10 +7,10 @@ from flint import arb, arb_mat
 
 from .component import Component
 from .domain import plain_sign
-from .effort import Undecided
+from .effort import Undecided, foresee
 from .plane import PLANE, Point, S, T
 from .polynomials import Polynomial, in_unknown, univariate, without_factors
-from .spectrum import characteristic_factors, has_full_rank, hurwitz_minors, unstable_count
+from .spectrum import characteristic_factors, has_full_rank, hurwitz_minors, hurwitz_price, unstable_count
 
 UNKNOWN = ""  # the kind of a point that may be special, and is not shown to be
 
@@ -92,6 +92,7 @@ def _hopf_points(component: Component, a: list[Polynomial]) -> Iterator[tuple[st
     Their product is a[-1]*minors[-3]/minors[-2]. It is positive at a Hopf point, and negative at a neutral saddle.
     """
     flat = not any(coefficient.degrees()[T] > 0 for coefficient in a)  # then dense polynomials are far faster
+    foresee(0 if flat else hurwitz_price(a))
     try:
         *_, third, second, last = a[0], *hurwitz_minors(list(map(univariate, a)) if flat else a)
     except ZeroDivisionError:

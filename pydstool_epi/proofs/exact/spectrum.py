@@ -1,14 +1,15 @@
-"""Where eigenvalues meet the imaginary axis, and how many are beyond it. Coefficients go from the highest power down."""
+"""Where eigenvalues meet the imaginary axis, and how many are beyond it. Coefficients go from the top down."""
 
 from collections.abc import Sequence
+from math import prod
 from typing import Any
 
 from flint import arb, arb_mat
 
-from .effort import foresee
+from .effort import foresee, product_price
 from .numbers import sign_changes
-from .plane import PLANE, T, Z
-from .polynomials import Polynomial, Ratio, coefficients, factors, times
+from .plane import PLANE, S, T, Z
+from .polynomials import Polynomial, Ratio, bits_of, coefficients, factors, times
 
 PAIR_OF_TERMS = 4e-6  # the least price of a Jacobian in two unknowns, for each two of its terms
 
@@ -38,6 +39,13 @@ def characteristic_factors(jacobian: list[list[Ratio]]) -> list[list[Polynomial]
 def _weight(entries: Any) -> int:
     sizes = list(map(len, entries))
     return (len(sizes) - 1) * sum(sizes)
+
+
+def hurwitz_price(a: Sequence[Polynomial]) -> float:
+    """Roughly that of `hurwitz_minors` in two unknowns: its last steps multiply polynomials of half the final size."""
+    half = (len(a) - 1) / 2
+    terms = prod(half * max(int(each.degrees()[k]) for each in a) + 1 for k in (S, T))
+    return len(a) * terms**2 * product_price(half * max(map(bits_of, a)))
 
 
 def hurwitz_minors(a: Sequence[Any]) -> list[Any]:

@@ -10,11 +10,11 @@ import sympy
 from flint import fmpq, fmpz_mpoly_ctx
 
 from ...codegen.tape import is_kink
-from ...model.exact import Constant, spelled_out
+from ...model.exact import Constant, Parts, spelled_out
 from ...model.record import Model
 from ...model.switch import Switch
 from ..equilibria.region import admissible
-from .domain import POSITIVE, Box, Interval
+from .domain import POSITIVE, Box, Interval, doubtful_factors
 from .effort import Undecided, spend
 from .elimination import MOST_SHEARS
 from .polynomials import Polynomial, Ratio, ring_of
@@ -76,7 +76,9 @@ def systems(model: Model, parameter: str, ends: tuple[float, float]) -> Iterator
     names = [*map(sympy.Symbol, model.states), sympy.Symbol(parameter)]
     partial = [part for state, parts in model.partial.items() if state in model.states for part in parts.args]
     for formulas, sides in _pieces([*(model.equations[state] for state in model.states), *partial], given, ()):
-        yield _Reader(names, box, given, formulas).system(formulas[: len(model.states)], formulas, sides)
+        yield _Reader(names, box, given, formulas).system(
+            formulas[: len(model.states)], formulas[len(model.states) :], sides
+        )
 
 
 def _end(value: float, written: float | None) -> fmpq | None:
@@ -112,11 +114,15 @@ class _Reader:
         self.roots, self.poles = dict[int, tuple[Ratio, int]](), list[Polynomial]()
         self.terms, self.root = cache(self._terms), cache(self._root)
 
-    def system(self, rates: list, everything: list, sides: tuple) -> System:
-        for formula in everything:
-            self.terms(formula)  # for its poles and its roots
-        kinks = list(map(self.whole, sides))
-        return System(self.ring, self.box, list(map(self.terms, rates)), self.roots, self.poles, kinks)
+    def system(self, rates: list, partial: list, sides: tuple) -> System:
+        """`partial` has the parts of the text that may be undefined, also those that sympy has cancelled."""
+        terms, kinks, poles = list(map(self.terms, rates)), list(map(self.whole, sides)), list(self.poles)
+        for formula in partial:
+            self.terms(formula)
+        known = doubtful_factors(poles, self.box, range(len(rates)))
+        if any(factor not in known for factor in doubtful_factors(self.poles, self.box, range(len(rates)))):
+            raise Undecided("a denominator that may be 0 cancels in the equations")
+        return System(self.ring, self.box, terms, self.roots, poles, kinks)
 
     def whole(self, formula: sympy.Expr) -> Ratio:
         return reduce(add, self.terms(formula), Ratio.number(self.ring, 0))
@@ -128,7 +134,7 @@ class _Reader:
             return self.terms(self.given[formula])
         if formula.is_Rational:
             return _gathered([Ratio.number(self.ring, fmpq(formula.p, formula.q))])
-        if formula.is_Add:
+        if formula.is_Add or isinstance(formula, Parts):
             return _gathered([term for part in formula.args for term in self.terms(part)])
         if formula.is_Mul:
             return reduce(lambda a, b: _gathered([mul(x, y) for x in a for y in b]), map(self.terms, formula.args))
