@@ -22,7 +22,7 @@ from .diagram_result import Diagram, Proof, Stretch
 
 QUICK, PATIENT = 2.0, 60.0  # the price, roughly in seconds, up to which a proof is tried: unasked, and when asked for
 MOST_STATES = 32
-SAME_VALUE, SAME_STATE = 1e-8, 1e-5  # how near a computed point must be to an exact one, in the metric
+SAME_VALUE, SAME_STATE = 1e-8, 1e-5  # how near a computed point must be to an exact one, relatively
 RESOLVED = 1e-6  # the search does not promise to part events that are closer
 AT_END = 1e-12  # of the range. A point there need not be listed.
 
@@ -34,11 +34,11 @@ class Point(NamedTuple):
 
 @dataclass
 class Comparison:
-    """The faults are sentences. A `fault` shows that the diagram is wrong, and a `gap` only that it is unproven."""
+    """The `faults` show that the diagram is wrong, and the `doubts` only that it is unproven. Each is a sentence."""
 
     stretches: list[Stretch] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
-    gaps: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
 
 @np.errstate(all="ignore")
@@ -90,7 +90,7 @@ class Exact:
         """Each stretch is proven if the diagram has just its equilibria, and just the special points within it."""
         result, spoiled = Comparison(), list[float]()
         for value, fault, text in (*self._compare_points(diagram), *self._compare_equilibria(diagram)):
-            (result.faults if fault else result.gaps).append(text)
+            (result.faults if fault else result.doubts).append(text)
             spoiled.append(value)
         for low, high, gap in self._stretches():
             slack = SAME_VALUE * self.problem.weights(self._place(gap))[-1]
@@ -114,11 +114,11 @@ class Exact:
         listed = list(map(Point, kinds, self._rows(table)))
         for kind, u in listed:
             if not any(kind == other.kind and self._same(u, other.u) for other in self.points):
-                false = not any(self.problem.distance(u, other.u) < RESOLVED for other in self.points)
+                false = not any(self._apart(u, other.u).max() < RESOLVED for other in self.points)
                 yield u[-1], false, f"The algebra does not confirm the {kind} at {self.problem.describe(u)}."
         for kind, u in self.points:
             if not any(kind in (other.kind, "") and self._same(u, other.u) for other in listed):
-                alone = not any(self.problem.distance(u, other.u) < RESOLVED for other in listed)
+                alone = not any(self._apart(u, other.u).max() < RESOLVED for other in listed)
                 finding = f"finds a {kind}" if kind else "cannot rule out a special point"
                 missing = bool(kind) and alone and self._changes_at(u)
                 yield u[-1], missing, f"The algebra {finding} at {self.problem.describe(u)}, which is not listed."
@@ -146,8 +146,12 @@ class Exact:
                 yield value, True, f"The algebra does not confirm the equilibrium {self.problem.describe(u)}."
 
     def _same(self, u: Array, other: Array) -> bool:
-        gaps = abs(u - other) / self.problem.weights(u)
+        gaps = self._apart(u, other)
         return bool(gaps[-1] <= SAME_VALUE and gaps.max() <= SAME_STATE)
+
+    def _apart(self, u: Array, other: Array) -> Array:
+        """Relatively. A narrow range makes no point more exact, so it does not count as the parameter's unit."""
+        return abs(u - other) / (abs(u) + self.problem.floor)
 
     def _rows(self, table: pd.DataFrame) -> list[Array]:
         return list(map(self._laid_out, table[self.names].to_numpy()))
@@ -167,7 +171,7 @@ def _counts(gap: Gap) -> tuple[int, ...]:
 
 def _proof_of(comparison: Comparison, name: str) -> Proof:
     """With the one sentence that says what is proven."""
-    stretches, reasons = comparison.stretches, comparison.faults + comparison.gaps
+    stretches, reasons = comparison.stretches, comparison.faults + comparison.doubts
     span = f"for {stretches[0].low:.10g} < {name} < {stretches[-1].high:.10g}"
     if not reasons:
         counts = ", ".join(f"{each.equilibria} ({each.stable})" for each in stretches)
@@ -175,4 +179,4 @@ def _proof_of(comparison: Comparison, name: str) -> Proof:
             stretches, f"Proven {span}: there are no other special points, and the equilibria (stable) number {counts}."
         )
     proven = f"Proven on {sum(each.proven for each in stretches)} of {len(stretches)} stretches {span}."
-    return Proof(stretches, f"{proven} {comparison.gaps[0]}" if comparison.gaps else proven)
+    return Proof(stretches, f"{proven} {comparison.doubts[0]}" if comparison.doubts else proven)

@@ -38,6 +38,10 @@ def test_hard_case_is_right(name):
     assert faults(name, ["points", "counts", "cut"]) == []
 
 
+def test_a_hopf_point_in_a_narrow_range_is_proven():
+    assert faults("hospital.487136.80", ["proof"]) == []
+
+
 def test_a_threshold_at_a_peak_of_r0_that_barely_passes_1():
     assert faults("climate.288486.166", ["threshold"]) == []
 
