@@ -67,8 +67,8 @@ def new_search(
     seed, place, direction, still = numbers(4, width)
     return Search(
         runs=Runs(
-            parameters=np.ascontiguousarray(parameters, float),
-            ranges=np.ascontiguousarray(ranges, float),
+            parameters=np.array(parameters, float, order="C"),
+            ranges=np.array(ranges, float, order="C"),
             floor=numbers(runs, width),
             size=numbers(runs, width),
             low_corner=numbers(runs, n),
