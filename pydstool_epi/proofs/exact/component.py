@@ -7,7 +7,7 @@ from math import prod
 
 from flint import arb
 
-from .domain import POSITIVE, Box, doubtful_factors, plain_sign
+from .domain import POSITIVE, Box, doubtful_factors, plain_sign_of
 from .effort import Undecided
 from .elimination import Case, decompose
 from .faces import Face, faces, on_face
@@ -45,7 +45,7 @@ class Component:
     @property
     def is_empty(self) -> bool:
         """Whether it plainly is."""
-        signs = (plain_sign(margin.top, self.box) * plain_sign(margin.bottom, self.box) for margin in self.margins)
+        signs = (plain_sign_of(margin, self.box) for margin in self.margins)
         return not all(self.margins) or -1 in signs or any(equation in self.borders for equation in self.equations)
 
     def may_reach(self, point: Point) -> bool:
@@ -94,7 +94,7 @@ def _first_case(system: System, face: Face) -> Case:
     equations = [rate.top for rate in rates] + [(Ratio.of(ring.gen(k)) - force).top for k, force in forces.items()]
     for k, (base, order) in system.roots.items():
         base = on_face(base, face)
-        if plain_sign(base.top, system.box) * plain_sign(base.bottom, system.box) <= 0:
+        if plain_sign_of(base, system.box) <= 0:
             raise Undecided("the equations take a root of something that may be 0 or negative")
         equations.append((Ratio.of(ring.gen(k) ** order) - base).top)
     free = (*(k for k in range(system.n + 1) if k not in face), *system.roots, *forces)

@@ -17,6 +17,7 @@ from .component import Component, components
 from .cuts import cuts_of
 from .domain import Interval
 from .effort import Undecided
+from .numbers import exponent_of
 from .plane import BITS
 from .special import Special, special_points, unstable_at
 from .system import exactly, systems
@@ -52,7 +53,7 @@ def exact_diagram(model: Model, parameter: str, ends: tuple[float, float]) -> Ex
         return ExactDiagram(points, [_counted(curves, *gap) for gap in _between(cuts, low, high)])
 
 
-def ends_of(ball: arb) -> tuple[fmpq, fmpq]:
+def _ends_of(ball: arb) -> tuple[fmpq, fmpq]:
     middle, radius = (
         fmpq(mantissa) * fmpq(2) ** int(power) for mantissa, power in (ball.mid().man_exp(), ball.rad().man_exp())
     )
@@ -60,7 +61,7 @@ def ends_of(ball: arb) -> tuple[fmpq, fmpq]:
 
 
 def _between(cuts: list[arb], low: fmpq, high: fmpq) -> Iterator[tuple[fmpq, fmpq]]:
-    for first, last in sorted([*map(ends_of, cuts), (high, high)]):
+    for first, last in sorted([*map(_ends_of, cuts), (high, high)]):
         if low < min(first, high):
             yield low, min(first, high)
         low = max(low, last)
@@ -80,6 +81,5 @@ def _counted(curves: list[Component], low: fmpq, high: fmpq) -> Gap:
 
 def _inside(low: fmpq, high: fmpq) -> fmpq:
     """A short number near the middle, with an odd last bit so that it is not round."""
-    width = high - low
-    step = fmpq(2) ** int(width.p.bit_length() - width.q.bit_length() - 10)
+    step = fmpq(2) ** (exponent_of(high - low) - 10)
     return (((low + high) / (4 * step)).floor() * 2 + 1) * step

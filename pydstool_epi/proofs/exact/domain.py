@@ -45,6 +45,11 @@ def plain_sign(polynomial: Polynomial, box: Box, closed: Collection[int] = ()) -
     return signs.pop() if polynomial.subs(dict.fromkeys((*signed, *closed), 0)) else 0
 
 
+def plain_sign_of(ratio: Ratio, box: Box) -> int:
+    """The same for a quotient."""
+    return plain_sign(ratio.top, box) * plain_sign(ratio.bottom, box)
+
+
 def doubtful_factors(polynomials: Iterable[Polynomial], box: Box, closed: Collection[int] = ()) -> list[Polynomial]:
     """The irreducible factors that may vanish in the box."""
     mixed = (polynomial for polynomial in polynomials if not plain_sign(polynomial, box, closed))

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from math import prod
 
-from .domain import Box, Interval, doubtful_factors, plain_sign
+from .domain import Box, Interval, doubtful_factors, plain_sign, plain_sign_of
 from .effort import Undecided
 from .polynomials import Polynomial, Ratio, cleared, coefficients, distinct, times, unknowns_of
 
@@ -145,7 +145,7 @@ def _reduced(case: Case, equation: Polynomial, unknown: int) -> Iterator[Case]:
 
 
 def _is_never_positive(ratio: Ratio, box: Box) -> bool:
-    return not ratio or plain_sign(ratio.top, box) * plain_sign(ratio.bottom, box) < 0
+    return not ratio or plain_sign_of(ratio, box) < 0
 
 
 def _remainder(dividend: Polynomial, divisor: Polynomial, unknown: int) -> Polynomial:

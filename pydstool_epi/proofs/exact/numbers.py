@@ -49,7 +49,7 @@ class Algebraic:
         """One of this relative width at most, by Abbott's quadratic interval refinement (2014, ACM CCA 48, 3)."""
         parts = 2  # as a power of 2: the interval is cut into so many, and the secant picks one
         while (width := self.high - self.low) * 2**bits > min(abs(self.low), abs(self.high)):
-            known = max(_exponent(max(abs(self.low), abs(self.high)) / width), 0)
+            known = max(exponent_of(max(abs(self.low), abs(self.high)) / width), 0)
             parts, left, right = min(parts, max(bits + 2 - known, 2)), self.low, self.high
             with ctx.workprec(known + 2 * parts + GUARD):
                 first, last = self._value(left), self._value(right)
@@ -141,5 +141,6 @@ def _reversed(polynomial: fmpz_poly) -> fmpz_poly:
     return fmpz_poly(polynomial.coeffs()[::-1])
 
 
-def _exponent(number: fmpq) -> int:
+def exponent_of(number: fmpq) -> int:
+    """Its binary logarithm, within 1."""
     return int(number.p.bit_length() - number.q.bit_length())

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from math import prod
 from typing import Any, TypeAlias
 
 from flint import arb, fmpq, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
@@ -31,17 +30,11 @@ def bits_of(polynomial: Polynomial | fmpz_poly) -> int:
 def times(a: Any, b: Any) -> Any:
     """The product of two polynomials of either kind, at its price."""
     bits = bits_of(a) + bits_of(b)
-    by_terms = len(a) * len(b) * product_price(bits / 2)
-    cells = prod(int(m + n + 1) for m, n in zip(_degrees(a), _degrees(b), strict=True))
-    spend(STEP + (min(by_terms, product_price(cells * bits)) if isinstance(a, fmpz_poly) else by_terms))
+    price = len(a) * len(b) * product_price(bits / 2)
+    if isinstance(a, fmpz_poly):  # which can be multiplied as two long integers
+        price = min(price, product_price((len(a) + len(b) - 1) * bits))
+    spend(STEP + price)
     return a * b
-
-
-def _degrees(polynomial: Any) -> Sequence[int]:
-    return [
-        max(degree, 0)
-        for degree in ([polynomial.degree()] if isinstance(polynomial, fmpz_poly) else polynomial.degrees())
-    ]
 
 
 def factorisation(polynomial: Polynomial) -> tuple[fmpz, list[tuple[Polynomial, int]]]:

@@ -49,10 +49,8 @@ def _among_points(component: Component) -> Iterator[tuple[str, Point]]:
 
 
 def _on_curve(component: Component) -> Iterator[tuple[str, Point]]:
-    (curve,), jacobian = (
-        component.equations,
-        [list(map(component.on_plane, row[:-1])) for row in component.system.slopes],
-    )
+    (curve,) = component.equations
+    jacobian = [list(map(component.on_plane, row[:-1])) for row in component.system.slopes]
     for a in characteristic_factors(jacobian):
         for point, test in _zeros(component, a[-1]):
             if point.lies_on(curve, test):
@@ -80,9 +78,8 @@ def _singular_kind(component: Component, point: Point) -> str:
     if has_full_rank(slopes_at(component, point)):
         return "LP"
     across, up = map(component.equations[0].derivative, (S, T))
-    moves = component.parameter.derivative(S).top, component.parameter.derivative(T).top
-    under = component.parameter.derivative(S).bottom, component.parameter.derivative(T).bottom
-    speed = moves[0] * under[1] * up - moves[1] * under[0] * across
+    along_s, along_t = map(component.parameter.derivative, (S, T))
+    speed = along_s.top * along_t.bottom * up - along_t.top * along_s.bottom * across
     return "BP" if point.rough_sign(speed) or not (point.sign(across) or point.sign(up)) else UNKNOWN
 
 
