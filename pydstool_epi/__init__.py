@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .api.continuation_classes import ContinuationClasses, continuation_classes
     from .api.diagram import diagram
     from .api.diagram_result import Diagram
+    from .api.endemic import endemic_equation
     from .api.equilibria import equilibria
     from .api.equilibrium_counts import EquilibriumCounts, equilibrium_counts
     from .api.model import Model, load
@@ -39,6 +40,7 @@ __all__ = [
     "check",
     "continuation_classes",
     "diagram",
+    "endemic_equation",
     "equilibria",
     "equilibrium_counts",
     "format_table",
@@ -55,6 +57,7 @@ __all__ = [
 _HOMES = {
     "Basins": "api.basins",
     "basins": "api.basins",
+    "endemic_equation": "api.endemic",
     "equilibria": "api.equilibria",
     "morse_graph": "api.morse_graph",
     "MorseGraph": "api.morse_graph",

@@ -15,10 +15,10 @@ from ..codegen.tape import lower
 from ..model.errors import ModelError
 from ..model.names import heading
 from ..model.parser import parse
-from ..model.record import Model, interval, number
+from ..model.record import Model, admissible, interval, number
 from ..proofs.equilibria.census import Census, census
 from ..proofs.equilibria.isolation import isolated
-from ..proofs.equilibria.region import admissible, round_up, state_name
+from ..proofs.equilibria.region import round_up, state_name
 from ..proofs.intervals.program import Program, middle, thin
 from ..simulation.basins import NONE, OUTSIDE, Orbits, spread
 from ..simulation.plane import other_states

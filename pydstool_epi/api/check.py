@@ -14,6 +14,7 @@ from tqdm import tqdm
 
 from ..epidemic.claims.boundary_sampling import beside_turn
 from ..epidemic.claims.draw import Draw, Outcome, solve_together
+from ..epidemic.claims.equilibrium import claimed_polynomial
 from ..epidemic.claims.sampling import examples
 from ..epidemic.critical import transmission
 from ..epidemic.split import split
@@ -70,7 +71,7 @@ def check_model(
     with tqdm(desc="Checking", total=count, unit=" draws", delay=2, leave=False, disable=None) as progress:
         source = _draws(model, "backward" in names, count, seed)
         while batch := list(islice(source, TOGETHER)):
-            if not {"R0", "critical"}.issuperset(names):
+            if not {"R0", "critical", "equilibrium"}.issuperset(names):
                 solve_together(batch, follow=True)
             for draw, name in product(batch, names):
                 draw.verdict(name)
@@ -90,7 +91,9 @@ def _chosen(model: Model, claims: Iterable[str] | None) -> list[str]:
         if name not in model.claims:
             raise ModelError(f"{model.name} has no claim {name!r}. {suggest(name, model.claims)}")
     split(model)  # a fault of the model's would leave every draw undecided
-    if names != ["R0"]:
+    if "equilibrium" in names:
+        claimed_polynomial(model)
+    if not {"R0", "equilibrium"}.issuperset(names):
         transmission(model)
     return names
 
@@ -152,7 +155,8 @@ def _note(model: Model, claim: str, right: list[Draw], undecided: list[Draw]) ->
         ((reason, _),) = Counter(draw.verdict(claim).reason for draw in undecided).most_common(1)
         notes.append(f"{'Many draws were not' if right else 'No draw was'} decided: {reason.rstrip('.')}.")
     elif not right:
-        notes.append("No draw was backward, so it was never compared.")
+        lacking = "had an endemic state" if claim == "equilibrium" else "was backward"
+        notes.append(f"No draw {lacking}, so it was never compared.")
     if claim == "backward" and right:
         backward = sum(draw.backward for draw in right)
         if 0 < backward < len(right):

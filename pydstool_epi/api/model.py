@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 
 from ..model import record
 from ..model.errors import ModelError
 from ..model.formats.read import read
+
+if TYPE_CHECKING:
+    from ..epidemic.closed_forms.page import Page
 
 
 class Model(record.Model):
@@ -33,6 +36,12 @@ class Model(record.Model):
         from ..epidemic.closed_forms.r0 import r0_expression
 
         return r0_expression(self)
+
+    def r0_formula(self) -> "Page":
+        """R0 as a paper prints it, with named parts: as text, and as `.latex`."""
+        from ..epidemic.closed_forms.r0 import r0_page
+
+        return r0_page(self)
 
     def generator(self) -> Any:
         """A new PyDSTool `Vode_ODEsystem` for this model, with its exact Jacobian."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..algebra.effort import TooLarge, Undecided, allowing
 from ..continuation.found import MOST_DOUBTS
 from ..continuation.problem import Problem
 from ..continuation.search import Attempt
@@ -17,7 +18,6 @@ from ..model.errors import ModelError
 from ..model.record import Model
 from ..proofs.equilibria.isolation import proven_reduction
 from ..proofs.exact.diagram import ExactDiagram, Gap, exact_diagram
-from ..proofs.exact.effort import TooLarge, Undecided, allowing
 from .diagram_result import Diagram, Proof, Stretch
 
 QUICK, PATIENT = 2.0, 60.0  # the price, roughly in seconds, up to which a proof is tried: unasked, and when asked for

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ..model.errors import ModelError
-from . import basins, check, classes, convert, counts, diagram, equilibria, models, morse, sweep, threshold
+from . import basins, check, classes, convert, counts, diagram, equation, equilibria, models, morse, sweep, threshold
 from .console import BAD_INPUT, console, say
 
 
@@ -38,6 +38,7 @@ main.add_command(diagram.command)
 main.add_command(models.command)
 main.add_command(sweep.command)
 main.add_command(threshold.command)
+main.add_command(equation.command)
 main.add_command(basins.command)
 main.add_command(equilibria.command)
 main.add_command(morse.command)

@@ -11,7 +11,7 @@ from .options import model_options, read_model
 @model_options
 @click.argument("parameter", required=False)
 @click.option("--vary", metavar="NAME", help="Another way to give PARAMETER.")
-@click.option("--formulas", is_flag=True, help="Also derive a, b and the condition a > 0 in closed form.")
+@click.option("--formulas", is_flag=True, help="Also derive R0, a, b and the condition a > 0 in closed form.")
 @click.option("--latex", is_flag=True, help="Print those formulas as LaTeX.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="The time limit for the formulas.  [default: 60]")
 def command(

@@ -17,6 +17,7 @@ from ..codegen.systems import Field, field_of
 from ..continuation.problem import NOTHING_FREE, Problem
 from ..engine.arrays import Array
 from ..model.errors import ModelError
+from ..model.exact import spelled_out
 from ..model.record import Frozen, Model
 from .conservation import laws
 from .hosts import before_outbreak
@@ -38,12 +39,18 @@ class Reduction(NamedTuple):
         return self.anchored is not self.model
 
     def written_out(self) -> Model:
-        """The anchored model in the user's own parameters, for closed forms: the totals are put in as numbers."""
+        """The anchored model for closed forms, which need only its equilibria and its infected states' rates.
+
+        It has the user's own parameters: a total is a number. An uninfected state that is pulled has its law alone.
+        """
         added = {
             name: value for name, value in self.anchored.parameters.items() if name not in self.original.parameters
         }
-        numbers = {sympy.Symbol(name): sympy.Rational(repr(value)) for name, value in added.items()}
-        equations = {state: rate.xreplace(numbers) for state, rate in self.anchored.equations.items()}
+        numbers, pull = {sympy.Symbol(name): spelled_out(value) for name, value in added.items()}, sympy.Symbol(PULL)
+        equations = {
+            state: (rate.diff(pull) if rate.has(pull) and state not in self.model.infected else rate).xreplace(numbers)
+            for state, rate in self.anchored.equations.items()
+        }
         return replace(self.original, equations=Frozen(equations))
 
 

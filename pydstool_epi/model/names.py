@@ -1,6 +1,10 @@
-"""Our own columns stand beside those that bear the user's names."""
+"""The user's names, and our own beside them."""
 
 from collections.abc import Container
+
+_SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi"
+_CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+GREEK = f"{_SMALL} omega varepsilon vartheta varphi varrho {_CAPITAL}".split()
 
 
 def heading(ours: str, taken: Container[str]) -> str:

@@ -40,7 +40,8 @@ class Frozen(dict[str, Value]):
 class Model:
     """An autonomous ODE with named states and parameter values. Make one with `load`.
 
-    Expressions are sympy's, in plain symbols, with the definitions written out.
+    Expressions are sympy's, in plain symbols, with the definitions written out. Only the claim `equilibrium` keeps the
+    names of those that have states.
     """
 
     name: str
@@ -85,6 +86,12 @@ def values_of(model: Model) -> np.ndarray:
 def model_with(model: Model, values: Iterable[float]) -> Model:
     """The model with these values of all its parameters, in their order. They are not checked."""
     return replace(model, parameters=Frozen(dict(zip(model.parameters, map(float, values), strict=True))))
+
+
+def admissible(model: Model) -> np.ndarray:
+    """The ends of its states' ranges: a row of lower and a row of upper ones."""
+    ends = np.array([model.bounds.get(state, (-np.inf, np.inf)) for state in model.states], float).T
+    return np.maximum(ends, 0) if model.infected else ends
 
 
 def spelled(name: str, names: Collection[str], ignores_case: bool) -> str:

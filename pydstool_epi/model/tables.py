@@ -18,7 +18,7 @@ from .tokens import NAME
 
 KEYS = ("name", "description", "infected", "transmission")
 TABLES = ("equations", "parameters", "definitions", "start", "bounds", "new_infections", "claims", "ranges")
-CLAIMS = ("R0", "critical", "backward", "fold", "Rc")
+CLAIMS = ("R0", "critical", "backward", "fold", "Rc", "equilibrium")
 
 
 @dataclass
@@ -56,6 +56,9 @@ def from_reading(reading: Reading, name: str) -> Model:
             place = f"{origin}, read as {brief(text, 200)!r}"
         elif place.startswith("[definitions]") and re.fullmatch(r"[\d.]+([-–—][\d.]+)+", text):
             refuse_lookalike(text, place)  # any other definition is a formula
+        if place == "[claims] equilibrium":  # its unknown may be a definition, which then has to keep its name
+            moving = {key: sympy.Symbol(key) for key, value in names.items() if value.has(*map(sympy.Symbol, states))}
+            return Scope(names | moving, states).parse(re.sub(r"=\s*0\s*$", "", text), place)
         name = key if table in ("[equations]", "[definitions]") else None
         return scope.parse(text, place, condition=place == "[claims] backward", name=name)
 

@@ -3,10 +3,9 @@
 import re
 from typing import Any
 
-_SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi"
-_CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-_GREEK = f"{_SMALL} omega varepsilon vartheta varphi varrho {_CAPITAL}".split()
-_LETTER = rf"{'|'.join(_GREEK)}|[A-Za-zΑ-ΡΣ-Ωα-ω]"
+from ..model.names import GREEK
+
+_LETTER = rf"{'|'.join(GREEK)}|[A-Za-zΑ-ΡΣ-Ωα-ω]"
 _SYMBOL = re.compile(rf"({_LETTER})(?:([0-9]+)|((?:_[A-Za-z0-9Α-ΡΣ-Ωα-ω]+)+))?")
 
 
@@ -26,6 +25,6 @@ def caption(name: str) -> tuple[str, dict[str, Any]]:
 
 
 def _symbol(word: str) -> str:
-    if word in _GREEK:
+    if word in GREEK:
         return rf"\{word}"
     return word if len(word) == 1 else rf"\mathrm{{{word}}}"

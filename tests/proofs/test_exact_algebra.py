@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from flint import arb, arb_mat, fmpq, fmpz_poly
 
-from pydstool_epi.proofs.exact.domain import POSITIVE, Interval, plain_sign
-from pydstool_epi.proofs.exact.effort import TooLarge, allowing
-from pydstool_epi.proofs.exact.numbers import roots
-from pydstool_epi.proofs.exact.plane import PLANE, meetings
-from pydstool_epi.proofs.exact.polynomials import Ratio, times
+from pydstool_epi.algebra.domain import POSITIVE, Interval, plain_sign
+from pydstool_epi.algebra.effort import TooLarge, allowing
+from pydstool_epi.algebra.numbers import roots
+from pydstool_epi.algebra.plane import PLANE, meetings
+from pydstool_epi.algebra.polynomials import Ratio, times
 from pydstool_epi.proofs.exact.spectrum import has_full_rank, hurwitz_minors, unstable_count
 
 s, t, _ = PLANE.gens()

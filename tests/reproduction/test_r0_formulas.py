@@ -5,7 +5,7 @@ import sympy
 from textbook import BUNDLED, TEXTBOOK, build, redrawn, value
 
 import pydstool_epi as epi
-from pydstool_epi.epidemic.closed_forms.r0 import disease_free_expressions
+from pydstool_epi.epidemic.closed_forms.healthy import Healthy
 
 
 @pytest.mark.parametrize("name", [*TEXTBOOK, *BUNDLED])
@@ -53,7 +53,9 @@ def test_a_kink_in_the_parameters_is_kept():
 def test_the_disease_free_state():
     births, mu, phi, theta = sympy.symbols("Lambda mu phi theta")
     share = births / (mu * (mu + phi + theta))
-    assert disease_free_expressions(epi.load("sivs")) == {"S": share * (mu + theta), "I": 0, "V": share * phi}
+    healthy = Healthy.of(epi.load("sivs"))
+    state = {x.name: sympy.factor(healthy.writer()(value)) for x, value in healthy.state.items()}
+    assert state == {"S": share * (mu + theta), "I": 0, "V": share * phi}
 
 
 def test_of_several_roots_the_stable_one_is_taken():

@@ -6,13 +6,14 @@ from click.testing import CliRunner
 
 import pydstool_epi as epi
 from pydstool_epi.cli import main
-from pydstool_epi.epidemic.closed_forms.threshold import _Derivation
+from pydstool_epi.epidemic.closed_forms.threshold import MOST_TERMS, Derivation
 from pydstool_epi.epidemic.closed_forms.time_limit import best_within
 
 
 def derived(t, rough=False):
     """The formulas without a process of their own, which takes seconds to start."""
-    return _Derivation(t.model, t.parameter, t._coefficients, t.state.to_numpy(), rough).result(short=not rough)
+    plain = t._coefficients.reduced.written_out()
+    return Derivation(plain, t.parameter, t._coefficients, t.state.to_numpy(), 0 if rough else MOST_TERMS).result()
 
 
 def at(formula, model):
@@ -43,7 +44,7 @@ def test_the_condition_is_the_papers():
     mu, gamma, theta, sigma, phi = sympy.symbols("mu gamma theta sigma phi")
     assert f.condition == (sigma * phi * (1 - sigma) * (mu + gamma) > (mu + theta + sigma * phi) ** 2)
     assert f.simplified and list(f.critical) == ["beta"] and not f.a.has(sympy.Symbol("beta"))
-    assert f.latex.startswith("\\begin{align*}\n\\beta^{*} &= ") and r"a > 0 &\iff" in f.latex
+    assert f.latex.startswith("\\begin{align*}\n") and "\n\\beta^{*} &= " in f.latex and r"a > 0 &\iff" in f.latex
 
 
 def test_a_factor_of_unknown_sign_stays_in_the_condition():

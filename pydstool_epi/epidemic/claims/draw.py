@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any, NamedTuple, cast
@@ -11,15 +12,19 @@ import mpmath
 import numpy as np
 import sympy
 
+from ...algebra.effort import Undecided
 from ...model.errors import ModelError
 from ...model.record import Model
 from ...model.switch import Switch
 from ..bifurcation import Bifurcation, alike, bifurcations
 from ..centre_manifold import Coefficients
+from ..closed_forms.roots import positive_roots
 from ..critical import critical_value, transmission
 from ..disease_free import disease_free_state
+from ..endemic_states import endemic_states
 from ..reproduction import r0
 from ..subthreshold import Reach
+from .equilibrium import claimed_polynomial, real_equilibria
 
 AGREE, DIFFER = 1e-9, 1e-7  # relative errors; between them, a draw is too close to call
 TIE = 1e-10  # the two sides of an inequality are as good as equal
@@ -45,10 +50,6 @@ class Outcome(Enum):
 class Verdict(NamedTuple):
     outcome: Outcome
     reason: str = ""
-
-
-class Undecided(Exception):
-    """This draw can say nothing of a claim."""
 
 
 class Draw:
@@ -104,6 +105,8 @@ class Draw:
         formula = self.model.claims[claim]
         if claim == "backward":
             return self._judge_direction(formula)
+        if claim == "equilibrium":
+            return self._judge_equilibria()
         if claim == "R0":
             return self._compare(formula, r0(self.model))
         if claim == "critical":
@@ -126,6 +129,15 @@ class Draw:
             return Verdict(Outcome.AGREES)
         return Verdict(Outcome.CONTRADICTS, f"the claim says {_word(claimed)}, but {followed}")
 
+    def _judge_equilibria(self) -> Verdict:
+        """Without an endemic state there is nothing to compare, so the transmission is then raised."""
+        verdict = _judge_roots(self.model, "")
+        if verdict.outcome is Outcome.INAPPLICABLE and (name := self.model.transmission):
+            with suppress(ModelError):
+                value = critical_value(self.model, name, 2)
+                return _judge_roots(self.model.with_parameters({name: value}), f"with {name} = {value:.6g}, ")
+        return verdict
+
     def _compare(self, formula: sympy.Expr, number: float | None) -> Verdict:
         claimed = _value(formula, _point(self.model, formula))
         said = f"the claim gives {f'{float(claimed.real):.10g}' if _is_real(claimed) else 'no real number'}"
@@ -136,6 +148,44 @@ class Draw:
         if abs(claimed - number) <= (DIFFER * abs(number) or AGREE):
             raise Undecided("the formula differs from the numerics, but by no more than they may err")
         return Verdict(Outcome.CONTRADICTS, f"{said}, but the numerics give {number:.10g}")
+
+
+def _judge_roots(model: Model, place: str) -> Verdict:
+    """Each endemic state must be a root, and each positive root an equilibrium: if only one with negative states."""
+    name, unknown, formulas = claimed_polynomial(model)
+    known = _point(model, sympy.Tuple(*formulas))
+    terms = [_value(formula, known) for formula in formulas]
+    if not (all(map(_is_real, terms)) and any(terms)):
+        return Verdict(Outcome.CONTRADICTS, f"{place}the coefficients are {'not real' if any(terms) else 'all 0'}")
+
+    def unknown_at(states: list[dict[str, float]]) -> list[Any]:
+        points = (
+            {sympy.Symbol(x): _PRECISE.mpf(v) for x, v in {**model.parameters, **each}.items()} for each in states
+        )
+        return [value for point in points if (value := _value(unknown, point).real) > 0]
+
+    values = unknown_at(endemic_states(model))
+    roots = [float(root) for root in positive_roots([sympy.Float(term.real, _PRECISE.dps) for term in terms])]
+    for value in values:
+        parts = [term * value**power for power, term in enumerate(terms)]
+        if (error := abs(sum(parts)) / sum(map(abs, parts))) > DIFFER:
+            listed = f"the claim's positive roots are {', '.join(f'{root:.10g}' for root in roots) or 'none'}"
+            return Verdict(
+                Outcome.CONTRADICTS, f"{place}an endemic state has {name} = {float(value):.10g}, but {listed}"
+            )
+        if error > AGREE:
+            raise Undecided("the formula differs from the numerics, but by no more than they may err")
+    for root in roots:
+        if not (_among(root, values) or _among(root, unknown_at(real_equilibria(model)))):
+            return Verdict(
+                Outcome.CONTRADICTS, f"{place}the claim has the root {name} = {root:.10g}, but no equilibrium has"
+            )
+    return Verdict(Outcome.AGREES if values else Outcome.INAPPLICABLE)
+
+
+def _among(root: float, values: list[Any]) -> bool:
+    """A double root is known to only half the digits."""
+    return any(abs(value - root) <= math.sqrt(AGREE) * root for value in values)
 
 
 def solve_together(draws: list[Draw], follow: bool) -> None:

@@ -1,31 +1,40 @@
-"""Closed forms for a, b and the condition a > 0. The numerical results choose among roots and pivots, and check them.
+"""Closed forms for a, b and the condition a > 0, checked against the numbers.
 
-The algebra is exact, in the field of fractions of the parameters. Roots and other functions count as further symbols.
+`centre_manifold` gives them with named parts. Where they stay small when they are multiplied out, as an author would
+for a small model, they are also cancelled and factored, and the page has the shorter of the two.
 """
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import sympy
-from sympy.polys.matrices import DomainMatrix
 
+from ...algebra.effort import Undecided
+from ...algebra.polynomials import Polynomial, Ratio, coefficients, factors
 from ...engine.arrays import Array
 from ...model.errors import ModelError
 from ...model.record import Model
-from ...model.switch import Switch
 from ..centre_manifold import Coefficients
 from ..disease_free import disease_free_state
-from .r0 import Algebra, NoClosedForm, value_at
-from .shorten import shortened
+from .centre_manifold import CentreManifold
+from .fractions import MOST_TERMS, Fractions
+from .healthy import Healthy
+from .names import NoClosedForm, value_at
+from .page import Line, Page, defining, laid_out
+from .r0 import r0_line
+from .shorten import nodes, short, sums_in
+from .signs import Signs
 from .time_limit import best_within, seconds
 
-LONG = 15  # operations in a disease-free state that goes by a name
+PLAIN, PLAIN_CONDITION = 20, 100  # nodes up to which a formula in the parameters is shown, however short the named one
+ROUNDING = 1e-9  # of an entry of w or v, beside the largest
 
 
 @dataclass(frozen=True, repr=False)
-class Formulas:
+class Formulas(Page):
     """Closed forms that hold where R0 = 1, in plain symbols of the parameters.
 
     Attributes
@@ -38,7 +47,7 @@ class Formulas:
     w, v : dict
         The null vectors, by state.
     latex : str
-        All of these as an `align*` environment.
+        All of these, and R0, as an `align*` environment. Their parts have names, each on a line of its own.
     simplified : bool
         False if time ran out first. The formulas are then right, but longer than they need be.
     """
@@ -49,15 +58,7 @@ class Formulas:
     critical: dict[str, sympy.Expr]
     w: dict[str, sympy.Expr]
     v: dict[str, sympy.Expr]
-    latex: str
     simplified: bool
-    _text: str = field(kw_only=True)
-
-    def __repr__(self) -> str:
-        return self._text
-
-    def _repr_latex_(self) -> str:
-        return self.latex
 
 
 def formulas(model: Model, parameter: str, numbers: Coefficients, timeout: float) -> Formulas:
@@ -78,206 +79,125 @@ def formulas(model: Model, parameter: str, numbers: Coefficients, timeout: float
 
 def _derive(model: Model, parameter: str, numbers: Coefficients, state: Array) -> Iterator[Formulas]:
     try:
-        with suppress(NoClosedForm):
-            yield _Derivation(model, parameter, numbers, state, rough=True).result(short=False)
-        derivation = _Derivation(model, parameter, numbers, state, rough=False)
-        yield derivation.result(short=False)
-        yield derivation.result(short=True)
+        for simplified in (False, True):
+            yield Derivation(model, parameter, numbers, state, MOST_TERMS * simplified).result()
     except NoClosedForm as error:
         raise ModelError(f"found no closed form for a and b: {error.reason}.") from None
 
 
-class _Derivation:
-    """A `rough` one gives each entry of the matrices a name. So it is quick, but nothing cancels."""
+class Derivation:
+    """It multiplies out no fraction of more than the `most` terms."""
 
-    def __init__(self, model: Model, parameter: str, numbers: Coefficients, state: Array, rough: bool) -> None:
-        self.model, self.numbers, self.rough = model, numbers, rough
-        algebra = self.algebra = Algebra(model, state)
-        self.state = {x: self.named(value, LONG) for x, value in algebra.state.items()}
-        x, free = algebra.states, sympy.Symbol(parameter)
-        infected = [k for k, name in enumerate(model.states) if name in model.infected]
-        healthy = [k for k in range(len(x)) if k not in infected]
-        slopes = sympy.Matrix([algebra.smooth(rate) for rate in model.equations.values()]).jacobian(x)
-        J = slopes.applyfunc(self.disease_free)
-        A = J[infected, infected]
-        change = A.applyfunc(lambda entry: self.entry(self.written_out_derivative(entry, free)))
-        hessians = [slopes[k, :].jacobian(x).applyfunc(self.disease_free) for k in infected]
-        self.critical = {} if rough else self.solve_threshold(A, parameter)
+    def __init__(self, model: Model, parameter: str, numbers: Coefficients, state: Array, most: int) -> None:
+        self.model, self.numbers, self.most = model, numbers, most
+        healthy = self.healthy = Healthy(model, state)
+        local = self.local = CentreManifold(healthy, sympy.Symbol(parameter), numbers)
+        everything = [local.a, local.b, local.residual, *healthy.meanings]
+        self.fractions = Fractions.of(everything, healthy.rational_meanings(), most)
+        self.critical, self.units = dict[sympy.Symbol, sympy.Expr](), list[Polynomial]()
+        if found := self._threshold(parameter):
+            symbol, order, value = found
+            with suppress(Undecided):
+                self.fractions.eliminate(symbol, order, value)
+            self.critical = {symbol: sympy.root(value, order)}
+        hints = [*healthy.meanings.values(), *healthy.rates.values(), *self.critical.values()]
+        self.units = sums_in([*hints, *map(self._explicit, [*self.critical.values(), local.b])], self.fractions)
+        self.explicit = cache(self._explicit)
 
-        symbols = sympy.Tuple(J, change, *hessians).xreplace(self.critical).free_symbols
-        self.field = sympy.QQ.frac_field(*sympy.ordered(symbols or {sympy.Dummy()}))
-        w, v = sympy.zeros(len(x), 1), sympy.zeros(len(x), 1)
-        pivot = int(np.argmax((numbers.v * numbers.w)[infected] > 1e-9))  # the rest of A is regular
-        right, left = self.null_vector(A, pivot), self.null_vector(A.T, pivot)
-        right *= right[infected.index(model.states.index(numbers.unit)), 0].element ** -1
-        for k, entry in zip(infected, right.to_Matrix(), strict=True):
-            w[k] = entry
-        if healthy:
-            response = self.exact(J[healthy, healthy]).lu_solve(-self.exact(J[healthy, infected]) * right)
-            for k, entry in zip(healthy, response.to_Matrix(), strict=True):
-                w[k] = 0 if model.states[k] in numbers.reduced.counters else entry
-        whole, row = self.exact(w), left.transpose()
-        curvature = DomainMatrix.vstack(*(whole.transpose() * self.exact(each) * whole for each in hessians))
-        a, b, norm = (self.factored(row * m)[0] for m in (curvature, self.exact(change) * right, right))
-        for k, entry in zip(infected, self.factored(left), strict=True):
-            v[k] = entry / norm
-        self.a, self.b, self.w, self.v = a / norm, b / norm, self.factored(whole), list(v)
+    def _threshold(self, parameter: str) -> tuple[sympy.Symbol, int, sympy.Expr] | None:
+        """R0 = 1, solved for a power of a parameter: of the one asked for, if possible."""
+        healthy, residual = self.healthy, self.local.residual
+        for symbol in map(sympy.Symbol, (parameter, self.model.transmission or parameter, *self.model.parameters)):
+            holders = {symbol}
+            for name, meaning in healthy.meanings.items():
+                holders |= {name} if meaning.free_symbols & holders else set()
+            opened = holders | set(self.local.w.values())
+            meanings = {name: meaning for name, meaning in healthy.rational_meanings().items() if name in opened}
+            fractions = Fractions.of([residual], meanings)
+            if [part for part in fractions.generators if part.free_symbols & holders] != [symbol]:
+                continue
+            with suppress(Undecided):
+                for factor in factors(fractions.ratio(residual).top):
+                    terms = coefficients(factor, fractions.generators.index(symbol))
+                    order = len(terms) - 1
+                    if terms[0] and sum(map(bool, terms)) == 2 and (order == 1 or healthy.present[symbol] > 0):
+                        value = healthy.neat(short(Ratio.of(-terms[0], terms[-1]), fractions.generators))
+                        if healthy.vanishes(symbol**order - value):
+                            return symbol, order, value
+        return None
 
-        # Perron vectors, populations and rates cannot be negative, whatever their formulas look like.
-        rates = [value for name, value in self.critical.items() if model.parameters[name.name] > 0]
-        populations = [sympy.factor(self.rational(value).xreplace(self.critical)) for value in self.state.values()]
-        self.positive = [*rates, *populations, *self.factored(right), *self.factored(left), norm]
-        self.sign = self.sign_of(self.a)
+    def _explicit(self, formula: sympy.Expr) -> sympy.Expr:
+        """Cancelled and factored in the parameters, or else as it is."""
+        base, power = formula.as_base_exp() if formula in self.critical.values() else (formula, 1)
+        with suppress(Undecided):
+            ratio = self.fractions.ratio(base)
+            if len(ratio) <= self.most:
+                return self.healthy.neat(short(ratio, self.fractions.generators, self.units)) ** power
+        return formula
 
-    def disease_free(self, expression: sympy.Expr) -> sympy.Expr:
-        result = self.algebra.without_infection(expression).xreplace(self.state)
-        self.algebra.require_solved(self.algebra.written_out(result), "a")
-        return self.entry(result)
+    def _shown(self, formula: sympy.Expr) -> sympy.Expr:
+        """What the page has for a name or a formula."""
+        named, explicit = self.healthy.meanings.get(formula, formula), self.explicit(formula)
+        return explicit if explicit != formula and nodes(explicit) <= max(PLAIN, nodes(named)) else named
 
-    def entry(self, expression: sympy.Expr) -> sympy.Expr:
-        return self.rational(self.named(expression, 1) if self.rough else expression)
+    def _sides(self) -> tuple[sympy.Expr, sympy.Expr]:
+        """Formulas with the sign of a: in the parameters, and for the page."""
+        healthy, local, signs = self.healthy, self.local, Signs(self.healthy)
+        positive = [*healthy.state.values(), *healthy.totals.values(), *healthy.outflows.values()]
+        positive += [vector[x] for vector in (local.w, local.v) for x in healthy.infected]
+        positive += [value for symbol, value in self.critical.items() if healthy.present[symbol] > 0]
+        signs.learn([*positive, *map(self.explicit, positive)])
+        explicit, named = signs.doubtful_part(self.explicit(local.a)), signs.doubtful_part(local.a.primitive()[1])
+        return explicit, explicit if nodes(explicit) <= max(PLAIN_CONDITION, nodes(named)) else named
 
-    def named(self, expression: sympy.Expr, most: int) -> sympy.Expr:
-        """A symbol in place of an expression with more than so many operations."""
-        return self.algebra.abbreviate(expression) if sympy.count_ops(expression) > most else expression
+    def result(self) -> Formulas:
+        healthy, local, numbers = self.healthy, self.local, self.numbers
+        writer = healthy.writer({symbol: self.explicit(value) for symbol, value in self.critical.items()})
 
-    def rational(self, expression: sympy.Expr) -> sympy.Expr:
-        """The expression as a fraction, with a symbol for each part that is none."""
-        if expression.is_Symbol or expression.is_Rational:
-            return expression
-        if expression.is_Float:
-            return sympy.Rational(str(expression))
-        if expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer):
-            return expression.func(*map(self.rational, expression.args))
-        if expression.is_Pow and expression.exp.is_Rational and expression.exp.p != 1:
-            return self.rational(sympy.root(expression.base, expression.exp.q)) ** expression.exp.p
-        return self.algebra.abbreviate(expression)
+        def written(formula: sympy.Expr) -> sympy.Expr:
+            return writer(self.explicit(formula))
 
-    def written_out_derivative(self, expression: sympy.Expr, free: sympy.Symbol) -> sympy.Expr:
-        """The derivative in a parameter, which the abbreviations may hold too."""
-        inner = [(value, symbol) for value, symbol in self.algebra.short.items() if expression.has(symbol)]
-        slopes = [(symbol, self.written_out_derivative(value, free)) for value, symbol in inner]
-        return expression.diff(free) + sum(
-            expression.diff(symbol) * (slope if slope.is_Atom else self.algebra.abbreviate(slope))
-            for symbol, slope in slopes
-        )
+        sides = self._sides()
+        for formula, number, tolerance in self._numbers():
+            healthy.verify(written(formula), number, tolerance)
+            healthy.verify(self._shown(formula), number, tolerance)
+        for side in sides if abs(numbers.relative_a) > ROUNDING else ():
+            healthy.verify(sympy.sign(value_at(side, healthy.present).real), np.sign(numbers.a))
+        w, v = ({x.name: written(vector[x]) for x in healthy.states} for vector in (local.w, local.v))
+        critical, condition = {symbol.name: writer(symbol) for symbol in self.critical}, _inequality(sides[0])
+        a, b, condition = written(local.a), written(local.b), writer(condition)
+        page = laid_out(healthy, self._lines(sides[1]))
+        return Formulas(a, b, condition, critical, w, v, bool(self.most), latex=page.latex, _text=str(page))
 
-    def solve_threshold(self, A: sympy.Matrix, parameter: str) -> dict[sympy.Symbol, sympy.Expr]:
-        """Solve det A = 0 for a parameter in which it is linear: the one asked for, if possible."""
-        matrix = DomainMatrix.from_Matrix(A).to_field()
-        determinant = sympy.numer(sympy.together(matrix.domain.to_sympy(matrix.det())))
-        factors = [part for part, _ in sympy.factor_list(determinant)[1] if self.algebra.vanishes(part)]
-        hidden = set().union(*(self.algebra.written_out(symbol).free_symbols for symbol in self.algebra.short.values()))
-        for name in (parameter, self.model.transmission or parameter, *self.model.parameters):
-            symbol = sympy.Symbol(name)
-            for factor in factors:
-                if symbol not in hidden and sympy.degree(factor, symbol) == 1:
-                    slope, rest = sympy.Poly(factor, symbol).all_coeffs()
-                    if not self.algebra.vanishes(slope):
-                        return {symbol: sympy.factor(-rest / slope)}
-        return {}
+    def _numbers(self) -> Iterator[tuple[sympy.Expr, float, float]]:
+        """Each formula with its numerical value, and how far rounding may have moved that."""
+        healthy, local, numbers = self.healthy, self.local, self.numbers
+        yield from ((value, self.model.parameters[symbol.name], 0) for symbol, value in self.critical.items())
+        for formulas, vector in ((healthy.state, healthy.numeric_state), (local.w, numbers.w), (local.v, numbers.v)):
+            for x, number in zip(healthy.states, vector, strict=True):
+                yield formulas[x], number, ROUNDING * abs(vector).max()
+        if not healthy.vanishes(local.b):
+            yield local.b, numbers.b, 1e-6 * abs(numbers.b)
+        if abs(numbers.relative_a) > ROUNDING:
+            yield local.a, numbers.a, 1e-11 * abs(numbers.a / numbers.relative_a)
 
-    def exact(self, matrix: sympy.Matrix) -> DomainMatrix:
-        rows = [[self.field.from_sympy(entry) for entry in row] for row in matrix.xreplace(self.critical).tolist()]
-        return DomainMatrix(rows, matrix.shape, self.field)
-
-    def factored(self, column: DomainMatrix) -> list[sympy.Expr]:
-        return list(column.to_Matrix().applyfunc(sympy.together if self.rough else sympy.factor))
-
-    def null_vector(self, A: sympy.Matrix, pivot: int) -> DomainMatrix:
-        """The one whose entry at the pivot is 1."""
-        bordered, unit = A.as_mutable(), sympy.eye(A.rows)[:, pivot]
-        bordered[pivot, :] = unit.T
-        return self.exact(bordered).lu_solve(self.exact(unit))
-
-    def sign_of(self, product: sympy.Expr) -> sympy.Expr:
-        """A product without its factors of fixed sign."""
-        signed = {
-            sympy.Symbol(name): sympy.Dummy(positive=True) * (-1 if value < 0 else 1)
-            for name, value in self.model.parameters.items()
-        }
-        known: dict[sympy.Expr, int] = {}
-
-        def reduced(product: sympy.Expr) -> tuple[int, list[sympy.Expr]]:
-            sign, unknown = 1, list[sympy.Expr]()
-            for base, power in (factor.as_base_exp() for factor in sympy.Mul.make_args(product)):
-                if power.is_odd:
-                    plain = (base if self.rough else self.algebra.written_out(base)).xreplace(signed)
-                    fixed = known.get(base) or (1 if plain.is_positive else -1 if plain.is_negative else 0)
-                    sign, unknown = sign * (fixed or 1), unknown + [base] * (not fixed)
-            return sign, unknown
-
-        for quantity in 2 * [each for each in self.positive if each != 0]:  # one sign may settle another
-            sign, unknown = reduced(quantity)
-            if len(unknown) == 1:
-                known[unknown[0]] = sign
-        sign, unknown = reduced(product)
-        return sympy.S.Zero if product == 0 else sympy.Mul(sign, *unknown)
-
-    def result(self, short: bool) -> Formulas:
-        algebra, model = self.algebra, self.model
-        hints = [*self.positive, self.b, *model.equations.values()]
-
-        def neat(formula: sympy.Expr) -> sympy.Expr:
-            if not short:
-                return formula
-            return shortened(formula, hints).replace(lambda part: part.is_Mul, algebra.with_positive_factors)
-
-        def plain(formula: sympy.Basic) -> sympy.Basic:
-            return algebra.written_out(formula).rewrite(Switch, sympy.Piecewise)
-
-        a, b, condition = neat(self.a), neat(self.b), _inequality(neat(self.sign))
-        critical = {symbol.name: neat(value) for symbol, value in self.critical.items()}
-        w, v = (dict(zip(model.states, map(neat, vector), strict=True)) for vector in (self.w, self.v))
-        self.verify(plain(a), plain(b), plain(self.sign))
-        text, latex = self.page(critical, w, v, a, b, condition)
-        critical, w, v = ({name: plain(value) for name, value in table.items()} for table in (critical, w, v))
-        return Formulas(plain(a), plain(b), plain(condition), critical, w, v, latex, short, _text=text)
-
-    def verify(self, a: sympy.Expr, b: sympy.Expr, sign: sympy.Expr) -> None:
-        numbers = self.numbers
-        precise = {symbol: sympy.Float(number, 50) for symbol, number in self.algebra.present.items()}
-        exact_a, exact_b, side = (value_at(formula, precise) for formula in (a, b, sign))
-        agree = abs(exact_b - numbers.b) <= 1e-6 * abs(numbers.b) or self.algebra.vanishes(b)
-        if abs(numbers.relative_a) > 1e-9:
-            agree &= (
-                abs(exact_a / numbers.a - 1) <= 1e-7 + 1e-11 / abs(numbers.relative_a) and side.real * numbers.a > 0
-            )
-        if not agree:
-            raise NoClosedForm("the general formula does not hold at these parameter values")
-
-    def page(
-        self, critical: dict, w: dict, v: dict, a: sympy.Expr, b: sympy.Expr, condition: sympy.Basic
-    ) -> tuple[str, str]:
-        """The formulas as text and as LaTeX. Long parts keep the names that the model gives them."""
-        rows = [(f"{name}*", f"{sympy.latex(sympy.Symbol(name))}^{{*}}", value) for name, value in critical.items()]
-        for letter, vector in (("w", w), ("v", v)):
-            rows += [(f"{letter}[{x}]", f"{letter}_{{{sympy.latex(sympy.Symbol(x))}}}", vector[x]) for x in vector]
-        rows += [("a", "a", a), ("b", "b", b), ("a > 0", "a > 0", condition)]
-
-        own = {value: name for name, value in self.model.definitions.items()}
-        taken = {*self.model.states, *self.model.parameters, *self.model.definitions}
-        own |= {value: f"{x}_0" for x, value in self.algebra.state.items() if f"{x}_0" not in taken}
-        spare = (name for k in range(1, 10**6) if (name := f"Q{k}") not in taken)
-        used, meanings = sympy.Tuple(*(row[2] for row in rows)).free_symbols, list[tuple]()
-        for value, symbol in reversed(self.algebra.short.items()):
-            if symbol in used:
-                used |= value.free_symbols
-                meanings.insert(0, (symbol, value))
-        names = {symbol: sympy.Symbol(own.get(value) or next(spare)) for symbol, value in meanings}
-        rows += [(names[symbol].name, sympy.latex(names[symbol]), value) for symbol, value in meanings]
-
-        text, latex = [], []
-        for name, symbol, formula in rows:
-            shown = formula.xreplace(names).rewrite(Switch, sympy.Piecewise)
-            text.append(f"{name} {'exactly when' if formula is condition else '='} {shown}")
-            latex.append(rf"{symbol} &{chr(92) + 'iff' if formula is condition else '='} {sympy.latex(shown)}")
-        return "\n".join(text), "\\begin{align*}\n" + " \\\\\n".join(latex) + "\n\\end{align*}"
+    def _lines(self, side: sympy.Expr) -> Iterator[Line]:
+        """The entries of w and v are in the order in which they were solved for. Those of v that are 0 are left out."""
+        healthy, local, latex = self.healthy, self.local, self.healthy.latex
+        with suppress(NoClosedForm):
+            yield r0_line(healthy, 1)
+        for symbol, value in self.critical.items():
+            yield Line(f"{symbol}*", f"{latex[symbol]}^{{*}}", self._shown(value))
+        yield from (Line(f"w[{x}]", f"w_{{{latex[x]}}}", self._shown(entry)) for x, entry in local.w.items())
+        if self._shown(local.a) == local.a or side.has(*local.totals):
+            yield from (defining(healthy, total, self._shown(total)) for total in local.totals)
+        yield from (Line(f"v[{x}]", f"v_{{{latex[x]}}}", self._shown(e)) for x, e in local.v.items() if e != 0)
+        a, b = (rf"\mathbf{{{letter}}}" if letter in latex.values() else letter for letter in "ab")
+        yield from (Line("a", a, self._shown(local.a)), Line("b", b, self._shown(local.b)))
+        yield Line("a > 0", f"{a} > 0", _inequality(side))
 
 
-def _inequality(expression: sympy.Expr) -> sympy.Basic:
-    """`expression` > 0, with the terms that are subtracted on the right."""
-    losses, gains = sympy.sift(
-        sympy.Add.make_args(expression), lambda term: term.could_extract_minus_sign(), binary=True
-    )
-    return sympy.Gt(sympy.Add(*gains), -sympy.Add(*losses))
+def _inequality(formula: sympy.Expr) -> sympy.Basic:
+    """`formula` > 0, with the terms that are subtracted on the right."""
+    losses, gains = sympy.sift(sympy.Add.make_args(formula), lambda term: term.could_extract_minus_sign(), binary=True)
+    return sympy.Gt(sympy.Add(*gains), -sympy.Add(*losses), evaluate=formula.is_Number)

@@ -11,7 +11,7 @@ import numpy as np
 from ...continuation.explore import explore_model
 from ...continuation.problem import NOTHING_FREE
 from ...model.errors import ModelError, suggest
-from ...model.record import Frozen, Model, interval
+from ...model.record import Frozen, Model, admissible, interval
 from ..intervals.field import Field, cover_of
 from .balance import ceilings
 
@@ -80,11 +80,6 @@ def state_name(model: Model, name: str, place: str) -> str:
     if name not in model.states:
         raise ModelError(f"{place}: {name!r} is not a state of {model.name}. {suggest(name, model.states)}")
     return name
-
-
-def admissible(model: Model) -> np.ndarray:
-    ends = np.array([model.bounds.get(state, (-np.inf, np.inf)) for state in model.states], float).T
-    return np.maximum(ends, 0) if model.infected else ends
 
 
 def region_of(model: Model, field: Field) -> Region:

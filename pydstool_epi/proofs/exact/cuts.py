@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 from flint import arb
 
-from .component import Component
-from .domain import Interval
-from .numbers import roots
-from .plane import BITS, PLANE, Point, S, T, Z, eliminant, meetings
-from .polynomials import Polynomial, coefficients, factors, in_unknown, univariate
+from ...algebra.component import Component
+from ...algebra.domain import Interval
+from ...algebra.numbers import roots
+from ...algebra.plane import BITS, PLANE, Point, S, T, Z, eliminant, meetings
+from ...algebra.polynomials import Polynomial, coefficients, factors, in_unknown, univariate
 
 
 def cuts_of(component: Component, ends: Interval) -> Iterator[arb]:
     """All such values between the `ends`, and perhaps others."""
     curve, *others = component.equations
     if others:
-        yield from (point.enclose(component.parameter) for point in component.zeros(others[0]))
+        yield from (point.enclose(component.parameter) for point in component.points())
         return
     shadows = [_shadow(component, axis) for axis in (S, T)]
     for axis, shadow in enumerate(shadows):

@@ -12,15 +12,15 @@ from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
 
+from ...algebra.component import Component, components
+from ...algebra.domain import Interval
+from ...algebra.effort import Undecided
+from ...algebra.numbers import exponent_of
+from ...algebra.plane import BITS
+from ...algebra.system import exactly, systems
 from ...model.record import Model
-from .component import Component, components
 from .cuts import cuts_of
-from .domain import Interval
-from .effort import Undecided
-from .numbers import exponent_of
-from .plane import BITS
 from .special import Special, special_points, unstable_at
-from .system import exactly, systems
 
 
 class Equilibrium(NamedTuple):
@@ -46,7 +46,7 @@ def exact_diagram(model: Model, parameter: str, ends: tuple[float, float]) -> Ex
     """Raises `Undecided` if the algebra does not cover the model."""
     low, high = map(exactly, ends)
     with ctx.workprec(2 * BITS):
-        parts = [part for system in systems(model, parameter, ends) for part in components(system)]
+        parts = [part for system in systems(model, {parameter: Interval(low, high)}) for part in components(system)]
         points = [point for part in parts for point in special_points(part)]
         cuts = [point.u[-1] for point in points] + [cut for part in parts for cut in cuts_of(part, Interval(low, high))]
         curves = [part for part in parts if len(part.equations) == 1]

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from .component import Component
-from .domain import plain_sign
-from .effort import Undecided, foresee
-from .plane import PLANE, Point, S, T
-from .polynomials import Polynomial, in_unknown, univariate, without_factors
+from ...algebra.component import Component
+from ...algebra.domain import plain_sign
+from ...algebra.effort import Undecided, foresee
+from ...algebra.plane import PLANE, Point, S, T
+from ...algebra.polynomials import Polynomial, in_unknown, univariate, without_factors
 from .spectrum import characteristic_factors, has_full_rank, hurwitz_minors, hurwitz_price, unstable_count
 
 UNKNOWN = ""  # the kind of a point that may be special, and is not shown to be
@@ -31,19 +31,13 @@ def slopes_at(component: Component, point: Point) -> list[list[arb]]:
 
 
 def unstable_at(component: Component, point: Point) -> int | None:
-    return unstable_count(arb_mat([row[:-1] for row in slopes_at(component, point)]))
+    return unstable_count(arb_mat([row[: component.system.n] for row in slopes_at(component, point)]))
 
 
 def _among_points(component: Component) -> Iterator[tuple[str, Point]]:
-    first, second, *_ = component.equations
-    for point in component.zeros(second):
+    for point in component.points():
         if component.on_kink:
-            sides = [
-                point.sign(side.top) * point.sign(side.bottom)
-                for side in map(component.on_plane, component.system.kinks)
-            ]
-            if min(sides) >= 0 and point.lies_on(first, second):
-                yield "BEB", point
+            yield "BEB", point
         elif unstable_at(component, point) is None:
             yield UNKNOWN, point
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from flint import arb, arb_mat
 
-from .effort import foresee, product_price
-from .numbers import sign_changes
-from .plane import PLANE, S, T, Z
-from .polynomials import Polynomial, Ratio, bits_of, coefficients, factors, times
+from ...algebra.effort import foresee, product_price
+from ...algebra.numbers import sign_changes
+from ...algebra.plane import PLANE, S, T, Z
+from ...algebra.polynomials import Polynomial, Ratio, bits_of, coefficients, factors, times
 
 PAIR_OF_TERMS = 4e-6  # the least price of a Jacobian in two unknowns, for each two of its terms
 

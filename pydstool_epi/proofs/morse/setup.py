@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.errors import ModelError
-from ...model.record import Model, number
+from ...model.record import Model, admissible, number
 from ..equilibria.census import Census
-from ..equilibria.region import Region, admissible, round_up
+from ..equilibria.region import Region, round_up
 from ..intervals.field import Equations, Field
 from ..intervals.program import thin
 from .decomposition import Landmarks, OutOfMemory

@@ -9,11 +9,10 @@ import numpy as np
 import sympy
 from flint import fmpq, fmpz_mpoly_ctx
 
-from ...codegen.tape import is_kink
-from ...model.exact import Constant, Parts, spelled_out
-from ...model.record import Model
-from ...model.switch import Switch
-from ..equilibria.region import admissible
+from ..codegen.tape import is_kink
+from ..model.exact import Constant, Parts, spelled_out
+from ..model.record import Model, admissible
+from ..model.switch import Switch
 from .domain import POSITIVE, Box, Interval, doubtful_factors
 from .effort import Undecided, spend
 from .elimination import MOST_SHEARS
@@ -26,10 +25,11 @@ MOST_FORCES = 6
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """Its unknowns are the states, the parameter, the `roots`, and then room for the forces of infection."""
+    """Its unknowns are the states, the `varied` parameters, the `roots`, and then room for the forces of infection."""
 
     ring: fmpz_mpoly_ctx
     box: Box
+    varied: int
     terms: list[list[Ratio]]  # of each state's rate, with one for each denominator
     roots: dict[int, tuple[Ratio, int]]  # each is the positive root of this, of this order
     poles: list[Polynomial]  # the model is undefined where one of these is 0
@@ -39,14 +39,18 @@ class System:
     def n(self) -> int:
         return len(self.terms)
 
+    @property
+    def width(self) -> int:
+        return self.n + self.varied
+
     @cached_property
     def rates(self) -> list[Ratio]:
         return [reduce(add, terms, Ratio.number(self.ring, 0)) for terms in self.terms]
 
     @cached_property
     def slopes(self) -> list[list[Ratio]]:
-        """The derivative of the rates in the states and the parameter."""
-        return [[self._derivative(rate, k) for k in range(self.n + 1)] for rate in self.rates]
+        """The derivative of the rates in the states and the parameters."""
+        return [[self._derivative(rate, k) for k in range(self.width)] for rate in self.rates]
 
     def _derivative(self, ratio: Ratio, unknown: int) -> Ratio:
         total = ratio.derivative(unknown)
@@ -68,12 +72,12 @@ def exactly(value: float) -> fmpq:
     return fmpq(number.p, number.q)
 
 
-def systems(model: Model, parameter: str, ends: tuple[float, float]) -> Iterator[System]:
-    given = {sympy.Symbol(name): spelled_out(value) for name, value in model.parameters.items() if name != parameter}
+def systems(model: Model, varied: Mapping[str, Interval]) -> Iterator[System]:
+    given = {sympy.Symbol(name): spelled_out(value) for name, value in model.parameters.items() if name not in varied}
     bounds = [model.bounds.get(state, (None, None)) for state in model.states]
     box = [Interval(*map(_end, pair, written)) for pair, written in zip(admissible(model).T, bounds, strict=True)]
-    box.append(Interval(*map(exactly, ends)))
-    names = [*map(sympy.Symbol, model.states), sympy.Symbol(parameter)]
+    box += varied.values()
+    names = list(map(sympy.Symbol, (*model.states, *varied)))
     partial = [part for state, parts in model.partial.items() if state in model.states for part in parts.args]
     for formulas, sides in _pieces([*(model.equations[state] for state in model.states), *partial], given, ()):
         yield _Reader(names, box, given, formulas).system(
@@ -122,7 +126,7 @@ class _Reader:
         known = doubtful_factors(poles, self.box, range(len(rates)))
         if any(factor not in known for factor in doubtful_factors(self.poles, self.box, range(len(rates)))):
             raise Undecided("a denominator that may be 0 cancels in the equations")
-        return System(self.ring, self.box, terms, self.roots, poles, kinks)
+        return System(self.ring, self.box, len(self.names) - len(rates), terms, self.roots, poles, kinks)
 
     def whole(self, formula: sympy.Expr) -> Ratio:
         return reduce(add, self.terms(formula), Ratio.number(self.ring, 0))

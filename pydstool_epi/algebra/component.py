@@ -7,6 +7,7 @@ from math import prod
 
 from flint import arb
 
+from ..model.record import Model
 from .domain import POSITIVE, Box, doubtful_factors, plain_sign_of
 from .effort import Undecided
 from .elimination import Case, decompose
@@ -14,7 +15,7 @@ from .faces import Face, faces, on_face
 from .forces import with_forces
 from .plane import PLANE, Point, S, T, meetings
 from .polynomials import Polynomial, Ratio, composed, distinct, factorisation
-from .system import System
+from .system import System, systems
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,16 @@ class Component:
             if inside and not any(point.sign(other) for other in self.equations[1:] if other is not test):
                 yield point
 
+    def points(self) -> Iterator[Point]:
+        """Those of a component that is no curve."""
+        first, second, *_ = self.equations
+        sides = list(map(self.on_plane, self.system.kinks)) if self.on_kink else []
+        for point in self.zeros(second):
+            if all(point.sign(side.top) * point.sign(side.bottom) >= 0 for side in sides) and point.lies_on(
+                first, second
+            ):
+                yield point
+
     def on_plane(self, ratio: Ratio) -> Ratio:
         """A function of the system's unknowns."""
         return self._composed(ratio.top) / self._composed(ratio.bottom)
@@ -83,21 +94,30 @@ class Component:
 def components(system: System) -> Iterator[Component]:
     """All the equilibria of a system. Each is in just one component, unless it is on a kink."""
     for face in faces(system):
-        for case in decompose([_first_case(system, face)], system.n):
+        for case in decompose([first_case(system, face, *with_forces(system, face))], system.n):
             whole = _laid_out(system, face, case)
             if not whole.is_empty:
                 yield from (part for part in _within_piece(whole) if not part.is_empty)
 
 
-def _first_case(system: System, face: Face) -> Case:
-    ring, (rates, forces) = system.ring, with_forces(system, face)
+def solutions(model: Model) -> Iterator[tuple[Component, Point]]:
+    """All the equilibria at a model's own parameters. One on a kink may be listed several times."""
+    for part in (part for system in systems(model, {}) for part in components(system)):
+        if len(part.equations) == 1:
+            raise Undecided("its equilibria may not be isolated")
+        yield from ((part, point) for point in part.points())
+
+
+def first_case(system: System, face: Face, rates: list[Ratio], forces: dict[int, Ratio]) -> Case:
+    """All the equations on a face, from what `with_forces` gives."""
+    ring = system.ring
     equations = [rate.top for rate in rates] + [(Ratio.of(ring.gen(k)) - force).top for k, force in forces.items()]
     for k, (base, order) in system.roots.items():
         base = on_face(base, face)
         if plain_sign_of(base, system.box) <= 0:
             raise Undecided("the equations take a root of something that may be 0 or negative")
         equations.append((Ratio.of(ring.gen(k) ** order) - base).top)
-    free = (*(k for k in range(system.n + 1) if k not in face), *system.roots, *forces)
+    free = (*(k for k in range(system.width) if k not in face), *system.roots, *forces)
     poles = (on_face(Ratio.of(pole), face).top for pole in system.poles)
     return Case(system.box, free, equations, [], unchecked=len(equations)).unless(*poles)
 
@@ -121,7 +141,7 @@ def _laid_out(system: System, face: Face, case: Case) -> Component:
         equations=[each if each.leading_coefficient() > 0 else -each for each in equations],
         nonzero=list(map(moved, case.nonzero)),
         margins=[margin for k, _ in case.solved for margin in case.box[k].margins(values[k])],
-        values=[values[k] for k in range(system.n + 1 + len(system.roots))],
+        values=[values[k] for k in range(system.width + len(system.roots))],
     )
 
 

@@ -11,7 +11,7 @@ from .effort import Undecided, product_price, spend
 
 Polynomial: TypeAlias = fmpz_mpoly
 
-STEP = 2e-5  # the price of Python's part in an operation
+STEP, TERM = 2e-5, 2e-7  # the price of Python's part: in an operation, and for each term
 
 
 def ring_of(unknowns: int) -> fmpz_mpoly_ctx:
@@ -33,7 +33,7 @@ def times(a: Any, b: Any) -> Any:
     price = len(a) * len(b) * product_price(bits / 2)
     if isinstance(a, fmpz_poly):  # which can be multiplied as two long integers
         price = min(price, product_price((len(a) + len(b) - 1) * bits))
-    spend(STEP + price)
+    spend(STEP + TERM * (len(a) + len(b)) + price)
     return a * b
 
 

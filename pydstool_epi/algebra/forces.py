@@ -18,14 +18,26 @@ from .system import MOST_FORCES, System
 def with_forces(system: System, face: Face) -> tuple[list[Ratio], dict[int, Ratio]]:
     """The rates on a face, with unknowns in place of the forces; and each one's definition, which is positive."""
     terms = [[on_face(term, face) for term in own] for own in system.terms]
-    room, forces = range(system.n + 1 + len(system.roots), system.ring.nvars()), dict[int, Ratio]()
+    room, forces = range(system.width + len(system.roots), system.ring.nvars()), dict[int, Ratio]()
     while found := list(_drains(system, terms)):
         if len(forces) == MOST_FORCES:
             raise TooLarge
         unknown = room[len(forces)]
-        force = forces[unknown] = min(found, key=len)
+        force = forces[unknown] = _shared(system, min(found, key=len), terms)
         terms = [[part for term in own for part in _split(system, term, force, unknown)] for own in terms]
     return [reduce(add, own, Ratio.number(system.ring, 0)) for own in terms], forces
+
+
+def _shared(system: System, force: Ratio, terms: list[list[Ratio]]) -> Ratio:
+    """Without the parameters that only some of its uses have, as beta*I is for sigma*beta*I."""
+
+    def uses(force: Ratio) -> int:
+        return sum(len(_multiple(term, force)) for own in terms for term in own)
+
+    for k in range(system.n, system.width):
+        if not force.top.subs({k: 0}):
+            force = max(force, Ratio(force.top / system.ring.gen(k), force.bottom), key=uses)
+    return force
 
 
 def _drains(system: System, terms: list[list[Ratio]]) -> Iterator[Ratio]:

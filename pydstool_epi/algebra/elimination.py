@@ -54,15 +54,15 @@ def decompose(cases: Iterable[Case], states: int) -> list[Case]:
     while pending:
         case = pending.pop()
         if case.unchecked:
-            pending += _factored(case)
+            pending += factored(case)
         elif (linear := _linear(case, states)) and len(case.free) == 3:
-            done += _simplest(decompose(_reduced(case, *choice), states) for choice in linear)
+            done += _simplest(decompose(reduced(case, *choice), states) for choice in linear)
         elif linear:
-            pending += _reduced(case, *linear[0])
+            pending += reduced(case, *linear[0])
         elif len(case.free) <= 2:
             done.append(case)
-        elif shared := _best_shared(case):
-            pending += _reduced(case, *shared)
+        elif shared := best_shared(case):
+            pending += reduced(case, *shared)
         else:
             pending.append(_sheared(case))
     return done
@@ -83,7 +83,7 @@ def _simplest(outcomes: Iterable[list[Case]]) -> list[Case]:
     return min(tried, key=weight)
 
 
-def _factored(case: Case) -> Iterator[Case]:
+def factored(case: Case) -> Iterator[Case]:
     """One case for each factor of the last equation."""
     *others, equation = case.equations
     case = replace(case, equations=others, unchecked=case.unchecked - 1)
@@ -102,18 +102,28 @@ def _linear(case: Case, states: int) -> list[tuple[Polynomial, int]]:
 
     def demerit(pair: tuple[int, int]) -> tuple[int, ...]:
         equation, unknown = case.equations[pair[0]], pair[1]
-        pivot, size = equation.derivative(unknown), len(equation)
-        others = (k for k in range(len(degrees)) if k != pair[0] and degrees[k][unknown])
-        growth = sum(len(case.equations[k]) * size ** int(degrees[k][unknown]) for k in others)
+        pivot = equation.derivative(unknown)
         is_state, bilinear = unknown < states, any(pivot.degrees()[:states])
         splits = not (plain_sign(pivot, case.box) or plain_sign(equation.subs({unknown: 0}), case.box))
-        return not is_state, bilinear, is_state and degrees[pair[0]][states] > 0, splits, growth
+        return (
+            not is_state,
+            bilinear,
+            is_state and degrees[pair[0]][states] > 0,
+            splits,
+            growth(case, equation, unknown),
+        )
 
     pairs = [(k, unknown) for k, own in enumerate(degrees) for unknown in case.free if own[unknown] == 1]
     return [(case.equations[k], unknown) for k, unknown in sorted(pairs, key=demerit)]
 
 
-def _best_shared(case: Case) -> tuple[Polynomial, int] | None:
+def growth(case: Case, equation: Polynomial, unknown: int) -> int:
+    """Roughly the terms of the other equations that have an unknown, once this one has been solved for it."""
+    others = ((other, int(other.degrees()[unknown])) for other in case.equations if other is not equation)
+    return sum(len(other) * len(equation) ** degree for other, degree in others if degree)
+
+
+def best_shared(case: Case) -> tuple[Polynomial, int] | None:
     """An unknown that several equations have, and the one of those that has it to the lowest power."""
     choices = []
     for unknown in case.free:
@@ -125,7 +135,7 @@ def _best_shared(case: Case) -> tuple[Polynomial, int] | None:
     return min(choices)[:1:-1] if choices else None
 
 
-def _reduced(case: Case, equation: Polynomial, unknown: int) -> Iterator[Case]:
+def reduced(case: Case, equation: Polynomial, unknown: int) -> Iterator[Case]:
     """Divide the other equations by this one, where its leading coefficient is not 0; and the case where it is."""
     *lower, pivot = coefficients(equation, unknown)
     rest, degree, power = case.without(equation), len(lower), equation.context().gen(unknown)
@@ -170,4 +180,4 @@ def _sheared(case: Case) -> Case:
     box = (*case.box[:new], case.box[new] if positive else Interval(None, None), *case.box[new + 1 :])
     case = replace(case, box=box, free=(*case.free, new), shears=case.shears + 1)
     total = ring.gen(new) - ring.gen(one) - (2 + case.shears) * ring.gen(other)
-    return next(_reduced(replace(case, equations=[total, *case.equations]), total, one))
+    return next(reduced(replace(case, equations=[total, *case.equations]), total, one))

@@ -1,0 +1,141 @@
+"""A model's endemic states as the roots of polynomials: one for each smooth piece, face and factor that has any."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy
+from flint import fmpq
+
+from ...algebra.component import first_case
+from ...algebra.domain import POSITIVE, Interval, plain_sign_of
+from ...algebra.effort import TooLarge, Undecided, allowing
+from ...algebra.elimination import Case
+from ...algebra.faces import Face, faces, on_face
+from ...algebra.forces import with_forces
+from ...algebra.generic import in_one_unknown
+from ...algebra.polynomials import Polynomial, Ratio, unknowns_of
+from ...algebra.system import System, systems
+from ...model.record import Frozen, Model
+from ...model.switch import Switch
+from .names import Names
+
+PRICE = 4.0  # roughly in seconds, of one choice of the unknown
+CHOICES = 4
+MOST_FACES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class EndemicCase:
+    system: System
+    face: Face
+    forces: dict[int, Ratio]
+    unknown: int
+    case: Case
+
+    @property
+    def polynomial(self) -> Polynomial:
+        return self.case.equations[0]
+
+    @cached_property
+    def values(self) -> dict[int, Ratio]:
+        """Of every unknown, in terms of the one that is kept, and any that the case leaves free."""
+        own = {k: Ratio.of(self.system.ring.gen(k)) for k in (self.unknown, *self.case.free)}
+        return {**self.face, **self.case.values(), **own}
+
+    @cached_property
+    def margins(self) -> list[tuple[Ratio, Ratio]]:
+        """What must be positive too, for a positive root to be an endemic state: in the states, and in the unknown."""
+        box, system = self.case.box, self.system
+        inside = [k for k in (*range(system.n), *system.roots) if k not in self.face]
+        margins = system.kinks + [margin for k in inside for margin in box[k].margins(Ratio.of(system.ring.gen(k)))]
+        pairs = ((margin, on_face(margin, self.values)) for margin in margins)
+        return [(margin, value) for margin, value in pairs if plain_sign_of(value, box) <= 0]
+
+    @property
+    def is_empty(self) -> bool:
+        return any(not margin or plain_sign_of(margin, self.case.box) < 0 for _, margin in self.margins)
+
+
+class Elimination:
+    """Each parameter is a symbol that keeps its sign. So is any other constant, such as exp(-mu*tau)."""
+
+    def __init__(self, names: Names, rates: dict[sympy.Symbol, sympy.Expr]) -> None:
+        self.states, self.infected = list(rates), [k for k, x in enumerate(rates) if x.name in names.model.infected]
+        self.constants: dict[sympy.Expr, sympy.Symbol] = {}
+        equations = Frozen({x.name: self._masked(rate) for x, rate in rates.items()})
+        self.model: Model = replace(names.model, equations=equations, parameters=Frozen(), partial=Frozen())
+        sums = sympy.Tuple(*rates.values()).atoms(sympy.Add)
+        self.shares = [x for x in self.constants if {1 - x, x - 1} & sums and 0 <= x.xreplace(names.present) <= 1]
+        self.ranges = {
+            symbol.name: Interval(fmpq(0), fmpq(1))
+            if part in self.shares
+            else POSITIVE
+            if part.xreplace(names.present) >= 0
+            else Interval(None, fmpq(0))
+            for part, symbol in self.constants.items()
+        }
+        self.failures: list[str] = []
+
+    def _masked(self, formula: sympy.Expr) -> sympy.Expr:
+        rational = formula.is_Add or formula.is_Mul or (formula.is_Pow and formula.exp.is_Integer)
+        if formula.is_Rational or formula in self.states:
+            return formula
+        if not (rational or formula.has(*self.states)):
+            return self.constants.setdefault(formula, sympy.Symbol(f"constant {len(self.constants)}"))
+        if formula.is_Pow and not formula.exp.is_Rational:
+            raise Undecided(f"the equations have a power with the exponent {formula.exp}")
+        if isinstance(formula, Switch) and not formula.args[0].has(*self.states):
+            raise Undecided("the equations switch with the parameters. Write the piece that you mean")
+        return formula.func(*map(self._masked, formula.args))
+
+    def cases(self) -> Iterator[EndemicCase]:
+        """The reasons why some could not be derived are added to `failures`."""
+        with allowing(PRICE):
+            found = [(system, face) for system in systems(self.model, self.ranges) for face in faces(system)]
+        found = [(system, face) for system, face in found if not all(k in face and not face[k] for k in self.infected)]
+        if len(found) > MOST_FACES:
+            raise TooLarge
+        for system, face in found:
+            try:
+                yield from self._on_face(system, face)
+            except Undecided as reason:
+                absent = ", ".join(str(self.states[k]) for k in face if k in self.infected)
+                self.failures.append(f"{reason}" + f" where there is no {absent}" * bool(absent))
+
+    def _on_face(self, system: System, face: Face) -> list[EndemicCase]:
+        """By the first unknown whose positive roots are just the endemic states, or else by the simplest."""
+        with allowing(PRICE):
+            rates, forces = with_forces(system, face)
+            first = first_case(system, face, rates, forces)
+        outcomes, trouble = [], Undecided("no infected state is present")
+        for unknown in self._unknowns(system, face, forces)[:CHOICES]:
+            try:
+                with allowing(PRICE):
+                    definition = first.equations[system.n + list(forces).index(unknown)] if unknown in forces else None
+                    cases = in_one_unknown(first, unknown, range(system.n, system.width), definition)
+                    found = [EndemicCase(system, face, forces, unknown, case) for case in cases]
+                    outcomes.append([each for each in found if not each.is_empty])
+            except Undecided as reason:
+                trouble = reason
+                continue
+            if all(len(each.margins) <= len(system.kinks) for each in outcomes[-1]):
+                return outcomes[-1]
+        if not outcomes:
+            raise trouble
+        return min(outcomes, key=_demerit)
+
+    def _unknowns(self, system: System, face: Face, forces: dict[int, Ratio]) -> list[int]:
+        """The forces of infection, and then the infected states. A force that one state alone sets gives way to it."""
+        present = sorted((k for k in self.infected if k not in face), key=lambda k: self.states[k].name[0] not in "Ii")
+        order = []
+        for unknown, force in forces.items():
+            if all(any(powers[k] for k in present) for powers in force.top.monoms()):
+                states = {k for part in (force.top, force.bottom) for k in unknowns_of(part) if k < system.n}
+                order.append(states.pop() if len(states) == 1 else unknown)
+        alone = iter(sorted((k for k in order if k in present), key=present.index))
+        return list(dict.fromkeys([*(next(alone) if k in present else k for k in order), *present]))
+
+
+def _demerit(cases: list[EndemicCase]) -> tuple[int, int]:
+    return sum(each.polynomial.degrees()[each.unknown] for each in cases), sum(len(each.margins) for each in cases)
