@@ -1,4 +1,4 @@
-"""The closed forms of the literature models of up to 12 states. Times are by the clock, as a has a process of its own."""
+"""The closed forms of the literature models of up to 12 states, by the clock: a has a process of its own."""
 
 import time
 from contextlib import suppress

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from random import Random
 from typing import NamedTuple
+from unittest.mock import patch
 
 import pandas as pd
 
 import pydstool_epi as epi
+from pydstool_epi.algebra.effort import Undecided
 
 from .answers import Equilibrium, Point
 from .cases import Case, Range, inside
@@ -96,6 +98,21 @@ def proof(trial: Trial) -> Iterator[Finding]:
         yield Finding(trial.place(span), [] if d.proven else [*d.notices], differences)
 
 
+def enclosure(trial: Trial) -> Iterator[Finding]:
+    """Interval arithmetic alone, as for a model with exp, has the oracle's points and counts wherever it decides."""
+    case, span = trial.case, trial.spans[0]
+    with patch("pydstool_epi.api.proof.exact_diagram", side_effect=Undecided("it is not asked")):
+        d = epi.diagram(trial.model, {case.varied: span}, prove=True)
+    differences = [notice for notice in d.notices if "Interval arithmetic" in notice]
+    differences += point_differences(points_in(d.points, case), case.points(span)) if d.proven else []
+    for value in case.samples(span):
+        exact = case.solution.equilibria(value)
+        expected = [len(exact), sum(each.unstable == 0 for each in exact)]
+        counts = d.proof.query("proven and low < @value < high")[["equilibria", "stable"]].to_numpy().tolist()
+        differences += [f"at {value!r}, the counts {counts} for {expected}"] * (counts not in ([], [expected]))
+    yield Finding(trial.place(span), [] if d.proven else [d.notices[-1]], differences)
+
+
 def equilibria(trial: Trial) -> Iterator[Finding]:
     """`at` gives the equilibria that `equilibria` proves."""
     case = trial.case
@@ -161,6 +178,7 @@ COMPARISONS = {
     "cut": Comparison(cut, 1),
     "threshold": Comparison(threshold, 1),
     "proof": Comparison(proof, 10),
+    "enclosure": Comparison(enclosure, 100),
     "equilibria": Comparison(equilibria, 20),
     "sweep": Comparison(sweep, 40),
 }

@@ -10,3 +10,9 @@ def empty_folder(tmp_path, monkeypatch):
     pyplot.switch_backend("Agg")
     yield
     pyplot.close("all")
+
+
+@pytest.fixture
+def intervals_alone(monkeypatch):
+    """`equilibria` without the algebra, which would otherwise answer first."""
+    monkeypatch.setattr("pydstool_epi.api.equilibria.EXACT", 0)

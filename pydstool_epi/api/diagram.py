@@ -39,16 +39,22 @@ def diagram(
     max_branches
         Where to stop listing branches of equilibria. By default 200, and fewer for models of more than 16 states.
     audit
-        Check the result against the proven equilibria at several values. A doubt makes the diagram incomplete.
+        Prove the result, and where that fails, check it against the proven equilibria at several values. A doubt there
+        makes the diagram incomplete.
     prove
-        With one range, show by exact algebra that there are no other points or equilibria. See `Diagram.proven`.
+        With one range, show by exact algebra or interval arithmetic that there are no other
+        points or equilibria. See `Diagram.proven`.
 
     Raises
     ------
     ModelError
         If the model or a range is faulty. Numerical trouble raises nothing: see `Diagram.complete`.
     """
-    model = load(model)
+    return make_diagram(load(model), ranges, max_branches, audit, bool(prove))
+
+
+def make_diagram(model: Model, ranges: Any, max_branches: int | None, audit: bool, prove: bool | None) -> Diagram:
+    """If `prove` is None, the diagram is proven only if that is quick."""
     asked = checked_ranges(model, ranges)
     if max_branches is not None and not (isinstance(max_branches, Integral) and max_branches > 0):
         raise ModelError(f"max_branches: {max_branches!r} is not a count. Give a whole number, such as 500.")
@@ -56,11 +62,11 @@ def diagram(
         raise ModelError("a proof takes one range. Prove a diagram at each value of the other parameter that matters.")
     ensemble, found, census = explore_diagram(model, asked, max_branches)
     result = Diagram(found, asked, ensemble, census)
-    if prove:
-        from .proof import PATIENT, proved
+    if len(asked) == 1 and (audit or prove is not False):
+        from .proof import proved
 
-        result = proved(result, PATIENT, max_branches)
-    if audit:
+        result = proved(result, bool(audit or prove), max_branches)
+    if audit and not result.proven:
         from .audit import audit as doubts_of
 
         result._findings.doubts.extend(doubts_of(result))

@@ -38,6 +38,7 @@ class Stretch(NamedTuple):
 class Proof(NamedTuple):
     stretches: list[Stretch]  # there are none if the algebra gave no answer
     notice: str
+    enclosures: tuple[tuple[float, float, str], ...] = ()  # of the special points, with their kinds
 
 
 class Diagram:
@@ -80,7 +81,7 @@ class Diagram:
 
     @property
     def proven(self) -> bool:
-        """Whether exact algebra has shown that there is nothing else. It is tried only with ``prove=True``."""
+        """Whether it is shown that there is nothing else. It is tried only with ``prove=True``."""
         return bool(self._proof.stretches) and all(stretch.proven for stretch in self._proof.stretches)
 
     @cached_property
@@ -88,14 +89,22 @@ class Diagram:
         """A row per stretch between special points: `low`, `high`, `equilibria`, `stable`, and if that is `proven`.
 
         Without a proof, the numbers are those of the branches. With two ranges there are no rows.
+        `attrs["enclosures"]` has two ends around each proven special point, and its kind.
         """
         stretches = self._proof.stretches
         if not stretches and self._census is None:
-            ((name, (low, high)),) = self._findings.problem.ranges.items()
-            marks = np.unique(np.r_[low, high, self.points[name], self.ends[name]])
-            marks = marks[np.r_[True, np.diff(marks) > APART * (high - low)]]
-            stretches = [Stretch(a, b, *self.count({name: a + GOLDEN * (b - a)}), False) for a, b in pairwise(marks)]
-        return pd.DataFrame(stretches, columns=Stretch._fields).astype(Stretch.__annotations__)
+            stretches = self._traced_stretches(*self._findings.problem.ranges[self.parameters[0]])
+        table = pd.DataFrame(stretches, columns=Stretch._fields).astype(Stretch.__annotations__)
+        table.attrs["enclosures"] = self._proof.enclosures
+        return table
+
+    def _traced_stretches(self, low: float, high: float) -> list[Stretch]:
+        """Those of a part of the range, with the numbers of the branches."""
+        ((name, ends),) = self._findings.problem.ranges.items()
+        marks, near = np.unique(np.r_[self.points[name], self.ends[name]]), APART * (ends[1] - ends[0])
+        marks = marks[(low + near < marks) & (marks < high - near)]
+        marks = np.r_[low, marks[np.diff(marks, prepend=low) > near], high]
+        return [Stretch(a, b, *self.count({name: a + GOLDEN * (b - a)}), False) for a, b in pairwise(marks)]
 
     @property
     def region(self) -> dict[str, tuple[float, float]]:
@@ -108,7 +117,8 @@ class Diagram:
     def notices(self) -> tuple[str, ...]:
         """What a reader of the diagram should know, a sentence or two each."""
         found = notices(self._findings, self._reduction, self._tables.r0_trouble, self.region)
-        return (*found, self._proof.notice) if self._proof.notice else tuple(found)
+        doubts = (f"Incomplete: {doubt}" for doubt in self._findings.all_doubts())
+        return *found, *filter(None, [self._proof.notice]), *doubts
 
     def count(self, values: Mapping[str, float]) -> tuple[int, int]:
         """How many equilibria there are at a value of each range, and how many of them are stable.

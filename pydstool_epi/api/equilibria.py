@@ -1,20 +1,25 @@
 """`equilibria`: all the equilibria in a region, each with a proof."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..algebra.effort import Undecided, allowing
 from ..model.names import heading
 from ..proofs.equilibria.census import Census, census
 from ..proofs.equilibria.isolation import Isolated, isolated
 from ..proofs.equilibria.region import Bounds, with_bounds
+from ..proofs.exact.equilibria import exact_census
 from ..proofs.intervals.program import middle
 from .model import load
 
+EXACT = 2.0  # the price, roughly in seconds, up to which the algebra is tried
+
 
 def equilibria(model: Any, *, bounds: Bounds | None = None) -> pd.DataFrame:
-    """All the equilibria of a model, by interval arithmetic.
+    """All the equilibria of a model, by exact algebra if that is quick, and else by interval arithmetic.
 
     Parameters
     ----------
@@ -36,6 +41,8 @@ def equilibria(model: Any, *, bounds: Bounds | None = None) -> pd.DataFrame:
         If the model or a bound is faulty, or the equilibria cannot be isolated.
     """
     reduced = isolated(with_bounds(load(model), bounds))
+    with suppress(Undecided), allowing(EXACT):
+        return table_of(exact_census(reduced.model), reduced)
     return table_of(census(reduced.model), reduced)
 
 
@@ -49,7 +56,11 @@ def table_of(found: Census, reduced: Isolated) -> pd.DataFrame:
 
     claim = "outside the listed boxes" if undecided.size else "but those listed"
     claims = reduced.doubts or [f"Proven: there is no equilibrium {claim} with {found.region}."]
-    notices = [*reduced.notices, *claims, *found.region.notices()]
+    exceeded = found.everywhere and found.region.guessed.any()
+    beyond = (
+        ["Exact algebra shows that there is none beyond this region either."] if exceeded else found.region.notices()
+    )
+    notices = [*reduced.notices, *claims, *beyond]
     if undefined:
         notices.append(
             "In part of the region the equations take a root, a fractional power or a logarithm of a negative number. "

@@ -13,7 +13,7 @@ from .states import check_picture
 @vary_option
 @model_options
 @click.option("--max-branches", type=click.IntRange(1), metavar="N", help="Where to stop listing branches.")
-@click.option("--audit", is_flag=True, help="Check the result against the proven equilibria at several values.")
+@click.option("--audit", is_flag=True, help="Prove the result, or else check it at several values.")
 @click.option(
     "--prove/--no-prove",
     default=None,
@@ -48,16 +48,12 @@ def command(
     ranges = read_ranges(vary)
     model = read_model(source, settings, infected, ranges)
 
-    from ..api.diagram import checked_ranges, diagram
+    from ..api.diagram import checked_ranges, make_diagram
     from ..report.text import points_text
     from ..report.view import check_axes
 
     check_axes(model, checked_ranges(model, ranges), x, y)
-    result = diagram(model, ranges, max_branches=max_branches, audit=audit, prove=bool(prove))
-    if prove is None and len(ranges) == 1:
-        from ..api.proof import QUICK, proved
-
-        result = proved(result, QUICK, max_branches)
+    result = make_diagram(model, ranges, max_branches, audit, prove)
     show(points_text(result))
     for notice in result.notices:
         say(notice)

@@ -35,4 +35,3 @@ def notices(
         for number, branch in enumerate(branches, 1):
             if any(straddles(problem, segment) for segment in branch):
                 yield f"Branch {number} lies on a switching surface. Its stability and its points are one side's only."
-    yield from (f"Incomplete: {doubt}" for doubt in findings.all_doubts())

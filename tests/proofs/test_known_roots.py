@@ -6,6 +6,7 @@ PYDSTOOL_EPI_ROOT_SEEDS, as in 1000:3000, for other seeds.
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 from random import Random
@@ -15,9 +16,11 @@ import mpmath
 import pytest
 
 import pydstool_epi as epi
+from pydstool_epi.algebra.effort import Undecided, allowing
 from pydstool_epi.api.equilibria import table_of
 from pydstool_epi.proofs.equilibria.census import census
 from pydstool_epi.proofs.equilibria.isolation import isolated
+from pydstool_epi.proofs.exact.equilibria import exact_census
 
 SEEDS = range(*map(int, os.environ.get("PYDSTOOL_EPI_ROOT_SEEDS", "0:120").split(":")))
 SLOW_TO_SHRINK = 10841  # a seed with a box on which Krawczyk's operator stalls
@@ -183,12 +186,23 @@ def holds(box: dict, point: list[mpmath.mpf], margin: mpmath.mpf = NEGLIGIBLE) -
     return all(low - margin <= value <= high + margin for (low, high), value in zip(box.values(), point, strict=True))
 
 
+def by_intervals(model):
+    return census(model, BUDGET)
+
+
+def by_algebra_first(model):
+    with suppress(Undecided), allowing(2):
+        return exact_census(model)
+    return by_intervals(model)
+
+
+@pytest.mark.parametrize("method", [by_intervals, by_algebra_first])
 @pytest.mark.parametrize("seed", sorted({*SEEDS, SLOW_TO_SHRINK}))
-def test_no_root_is_lost_and_none_is_false(seed):
+def test_no_root_is_lost_and_none_is_false(seed, method):
     with mpmath.workdps(DIGITS):
         model, roots, regular = build(seed)
         reduced = isolated(epi.load(model))
-        table = table_of(census(reduced.model, BUDGET), reduced)
+        table = table_of(method(reduced.model), reduced)
         region = {name: [mpmath.mpf(str(end)) for end in ends] for name, ends in model["bounds"].items()}
         roots = [root for root in roots if holds(region, root.point)]
         rows = list(zip(table.attrs["boxes"], table["proven"], table["unstable"].fillna(-1), strict=True))

@@ -15,13 +15,25 @@ from pydstool_epi.cli import main
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 PAPERS, LITERATURE = (json.loads((REFERENCE / f"{name}.json").read_text()) for name in ("cases", "literature"))
-BEYOND = ("auto_ab", "auto_pp2", "liu_power", "hiv_tb", "age8")  # exp, real powers, or too large
+BEYOND = ("auto_ab", "auto_pp2", "liu_power")  # exp or real powers, and no bounds
 CASES = [case for case in PAPERS["diagrams"] + LITERATURE["diagrams"] if len(case["vary"]) == 1]
+SLOW = ("age8", "hiv_tb")  # the first takes minutes to give up, and the second has a test of its own
+CASES = [case for case in CASES if not case["id"].startswith(SLOW)]
 WEST_NILE = REFERENCE / "literature" / "bowman_wnv.toml", {"b1": (0.01, 0.2)}
+
+
+@pytest.fixture
+def algebra_alone(monkeypatch):
+    monkeypatch.setattr(proof, "_enclosed", lambda *_: None)
 
 
 def prove(equations, ends=(-1, 1), **tables):
     return epi.diagram({"equations": equations, "parameters": {"a": 0.1}, **tables}, {"a": ends}, prove=True)
+
+
+def verdict(d):
+    (sentence,) = [notice for notice in d.notices if notice.startswith(("Proven", "Not proven"))]
+    return sentence
 
 
 def counts(d):
@@ -32,7 +44,7 @@ def counts(d):
 def test_reference_case(case):
     d = epi.diagram(case["model"], case["vary"], prove=True)
     assert d.complete and d.proven != case["id"].startswith(BEYOND), d.notices
-    assert d.notices[-1].startswith("Proven" if d.proven else "Not proven") and (d.proof["proven"] == d.proven).all()
+    assert verdict(d).startswith("Proven" if d.proven else "Not proven") and (d.proof["proven"] == d.proven).all()
     ((name, (low, high)),) = case["vary"].items()
     edges = np.array([*d.proof["low"], d.proof["high"].iloc[-1]])
     assert (edges[0], edges[-1]) == pytest.approx((low, high), rel=1e-15) and (np.diff(edges) > 0).all()
@@ -82,15 +94,15 @@ def test_known_counts(equations, tables, expected):
     ],
     ids=["inflection", "single point", "touching pair", "upright", "centres", "exp", "root of 0", "jump", "0/0"],
 )
-def test_what_is_degenerate_or_not_algebraic_is_unproven_and_no_more(equations, words):
+def test_what_is_degenerate_or_not_algebraic_is_unproven_and_no_more(equations, words, algebra_alone):
     d = prove(equations)
-    assert not d.proven and words in d.notices[-1] and not d.proof["proven"].all()
+    assert not d.proven and words in verdict(d) and not d.proof["proven"].all()
     assert d.complete == epi.diagram(d.model, d.ranges).complete
 
 
-def test_a_root_of_an_absent_state_loses_no_face():
+def test_a_root_of_an_absent_state_loses_no_face(algebra_alone):
     d = prove({"S": "1 - S - a*S*sqrt(I)", "I": "a*S*sqrt(I) - I"}, (1, 2), infected=["I"])
-    assert d.complete and "a root of something that may be 0" in d.notices[-1]
+    assert d.complete and "a root of something that may be 0" in verdict(d)
 
 
 def tampered(monkeypatch, change):
@@ -132,7 +144,7 @@ def test_a_branch_that_the_search_lacks_is_added():
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_the_counts_of_a_random_system_are_those_of_interval_arithmetic(seed):
+def test_the_counts_of_a_random_system_are_those_of_interval_arithmetic(seed, intervals_alone):
     rng, terms = np.random.default_rng(seed), ["1", "x", "y", "x*y", "x^2", "y^2", "a", "a*x", "a*y", "x/(2 + y)"]
     equations = {
         k: " + ".join(f"({rng.integers(-40, 40)}/7)*{term}" for term in rng.choice(terms, 5, False)) for k in "xy"

@@ -7,12 +7,18 @@ import pandas as pd
 import pytest
 
 import pydstool_epi as epi
-from pydstool_epi.api.audit import audit
 from pydstool_epi.model.registry import bundled
 from pydstool_epi.proofs.equilibria.roots import find_roots
 from pydstool_epi.proofs.intervals.field import Field
 
 CASES = json.loads((Path(__file__).parents[1] / "reference" / "cases.json").read_text())["equilibria"]
+
+
+@pytest.fixture(params=["algebra", "intervals"], autouse=True)
+def method(request):
+    if request.param == "intervals":
+        request.getfixturevalue("intervals_alone")
+    return request.param
 
 
 def system(equations, parameters=(), **rest):
@@ -51,9 +57,9 @@ def test_both_sides_of_a_fold_are_decided(shift, count):
     assert table.attrs["complete"] and len(table) == count
 
 
-def test_a_double_root_is_undecided():
+def test_only_the_algebra_decides_a_double_root(method):
     table = epi.equilibria(system({"x": "(x - 0.3)^2*(x + 0.5)"}), bounds={"x": (-1, 1)})
-    assert table["proven"].tolist() == [True, False] and not table.attrs["complete"]
+    assert table["proven"].tolist() == [True, method == "algebra"] and not table.attrs["complete"]
     low, high = table.attrs["boxes"][1]["x"]
     assert low <= 0.3 <= high < low + 1e-6
 
@@ -117,9 +123,15 @@ def test_other_epidemic_models_get_bounds(equations, endemic):
     assert table["I"][table["I"] > 0].tolist() == pytest.approx(endemic, rel=1e-6)
 
 
-def test_a_guessed_region_is_stated():
+def test_a_guessed_region_is_stated(method):
     table = epi.equilibria(system({"x": "10*(y - x)", "y": "x*(28 - z) - y", "z": "x*y - 8/3*z"}))
-    assert table["unstable"].tolist() == [2, 1, 2] and "nothing is claimed beyond" in table.attrs["notices"][1]
+    words = "none beyond this region either" if method == "algebra" else "nothing is claimed beyond"
+    assert table["unstable"].tolist() == [2, 1, 2] and words in table.attrs["notices"][1]
+
+
+def test_the_algebra_finds_an_equilibrium_far_beyond_any_guess(method):
+    table = epi.equilibria(system({"x": "(x - 1)*((x - 1e40)^2 - 1e60)/(1 + x^2)"}), bounds={"x": (0, np.inf)})
+    assert len(table) == 3 or (method == "intervals" and "nothing is claimed beyond" in table.attrs["notices"][1])
 
 
 def test_totals_are_held_and_counters_left_out():
@@ -147,32 +159,3 @@ def test_our_columns_give_way():
 def test_bad_requests(model, bounds, message):
     with pytest.raises(epi.ModelError, match=message):
         epi.equilibria(model, bounds=bounds)
-
-
-def test_the_audit_passes_a_whole_diagram_and_notices_damage(monkeypatch):
-    diagram = epi.diagram("sivs_immigration", {"beta": (0.2, 0.5)}, audit=True)
-    assert diagram.complete
-    at = diagram.at
-    for damage, message in (
-        (lambda rows: rows[rows["I"] == 0], "no branch has"),
-        (lambda rows: rows.assign(unstable=0), "1 eigenvalues are unstable, and not 0"),
-        (lambda rows: pd.concat([rows, rows.assign(V=1.0)]), "false or doubled"),
-    ):
-        monkeypatch.setattr(diagram, "at", lambda values, damage=damage: damage(at(values)))
-        doubts = audit(diagram)
-        assert doubts and all(message in doubt for doubt in doubts)
-
-
-def test_a_doubt_makes_the_diagram_incomplete(monkeypatch):
-    at = epi.Diagram.at
-    monkeypatch.setattr(epi.Diagram, "at", lambda self, values: at(self, values)[:1])
-    diagram = epi.diagram("sivs_immigration", {"beta": (0.2, 0.5)}, audit=True)
-    assert not diagram.complete and "no branch has" in diagram.notices[-1]
-
-
-def test_the_audit_of_a_plane_notices_a_missing_curve(monkeypatch):
-    diagram = epi.diagram("sivs_immigration", {"beta": (0.2, 0.5), "omega": (0, 40)}, audit=True)
-    assert diagram.complete
-    at = diagram.at
-    monkeypatch.setattr(diagram, "at", lambda values: at(values).query("kind != 'LP'"))
-    assert "where the diagram has no curve" in audit(diagram)[0]

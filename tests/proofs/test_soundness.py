@@ -9,12 +9,13 @@ import sympy
 
 import pydstool_epi as epi
 from pydstool_epi.codegen.graph import Graph
+from pydstool_epi.proofs.equilibria.slanted import _solutions
 from pydstool_epi.proofs.intervals.field import Equations, Field
 from pydstool_epi.proofs.intervals.program import Program
-from pydstool_epi.proofs.maps.slanted import _solutions
 from pydstool_epi.proofs.morse.grid import CellMap
 from pydstool_epi.proofs.morse.structure import never_negative, orientation
 
+pytestmark = pytest.mark.usefixtures("intervals_alone")
 x = sympy.Symbol("x")
 
 

@@ -62,7 +62,7 @@ def states_of(e, model):
         ("shan_zhu", {"beta": 11.52}, 2),
     ],
 )
-def test_the_roots_are_the_proven_endemic_states(source, values, count):
+def test_the_roots_are_the_proven_endemic_states(source, values, count, intervals_alone):
     model = epi.load(path if (path := LITERATURE / f"{source}.toml").exists() else source)
     e, moved = epi.endemic_equation(model), model.with_parameters(values)
     table = epi.equilibria(moved)

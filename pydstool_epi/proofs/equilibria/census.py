@@ -9,7 +9,7 @@ from ...model.record import Model
 from ..intervals.field import Equations, Field
 from ..intervals.program import middle, thin
 from .region import Region, region_of
-from .roots import BUDGET, Roots, find_roots
+from .roots import BUDGET, Root, Roots, find_roots
 
 GUIDING = 50_000  # the budget of a search that may well be left undecided
 GLANCE = 2000  # and of one that most likely is
@@ -19,6 +19,7 @@ class Census(NamedTuple):
     field: Field
     region: Region
     roots: Roots
+    everywhere: bool = False  # whether there is no equilibrium beyond the region either
 
     def points(self) -> np.ndarray:
         """The proven equilibria, a column each."""
@@ -36,9 +37,13 @@ def census(model: Model, budget: int = BUDGET) -> Census:
     region = region_of(model, field)
     _check_isolated(model, field, region)
     roots = find_roots(field, region.ends, budget)
+    return Census(field, region, roots._replace(proven=in_order(roots.proven, model)))
+
+
+def in_order(roots: list[Root], model: Model) -> list[Root]:
+    """By the infected states first."""
     first = [model.states.index(name) for name in (*model.infected, *model.states)]
-    roots.proven.sort(key=lambda root: [float(f"{value:.9g}") for value in middle(root.box)[first]])
-    return Census(field, region, roots)
+    return sorted(roots, key=lambda root: [float(f"{value:.9g}") for value in middle(root.box)[first]])
 
 
 def _check_isolated(model: Model, field: Field, region: Region) -> None:

@@ -39,7 +39,8 @@ class Gap(NamedTuple):
 
 class ExactDiagram(NamedTuple):
     points: list[Special]  # one may be listed several times
-    gaps: list[Gap]  # in order. They cover the range but for enclosures that are far narrower than a float can tell.
+    gaps: list[Gap]  # in order. They cover the range but for enclosures that are as narrow as points,
+    undecided: tuple[tuple[float, float], ...] = ()  # and for these. The algebra leaves none.
 
 
 def exact_diagram(model: Model, parameter: str, ends: tuple[float, float]) -> ExactDiagram:
