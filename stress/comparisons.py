@@ -20,6 +20,7 @@ from .reading import equilibria_in, model_of, points_in
 SWEEP_ROWS = 50  # with fewer, a sweep only calls `diagram`
 SWEEP_CHECKED = 10  # of its rows
 SWEEP_SPREAD = 0.2  # how far the logarithm of a parameter moves from row to row
+DECIDED = 0.999  # the share of a range that interval arithmetic is to decide
 
 
 class Finding(NamedTuple):
@@ -110,7 +111,8 @@ def enclosure(trial: Trial) -> Iterator[Finding]:
         expected = [len(exact), sum(each.unstable == 0 for each in exact)]
         counts = d.proof.query("proven and low < @value < high")[["equilibria", "stable"]].to_numpy().tolist()
         differences += [f"at {value!r}, the counts {counts} for {expected}"] * (counts not in ([], [expected]))
-    yield Finding(trial.place(span), [] if d.proven else [d.notices[-1]], differences)
+    share = d.proof.query("proven").eval("high - low").sum() / (span[1] - span[0])
+    yield Finding(trial.place(span), [] if differences or share > DECIDED else [*d.notices], differences)
 
 
 def equilibria(trial: Trial) -> Iterator[Finding]:

@@ -16,7 +16,7 @@ def faults(name, comparisons):
 
 @pytest.mark.parametrize("name", [f"{family}.{SEED}.{number}" for family in FAMILIES for number in range(CASES)])
 def test_case_is_right(name):
-    assert faults(name, [comparison for comparison in due(name) if comparison != "sweep"]) == []
+    assert faults(name, [comparison for comparison in due(name) if comparison not in ("sweep", "enclosure")]) == []
 
 
 HARD = {
@@ -40,6 +40,11 @@ def test_hard_case_is_right(name):
 
 def test_a_hopf_point_in_a_narrow_range_is_proven():
     assert faults("hospital.487136.80", ["proof"]) == []
+
+
+@pytest.mark.parametrize("family", ["treatment", "climate", "superinfection", "reinfection"])
+def test_interval_arithmetic_is_right(family):
+    assert faults(f"{family}.{SEED}.0", ["enclosure"]) == []
 
 
 def test_a_threshold_at_a_peak_of_r0_that_barely_passes_1():

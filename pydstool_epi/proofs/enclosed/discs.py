@@ -14,7 +14,6 @@ from ..intervals.program import middle
 
 EPSILON = sys.float_info.epsilon
 UNDERFLOW = 1e-280
-DEFECTIVE = 3  # the mean condition of the eigenvalues from which the slower Schur vectors are tried too
 NEARLY_INVERSE = 1e-3  # the most by which a basis times its computed inverse may differ from the identity
 
 
@@ -47,10 +46,8 @@ def hyperbolic(base: np.ndarray, slope: np.ndarray, reach: np.ndarray) -> np.nda
     for bases in (_own, _eigenvectors, _schur_vectors):
         if len(waiting):
             matrices, slopes = (Balls.of(ends[..., waiting]) for ends in (base, slope))
-            inverse, basis = bases(matrices.centres)
-            proven[waiting] = _clear_of_axis(*_similar(matrices, slopes, reach[waiting], inverse, basis))
-            sound = np.einsum("bij,bji->b", abs(inverse), abs(basis)) < DEFECTIVE * basis.shape[1]
-            waiting = waiting[~proven[waiting] & ~(sound & (bases is _eigenvectors))]
+            proven[waiting] = _clear_of_axis(*_similar(matrices, slopes, reach[waiting], *bases(matrices.centres)))
+            waiting = waiting[~proven[waiting]]
     return proven
 
 

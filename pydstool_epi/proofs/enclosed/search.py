@@ -15,7 +15,7 @@ FINE_VALUE, FINE_STATE = 2e-9, 1e-3  # the relative widths of an enclosure that 
 FINEST_VALUE, FINEST_STATE = 1e-13, 1e-11  # and those below which rounding hides what a cut would show, as at a fold
 NEAR = 1e-7  # parts that are this near in the parameter, relatively, are about the same event
 CROWD, NARROW = 20_000, 1e-5  # a group with more parts is left undecided, if it is as narrow as this
-LAGGING = 100  # times the width that a fold would give a state, in its square
+LAGGING = 30  # a state is cut first if it is so much wider than the parameter, and is no smaller a share of the region
 ROUND = 5e-3  # the price of Python's part in a batch
 
 
@@ -83,7 +83,8 @@ class Search(Parts):
         axes, widths = self.blurriest(parts), self._widths(parts) / self.finest
         # Equations that are sharp already may ask for the parameter time and again, while a state has not been cut.
         shares = np.diff(parts, axis=0)[0] / np.diff(self.whole, axis=0)[0]
-        axes = np.where(shares[:-1].max(axis=0) ** 2 > LAGGING * shares[-1], shares[:-1].argmax(axis=0), axes)
+        lagging = shares[:-1].max(axis=0) > np.maximum(LAGGING * shares[-1], 1 / LAGGING)
+        axes = np.where(lagging, shares[:-1].argmax(axis=0), axes)
         return parts, np.where(widths[axes, np.arange(len(axes))] > 1, axes, widths.argmax(axis=0))
 
     def _widths(self, parts: Boxes) -> np.ndarray:
