@@ -12,6 +12,7 @@ LITERATURE = {
     "chitnis": {"beta_hv": (0.005, 0.05)},
     "garba_dengue": {"C": (0.01, 0.3)},
     "dengue_ade": {"beta": (20, 150)},
+    "hiv_tb": {"bT": (0.5, 12)},  # by intervals
 }
 CASES = {name: (problem.source, problem.ranges) for name, problem in PROBLEMS.items()} | {
     name: (REFERENCE / "literature" / f"{name}.toml", ranges) for name, ranges in LITERATURE.items()

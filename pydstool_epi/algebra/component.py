@@ -93,8 +93,9 @@ class Component:
 
 def components(system: System) -> Iterator[Component]:
     """All the equilibria of a system. Each is in just one component, unless it is on a kink."""
+    inside = with_forces(system, {})  # first, as a model with too many is then declined at once
     for face in faces(system):
-        for case in decompose([first_case(system, face, *with_forces(system, face))], system.n):
+        for case in decompose([first_case(system, face, *(with_forces(system, face) if face else inside))], system.n):
             whole = _laid_out(system, face, case)
             if not whole.is_empty:
                 yield from (part for part in _within_piece(whole) if not part.is_empty)

@@ -9,10 +9,15 @@ from functools import reduce
 from operator import add
 
 from .domain import plain_sign
-from .effort import TooLarge
+from .effort import Undecided
 from .faces import Face, on_face
 from .polynomials import Polynomial, Ratio
 from .system import MOST_FORCES, System
+
+
+class TooManyForces(Undecided):
+    def __init__(self) -> None:
+        super().__init__(f"it has more than {MOST_FORCES} forces of infection")
 
 
 def with_forces(system: System, face: Face) -> tuple[list[Ratio], dict[int, Ratio]]:
@@ -21,7 +26,7 @@ def with_forces(system: System, face: Face) -> tuple[list[Ratio], dict[int, Rati
     room, forces = range(system.width + len(system.roots), system.ring.nvars()), dict[int, Ratio]()
     while found := list(_drains(system, terms)):
         if len(forces) == MOST_FORCES:
-            raise TooLarge
+            raise TooManyForces
         unknown = room[len(forces)]
         force = forces[unknown] = _shared(system, min(found, key=len), terms)
         terms = [[part for term in own for part in _split(system, term, force, unknown)] for own in terms]

@@ -36,7 +36,7 @@ class Stretch(NamedTuple):
 
 
 class Proof(NamedTuple):
-    stretches: list[Stretch]  # there are none if the algebra gave no answer
+    stretches: list[Stretch]  # there are none if nothing is proven
     notice: str
     enclosures: tuple[tuple[float, float, str], ...] = ()  # of the special points, with their kinds
 

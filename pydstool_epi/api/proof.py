@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..algebra.effort import TooLarge, Undecided, allowing
+from ..algebra.forces import TooManyForces
 from ..continuation.found import MOST_DOUBTS
 from ..continuation.search import Attempt
 from ..epidemic.branches import findings
@@ -19,6 +20,7 @@ from .proof_comparison import Comparison, Proven
 QUICK, PATIENT = 2.0, 60.0
 FIRST = 10.0  # and that of the algebra, before intervals are tried
 MOST_STATES = 32
+MOST_COUPLED = 12  # states, of a model with many forces. With more, intervals would take a minute to decide nothing.
 
 
 @np.errstate(all="ignore")
@@ -36,8 +38,10 @@ def proved(diagram: Diagram, patient: bool, most_branches: int | None) -> Diagra
         diagram = Diagram(findings(ensemble, most_branches, told), diagram.ranges, ensemble, None)
         comparison = proven.compare(diagram)
     diagram._findings.doubts.extend(comparison.faults[:MOST_DOUBTS])
-    stretches = [each._replace(proven=False) if proven.is_limited else each for each in comparison.stretches]
+    stretches = [] if proven.is_limited else comparison.stretches
     diagram._proof = Proof(stretches, _sentence(comparison, proven), tuple(proven.enclosures))
+    if diagram.proven and diagram._findings.empty:  # then it is no fault that nothing was found
+        diagram._findings.doubts.clear()
     return diagram
 
 
@@ -57,7 +61,7 @@ def _solve(diagram: Diagram, patient: bool) -> Proven:
     try:
         return exactly(FIRST if patient else QUICK)
     except Undecided as error:
-        if not patient:
+        if not patient or (isinstance(error, TooManyForces) and problem.n > MOST_COUPLED):
             raise
         reason = error
     enclosed = _enclosed(diagram, model)
@@ -75,7 +79,7 @@ def _enclosed(diagram: Diagram, model: Model) -> Proven | None:
     problem = diagram._findings.problem
     columns = list(map(problem.model.states.index, model.states))
     guess, floor = diagram._findings.region[:, columns], problem.floor[[*columns, -1]]
-    with suppress(ModelError), allowing(PATIENT):
+    with suppress(ModelError, TooLarge), allowing(PATIENT):
         found, region = enclosed_diagram(model, *next(iter(problem.ranges.items())), guess, floor)
         proven = Proven(problem, model.states, found, region)
         return proven if proven.gaps else None

@@ -145,3 +145,9 @@ def test_a_chain_of_equal_rates_is_hyperbolic_and_a_centre_is_not():
     ends = np.stack([np.dstack([chain, centre])] * 2)
     with np.errstate(all="ignore"):
         assert hyperbolic(ends, 0 * ends, np.zeros(2)).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("rate", ["x^2 + 2 + a", "exp(x) + 2 + a"])
+def test_a_diagram_that_is_proven_to_be_empty_is_complete(rate):
+    d = prove({"x": rate}, bounds={"x": [-3, 3]})
+    assert d.proven and d.complete and counts(d) == [(0, 0)]

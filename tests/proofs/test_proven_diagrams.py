@@ -17,7 +17,7 @@ REFERENCE = Path(__file__).parents[1] / "reference"
 PAPERS, LITERATURE = (json.loads((REFERENCE / f"{name}.json").read_text()) for name in ("cases", "literature"))
 BEYOND = ("auto_ab", "auto_pp2", "liu_power")  # exp or real powers, and no bounds
 CASES = [case for case in PAPERS["diagrams"] + LITERATURE["diagrams"] if len(case["vary"]) == 1]
-SLOW = ("age8", "hiv_tb")  # the first takes minutes to give up, and the second has a test of its own
+SLOW = ("age8", "hiv_tb")  # each has a test of its own
 CASES = [case for case in CASES if not case["id"].startswith(SLOW)]
 WEST_NILE = REFERENCE / "literature" / "bowman_wnv.toml", {"b1": (0.01, 0.2)}
 
@@ -173,6 +173,11 @@ def test_without_a_proof_the_stretches_have_the_counts_of_the_branches():
     plain, proven = (epi.diagram("two_patch_sivs", {"beta": (0.48, 0.54)}, prove=prove) for prove in (False, True))
     assert not plain.proven and not any("roven" in notice for notice in plain.notices)
     pd.testing.assert_frame_equal(plain.proof, proven.proof.assign(proven=False), rtol=1e-9)
+
+
+def test_too_many_forces_are_declined_at_once():
+    d = epi.diagram(REFERENCE / "literature" / "age8.toml", {"beta": (0.005, 0.05)}, prove=True)
+    assert d.complete and verdict(d).startswith("Not proven: it has more than 6 forces")
 
 
 def test_two_ranges_are_refused():

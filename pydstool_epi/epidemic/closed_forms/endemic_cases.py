@@ -92,7 +92,10 @@ class Elimination:
     def cases(self) -> Iterator[EndemicCase]:
         """The reasons why some could not be derived are added to `failures`."""
         with allowing(PRICE):
-            found = [(system, face) for system in systems(self.model, self.ranges) for face in faces(system)]
+            pieces = list(systems(self.model, self.ranges))
+            for system in pieces:
+                with_forces(system, {})  # a model with too many is declined at once
+            found = [(system, face) for system in pieces for face in faces(system)]
         found = [(system, face) for system, face in found if not all(k in face and not face[k] for k in self.infected)]
         if len(found) > MOST_FACES:
             raise TooLarge

@@ -51,7 +51,8 @@ def enclosed_diagram(
     gaps = {span: _counted(model, parameter, region.ends, *span, boxes is not None) for span in wide[:MOST_GAPS]}
     points, undecided = list[Special](), [span for span in wide if not gaps.get(span)]
     for box, (before, after) in zip(doubtful, pairwise(map(gaps.get, spans)), strict=True):
-        kind = _kind(search, box, before, after) if before and after and search.is_point(box) else UNKNOWN
+        with allowing(np.inf):  # the search may have used up its allowance
+            kind = _kind(search, box, before, after) if before and after and search.is_point(box) else UNKNOWN
         if kind == UNKNOWN:
             undecided.append(tuple(box[:, -1, 0]))
         elif kind:
@@ -74,7 +75,8 @@ def _region(
         reach = 2 * (abs(boxes).max(axis=(0, 2), initial=0) + floor)[:-1]
     bounded = reach < FARTHEST * abs(guess).max(axis=0)
     stand_ins = np.where(bounded, reach, [round_up(end) for end in abs(hull(guess, region.ends)).max(axis=0)])
-    sides = np.where(np.isinf(known), np.sign(known) * stand_ins, known)
+    given = np.where(np.isinf(known), 0, abs(known)).max(axis=0)
+    sides = np.where(np.isinf(known), np.sign(known) * np.maximum(stand_ins, 2 * given), known)
     return region._replace(ends=sides, guessed=region.guessed & ~bounded), boxes
 
 

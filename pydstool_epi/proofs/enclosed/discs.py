@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
+from ...algebra.effort import spend
 from ..equilibria.parts import contracts
 from ..intervals.program import middle
 
 EPSILON = sys.float_info.epsilon
+SCHUR = 2e-4  # the price of one
 UNDERFLOW = 1e-280
 NEARLY_INVERSE = 1e-3  # the most by which a basis times its computed inverse may differ from the identity
 
@@ -25,17 +27,21 @@ class Balls(NamedTuple):
     def of(cls, ends: np.ndarray) -> "Balls":
         """From interval matrices, whose last axis is that of the stack."""
         centres = middle(ends)
-        radii = _up(np.maximum(ends[1] - centres, centres - ends[0]))
+        radii = upward(np.maximum(ends[1] - centres, centres - ends[0]))
         return cls(np.moveaxis(centres, 2, 0), np.moveaxis(radii, 2, 0))
 
     def sizes(self) -> np.ndarray:
-        return _up(abs(self.centres) + self.radii)
+        return upward(abs(self.centres) + self.radii)
+
+    def less(self, matrices: np.ndarray) -> "Balls":
+        difference = self.centres - matrices
+        return Balls(difference, upward(self.radii + EPSILON * abs(difference)))
 
     def between(self, left: np.ndarray, right: np.ndarray) -> "Balls":
         """left·self·right. A complex product of order n errs by less than (n + 2) eps times that of the sizes."""
-        rounding = 4 * (right.shape[1] + 2) * EPSILON
+        rounding = 4 * (max(self.centres.shape[1:]) + 2) * EPSILON
         return Balls(
-            left @ self.centres @ right, _up(abs(left) @ (self.radii + rounding * abs(self.centres)) @ abs(right))
+            left @ self.centres @ right, upward(abs(left) @ (self.radii + rounding * abs(self.centres)) @ abs(right))
         )
 
 
@@ -66,6 +72,7 @@ def _eigenvectors(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _schur_vectors(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A chain of stages with equal rates has too few eigenvectors. Its triangular form does as well."""
+    spend(SCHUR * len(matrices))
     inverses, bases = np.empty((2, *matrices.shape), complex)
     for k, matrix in enumerate(matrices):
         balanced, (units, _) = linalg.matrix_balance(matrix, permute=False, separate=True)
@@ -78,19 +85,19 @@ def _similar(base: Balls, slope: Balls, reach: np.ndarray, inverse: np.ndarray, 
     """The matrices in a basis. If inverse·basis = 1 - E, the true inverse is (1 + E + E² + ...)·inverse."""
     identity = np.broadcast_to(np.eye(basis.shape[1]), basis.shape)
     centres, radii = base.between(inverse, basis)
-    radii = _up(radii + slope.between(inverse, basis).sizes() * reach[:, None, None])
+    radii = upward(radii + slope.between(inverse, basis).sizes() * reach[:, None, None])
     unit = Balls(identity, np.zeros(basis.shape)).between(inverse, basis)
-    error, sizes = Balls(identity - unit.centres, unit.radii).sizes(), Balls(centres, radii).sizes()
+    error, sizes = unit.less(identity).sizes(), Balls(centres, radii).sizes()
     norm = error.sum(axis=2).max(axis=1)[:, None, None]
     tail = np.where(norm < NEARLY_INVERSE, 2 * norm**2 * sizes.max(axis=1, keepdims=True), np.inf)
-    return Balls(centres, _up(radii + error @ sizes + tail))
+    return Balls(centres, upward(radii + error @ sizes + tail))
 
 
 def _clear_of_axis(centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
     """Whether the rows can be scaled so that no disc reaches the axis."""
     identity = np.eye(centres.shape[1])
     margins = (abs(np.einsum("bii->bi", centres).real) - np.einsum("bii->bi", radii)) * (1 - 4 * EPSILON)
-    gains = _up(Balls(centres, radii).sizes() * (1 - identity) / margins[:, :, None])
+    gains = upward(Balls(centres, radii).sizes() * (1 - identity) / margins[:, :, None])
     hopeful = (margins > 0).all(axis=1) & np.isfinite(gains).all(axis=(1, 2))
     gains[~hopeful] = 0
     # The scales that do it, if any do, are the sum of the powers of the gains. Squaring adds them up quickly.
@@ -102,6 +109,6 @@ def _clear_of_axis(centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
     return hopeful & contracts(np.moveaxis(gains, 0, 2), scales[:, :, 0].T)
 
 
-def _up(sizes: np.ndarray) -> np.ndarray:
+def upward(sizes: np.ndarray) -> np.ndarray:
     """At least the exact value of what has been computed from non-negative numbers, in up to 1000 operations each."""
     return sizes * (1 + 1000 * EPSILON) + UNDERFLOW

@@ -5,6 +5,7 @@ import numpy as np
 from ...algebra.effort import TooLarge, spend
 from ..equilibria.parts import Parts, regular
 from ..equilibria.roots import CUT
+from ..intervals import overlap
 from ..intervals.field import Field
 from ..intervals.overlap import Tree, hulls
 from ..intervals.program import Boxes, halves, meet
@@ -16,13 +17,15 @@ FINEST_VALUE, FINEST_STATE = 1e-13, 1e-11  # and those below which rounding hide
 NEAR = 1e-7  # parts that are this near in the parameter, relatively, are about the same event
 CROWD, NARROW = 20_000, 1e-5  # a group with more parts is left undecided, if it is as narrow as this
 LAGGING = 30  # a state is cut first if it is so much wider than the parameter, and is no smaller a share of the region
-ROUND = 5e-3  # the price of Python's part in a batch
+MOST_PAIRS = 200_000  # of a part and a box of the cover, that are held at once
+ROUND, PAIR, SETUP = 5e-3, 4e-8, 2e-5  # prices: of a batch; of such a pair, per state; of the programs, per state⁴
 
 
 class Search(Parts):
     """Below its `floor`, the size of a state or of the parameter no longer sets its unit."""
 
     def __init__(self, field: Field, bounds: np.ndarray, floor: np.ndarray) -> None:
+        spend(SETUP * len(field.states) ** 4)
         super().__init__(field, bounds)
         self.arcs, self.floor = Arcs(self), floor[:, None]
         self.price = 6e-5 + 1e-7 * self.n**3  # of a part
@@ -40,10 +43,10 @@ class Search(Parts):
             batch, pending = pending[:, :, order[:BATCH]], pending[:, :, order[BATCH:]]
             try:
                 spend(ROUND + self.price * batch.shape[2])
+                batch, axes = self._open(_within(batch, cover, tree))
             except TooLarge:
                 left += [batch, pending]
                 break
-            batch, axes = self._open(_within(batch, cover, tree))
             cuttable = (self._widths(batch) > self.finest).any(axis=0)
             left.append(batch[:, :, ~cuttable])
             pending = np.concatenate([pending, halves(batch[:, :, cuttable], axes[cuttable], CUT)], axis=2)
@@ -93,7 +96,11 @@ class Search(Parts):
 
 def _within(parts: Boxes, cover: Boxes, tree: Tree) -> Boxes:
     """Each part, shrunk to the hull of what it shares with the cover. One that shares nothing is dropped."""
-    part, box = tree.meetings(parts).nonzero()
+    try:
+        part, box = tree.meetings(parts, MOST_PAIRS if parts.shape[2] > 1 else np.inf).nonzero()
+    except overlap.TooLarge:
+        return np.concatenate([_within(half, cover, tree) for half in np.array_split(parts, 2, axis=2)], axis=2)
+    spend(PAIR * len(parts[0]) * len(part))
     return hulls(meet(parts[:, :, part], cover[:, :, box]), np.unique(part, return_inverse=True)[1])
 
 

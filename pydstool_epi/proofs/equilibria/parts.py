@@ -30,7 +30,8 @@ class Parts:
         self.field, self.bounds, self.n = field, bounds, len(field.states)
         extended = field.extended()
         self.rates = Equations(extended, field.equations)
-        self.all = Equations(extended, field.equations + totals(field))
+        self.balances = field.equations + totals(field)
+        self.all = Equations(extended, self.balances)
         self.slanted = Slanted(field)
         self.whole = np.c_[cover_of(bounds), field.parameters][:, :, None]
         self._faces: dict[tuple[int, ...], list[int]] = {}

@@ -37,7 +37,8 @@ class Slanted:
         hull = [apply("hull", span, point) for span, point in zip(box, base, strict=True)]
 
         def mixed(rows: list[Node], place: list[Node]) -> list[Node]:
-            return [dot(weights, substitute(rows, box, place)) for weights in mixing]
+            there = substitute(rows, box, place)
+            return [dot(weights, there) for weights in mixing]
 
         firsts = [along(nodes.f, box, direction) for direction in directions]
         values, slopes = mixed(nodes.f, base), [mixed(first, base) for first in firsts]
