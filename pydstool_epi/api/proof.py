@@ -40,8 +40,6 @@ def proved(diagram: Diagram, patient: bool, most_branches: int | None) -> Diagra
     diagram._findings.doubts.extend(comparison.faults[:MOST_DOUBTS])
     stretches = [] if proven.is_limited else comparison.stretches
     diagram._proof = Proof(stretches, _sentence(comparison, proven), tuple(proven.enclosures))
-    if diagram.proven and diagram._findings.empty:  # then it is no fault that nothing was found
-        diagram._findings.doubts.clear()
     return diagram
 
 

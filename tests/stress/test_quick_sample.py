@@ -42,9 +42,14 @@ def test_a_hopf_point_in_a_narrow_range_is_proven():
     assert faults("hospital.487136.80", ["proof"]) == []
 
 
-@pytest.mark.parametrize("family", ["treatment", "climate", "superinfection", "reinfection"])
+@pytest.mark.parametrize("family", ["climate", "superinfection", "reinfection"])
 def test_interval_arithmetic_is_right(family):
     assert faults(f"{family}.{SEED}.0", ["enclosure"]) == []
+
+
+def test_intervals_claim_nothing_where_the_population_has_no_bound():
+    (fault,) = faults(f"treatment.{SEED}.0", ["enclosure"])  # its death rate goes down to 0
+    assert fault.startswith("incomplete") and "Not proven beyond" in fault
 
 
 def test_a_threshold_at_a_peak_of_r0_that_barely_passes_1():
