@@ -31,9 +31,9 @@ _allowance = ContextVar[Allowance | None]("allowance", default=None)
 
 
 @contextmanager
-def allowing(seconds: float) -> Iterator[Allowance]:
+def allowing(seconds: float, title: str = "Proving") -> Iterator[Allowance]:
     """Prices are roughly the seconds of one core in 2026."""
-    with tqdm(desc="Proving", unit=" steps", delay=2, leave=False, disable=None) as progress:
+    with tqdm(desc=title, unit=" steps", delay=2, leave=False, disable=None) as progress:
         token = _allowance.set(allowance := Allowance(seconds, progress))
         try:
             yield allowance

@@ -13,9 +13,10 @@ import pandas as pd
 from tqdm import tqdm
 
 from ..epidemic.claims.boundary_sampling import beside_turn
-from ..epidemic.claims.draw import Draw, Outcome, solve_together
+from ..epidemic.claims.draw import Draw, solve_together
 from ..epidemic.claims.equilibrium import claimed_polynomial
 from ..epidemic.claims.sampling import examples
+from ..epidemic.claims.verdict import Outcome
 from ..epidemic.critical import transmission
 from ..epidemic.split import split
 from ..model.errors import ModelError, suggest

@@ -83,7 +83,8 @@ class Proven:
         """The gaps, joined wherever no special point is between them and their counts agree; and what is undecided."""
         low, values = self.problem.lower[-1], {point.u[-1] for point in self.points}
         spans: list[tuple[float, float, Gap | None]] = [(float(gap.low), float(gap.high), gap) for gap in self.gaps]
-        spans = sorted(spans + [(a, b, None) for a, b in self.undecided if a < b], key=lambda span: span[0])
+        spans += [(a, b, None) for a, b in self.undecided if b > low and a < self.problem.upper[-1]]
+        spans.sort(key=lambda span: span[:2])
         for (_, first, before), (last, _, after) in pairwise(spans):
             alike = before and after and _counts(before) == _counts(after)
             if not alike or any(first <= value <= last for value in values):

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from flint import fmpq
 from test_proven_diagrams import KNOWN, counts, prove, verdict
 
 import pydstool_epi as epi
@@ -151,3 +152,16 @@ def test_a_chain_of_equal_rates_is_hyperbolic_and_a_centre_is_not():
 def test_a_range_without_any_equilibrium(rate):
     d = prove({"x": rate}, bounds={"x": [-3, 3]})
     assert d.proven and counts(d) == [(0, 0)]
+
+
+def test_a_single_undecided_value_is_not_passed_over(monkeypatch):
+    found = enclosed.enclosed_diagram
+
+    def with_a_doubt(*given):
+        diagram, region = found(*given)
+        (gap,) = diagram.gaps
+        halves = [gap._replace(high=fmpq(0), value=fmpq(-1, 2)), gap._replace(low=fmpq(0), value=fmpq(1, 2))]
+        return diagram._replace(gaps=halves, undecided=((0.0, 0.0),)), region
+
+    monkeypatch.setattr(enclosed, "enclosed_diagram", with_a_doubt)
+    assert list(prove({"x": "(1 - x)*exp(a)"}, bounds={"x": [0, 2]}).proof["proven"]) == [True, False, True]

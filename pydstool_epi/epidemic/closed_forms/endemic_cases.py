@@ -78,7 +78,8 @@ class Elimination:
         self.failures: list[str] = []
 
     def _masked(self, formula: sympy.Expr) -> sympy.Expr:
-        rational = formula.is_Add or formula.is_Mul or (formula.is_Pow and formula.exp.is_Integer)
+        square = formula.is_Pow and formula.exp.is_even and formula.base.is_Add  # multiplied out, it hides its sign
+        rational = formula.is_Add or formula.is_Mul or (formula.is_Pow and formula.exp.is_Integer and not square)
         if formula.is_Rational or formula in self.states:
             return formula
         if not (rational or formula.has(*self.states)):
@@ -91,7 +92,7 @@ class Elimination:
 
     def cases(self) -> Iterator[EndemicCase]:
         """The reasons why some could not be derived are added to `failures`."""
-        with allowing(PRICE):
+        with allowing(PRICE, "Eliminating"):
             pieces = list(systems(self.model, self.ranges))
             for system in pieces:
                 with_forces(system, {})  # a model with too many is declined at once
@@ -108,13 +109,13 @@ class Elimination:
 
     def _on_face(self, system: System, face: Face) -> list[EndemicCase]:
         """By the first unknown whose positive roots are just the endemic states, or else by the simplest."""
-        with allowing(PRICE):
+        with allowing(PRICE, "Eliminating"):
             rates, forces = with_forces(system, face)
             first = first_case(system, face, rates, forces)
         outcomes, trouble = [], Undecided("no infected state is present")
         for unknown in self._unknowns(system, face, forces)[:CHOICES]:
             try:
-                with allowing(PRICE):
+                with allowing(PRICE, "Eliminating"):
                     definition = first.equations[system.n + list(forces).index(unknown)] if unknown in forces else None
                     cases = in_one_unknown(first, unknown, range(system.n, system.width), definition)
                     found = [EndemicCase(system, face, forces, unknown, case) for case in cases]

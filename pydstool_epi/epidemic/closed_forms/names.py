@@ -16,6 +16,7 @@ from .shorten import product
 from .typeset import symbols_of
 
 DIGITS = 50  # a formula's own rounding errors must not count against it
+RESULTS = "R0", "Ri", "a", "b"  # these head lines of their own, whatever the model means by them
 
 Point = Mapping[sympy.Symbol, sympy.Expr]
 NO_VALUES: Point = {}
@@ -72,7 +73,7 @@ class Names:
         """The name that it has already, or that of the model's own definition, or else the letter with a number."""
         if known := next((symbol for symbol, meaning in self.meanings.items() if meaning == formula), None):
             return known
-        own = (name for name, value in self.model.definitions.items() if value == formula)
+        own = (name for name, value in self.model.definitions.items() if value == formula and name not in RESULTS)
         if (text := next(own, None)) and sympy.Symbol(text) not in self.meanings:
             self.taken.remove(text)
             return self.name(formula, text, self.latex.pop(sympy.Symbol(text)))

@@ -67,10 +67,10 @@ def fitted(names: Names, lines: list[Line]) -> list[Line]:
     used, uses = _used(names, lines, own)
     lines = [defining(names, symbol) for symbol in names.meanings if symbol in used] + lines
     known: dict[sympy.Basic, sympy.Symbol] = {}
-    done: dict[tuple[str, sympy.Basic], Line] = {}
+    done: dict[str | Line, Line] = {}
 
     def add(line: Line) -> None:
-        done.setdefault((line.text, line.formula), line)
+        done.setdefault(line if line.text == "0" else line.text, line)  # a name may have been needed before its turn
 
     def size(part: sympy.Basic) -> float:
         return width(part, names.latex)
