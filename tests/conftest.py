@@ -14,5 +14,5 @@ def empty_folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def intervals_alone(monkeypatch):
-    """`equilibria` without the algebra, which would otherwise answer first."""
+    """`equilibria` without the algebra, which would take up what intervals leave open."""
     monkeypatch.setattr("pydstool_epi.api.equilibria.EXACT", 0)

@@ -37,7 +37,9 @@ def _shared(system: System, force: Ratio, terms: list[list[Ratio]]) -> Ratio:
     """Without the parameters that only some of its uses have, as beta*I is for sigma*beta*I."""
 
     def uses(force: Ratio) -> int:
-        return sum(len(_multiple(term, force)) for own in terms for term in own)
+        """How often it multiplies a state."""
+        multiples = (_multiple(term, force) for own in terms for term in own)
+        return sum(any(powers[: system.n]) for multiple in multiples for powers in multiple.monoms())
 
     for k in range(system.n, system.width):
         if not force.top.subs({k: 0}):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..algebra.effort import Undecided, allowing
 from ..model.names import heading
+from ..model.record import Model
 from ..proofs.equilibria.census import Census, census
 from ..proofs.equilibria.isolation import Isolated, isolated
 from ..proofs.equilibria.region import Bounds, with_bounds
@@ -15,11 +16,12 @@ from ..proofs.exact.equilibria import exact_census
 from ..proofs.intervals.program import middle
 from .model import load
 
-EXACT = 2.0  # the price, roughly in seconds, up to which the algebra is tried
+FIRST = 5000  # boxes, before the algebra is tried
+EXACT = 5.0  # the price, roughly in seconds, up to which it is
 
 
 def equilibria(model: Any, *, bounds: Bounds | None = None) -> pd.DataFrame:
-    """All the equilibria of a model, by exact algebra if that is quick, and else by interval arithmetic.
+    """All the equilibria of a model, by interval arithmetic, or by exact algebra where that decides more or sooner.
 
     Parameters
     ----------
@@ -41,9 +43,17 @@ def equilibria(model: Any, *, bounds: Bounds | None = None) -> pd.DataFrame:
         If the model or a bound is faulty, or the equilibria cannot be isolated.
     """
     reduced = isolated(with_bounds(load(model), bounds))
-    with suppress(Undecided), allowing(EXACT):
-        return table_of(exact_census(reduced.model), reduced)
-    return table_of(census(reduced.model), reduced)
+    return table_of(_best_census(reduced.model), reduced)
+
+
+def _best_census(model: Model) -> Census:
+    """Intervals are the quicker on most models, and by far the slower on some."""
+    found = census(model, FIRST)
+    counted = all(root.unstable is not None for root in found.roots.proven)
+    if found.roots.undecided.size or found.region.guessed.any() or not counted:
+        with suppress(Undecided), allowing(EXACT):
+            return exact_census(model)
+    return census(model) if found.roots.exhausted else found
 
 
 def table_of(found: Census, reduced: Isolated) -> pd.DataFrame:

@@ -180,6 +180,12 @@ def test_too_many_forces_are_declined_at_once():
     assert d.complete and verdict(d).startswith("Not proven: it has more than 6 forces")
 
 
+@pytest.mark.parametrize("alpha", [0.01, 0.05])
+def test_the_command_proves_the_two_patches_unasked(alpha):
+    result = CliRunner().invoke(main, f"diagram two_patch_sivs --vary beta=0.48:0.54 --set alpha={alpha}")
+    assert "Proven for" in result.stderr
+
+
 def test_two_ranges_are_refused():
     with pytest.raises(epi.ModelError, match="a proof takes one range"):
         epi.diagram("sivs", {"beta": (0.1, 1), "phi": (1, 2)}, prove=True)

@@ -15,9 +15,11 @@ CASES = json.loads((Path(__file__).parents[1] / "reference" / "cases.json").read
 
 
 @pytest.fixture(params=["algebra", "intervals"], autouse=True)
-def method(request):
+def method(request, monkeypatch):
     if request.param == "intervals":
         request.getfixturevalue("intervals_alone")
+    else:
+        monkeypatch.setattr("pydstool_epi.api.equilibria.FIRST", 0)
     return request.param
 
 
