@@ -93,9 +93,9 @@ class Proven:
 
     def _compare_points(self, diagram: Diagram) -> Iterator[tuple[float, bool, str]]:
         kinds, table = diagram.points[diagram.column("kind")], diagram.points
-        listed = [point for point in map(Point, kinds, self._rows(table)) if self._covers(point.u)]
+        listed = list(map(Point, kinds, self._rows(table)))
         for kind, u, _ in listed:
-            if not any(kind == other.kind and self._same(u, *other[1:]) for other in self.points):
+            if self._covers(u) and not any(kind == other.kind and self._same(u, *other[1:]) for other in self.points):
                 false = not any(self._apart(u, *other[1:]).max() < RESOLVED for other in self.points)
                 yield u[-1], false, f"{self.method} does not confirm the {kind} at {self.problem.describe(u)}."
         for kind, u, radii in self.points:

@@ -165,3 +165,23 @@ def test_a_single_undecided_value_is_not_passed_over(monkeypatch):
 
     monkeypatch.setattr(enclosed, "enclosed_diagram", with_a_doubt)
     assert list(prove({"x": "(1 - x)*exp(a)"}, bounds={"x": [0, 2]}).proof["proven"]) == [True, False, True]
+
+
+def test_a_branch_point_near_0_leaves_no_sliver_beside_it():
+    growth = "-34/7*a*y + 9/7*x^2 + 3/7*y - 16/7*a*x + 13/7*x*y + a/9"
+    other = "16/7*exp(x/2) + 26/7*(y + 1)^1.3 - 36/7*x - 15/7*x^2 - 27/7*abs(x - y) - y/3"
+    d = prove({"x": f"x*({growth})", "y": other}, (-2, 2), bounds={"x": [0, 3], "y": [-1, 4]})
+    assert d.complete and d.proof.query("high < 1")["proven"].all()
+
+
+def test_a_point_beside_an_undecided_value_is_not_called_missing(monkeypatch):
+    found = enclosed.enclosed_diagram
+
+    def with_a_doubt(*given):
+        diagram, region = found(*given)
+        place = float(diagram.points[0].u[-1].upper())
+        return diagram._replace(undecided=((place, place + 1e-12),)), region
+
+    monkeypatch.setattr(enclosed, "enclosed_diagram", with_a_doubt)
+    d = prove({"x": "(a - 0.3 - x^2)*exp(x)"}, bounds={"x": [-2, 2]})
+    assert d.complete and not d.proven

@@ -51,10 +51,10 @@ class Search(Parts):
             left.append(batch[:, :, ~cuttable])
             pending = np.concatenate([pending, halves(batch[:, :, cuttable], axes[cuttable], CUT)], axis=2)
             if pending.shape[2] and (self._widths(batch)[-1] < FINE_VALUE).any():
-                found = [(group, self._is_finished(group)) for group in groups_of(pending)]
+                found = [(group, self._is_finished(group)) for group in self._groups(pending)]
                 left += [group for group, fine in found if fine]
                 pending = np.concatenate([pending[:, :, :0], *(group for group, fine in found if not fine)], axis=2)
-        return groups_of(np.concatenate(left, axis=2))
+        return self._groups(np.concatenate(left, axis=2))
 
     def lift(self, parts: Boxes) -> np.ndarray:
         """Around a branch point, parts get far smaller than any share of the region."""
@@ -90,6 +90,13 @@ class Search(Parts):
         axes = np.where(lagging, shares[:-1].argmax(axis=0), axes)
         return parts, np.where(widths[axes, np.arange(len(axes))] > 1, axes, widths.argmax(axis=0))
 
+    def _groups(self, parts: Boxes) -> list[Boxes]:
+        """Those whose ranges of the parameter overlap, or nearly do."""
+        parts = parts[:, :, np.argsort(parts[0, -1])]
+        starts, ends = parts[0, -1, 1:], np.maximum.accumulate(parts[1, -1])[:-1]
+        breaks = np.flatnonzero(starts - ends > NEAR * (abs(ends) + self.floor[-1])) + 1
+        return np.split(parts, breaks, axis=2) if parts.shape[2] else []
+
     def _widths(self, parts: Boxes) -> np.ndarray:
         return (parts[1] - parts[0]) / (abs(parts).max(axis=0) + self.floor)
 
@@ -106,11 +113,3 @@ def _within(parts: Boxes, cover: Boxes, tree: Tree) -> Boxes:
 
 def hull_of(parts: Boxes) -> Boxes:
     return np.stack([parts[0].min(axis=1), parts[1].max(axis=1)])[:, :, None]
-
-
-def groups_of(parts: Boxes) -> list[Boxes]:
-    """Those whose ranges of the parameter overlap, or nearly do."""
-    parts = parts[:, :, np.argsort(parts[0, -1])]
-    starts, ends = parts[0, -1, 1:], np.maximum.accumulate(parts[1, -1])[:-1]
-    breaks = np.flatnonzero(starts - ends > NEAR * abs(ends)) + 1
-    return np.split(parts, breaks, axis=2) if parts.shape[2] else []
