@@ -66,9 +66,8 @@ class Component:
         first, second, *_ = self.equations
         sides = list(map(self.on_plane, self.system.kinks)) if self.on_kink else []
         for point in self.zeros(second):
-            if all(point.sign(side.top) * point.sign(side.bottom) >= 0 for side in sides) and point.lies_on(
-                first, second
-            ):
+            within = all(point.sign(side.top) * point.sign(side.bottom) >= 0 for side in sides)
+            if within and point.lies_on(first, second):
                 yield point
 
     def on_plane(self, ratio: Ratio) -> Ratio:

@@ -52,7 +52,7 @@ def _best_census(model: Model) -> Census:
     counted = all(root.unstable is not None for root in found.roots.proven)
     if found.roots.undecided.size or found.region.guessed.any() or not counted:
         with suppress(Undecided), allowing(EXACT):
-            return exact_census(model)
+            return exact_census(model, found.field, found.region)
     return census(model) if found.roots.exhausted else found
 
 

@@ -191,9 +191,10 @@ def by_intervals(model):
 
 
 def by_algebra_first(model):
+    found = by_intervals(model)
     with suppress(Undecided), allowing(2):
-        return exact_census(model)
-    return by_intervals(model)
+        return exact_census(model, found.field, found.region)
+    return found
 
 
 @pytest.mark.parametrize("method", [by_intervals, by_algebra_first])

@@ -84,8 +84,10 @@ def judge_roots(model: Model, place: str) -> Verdict:
             )
         if error > AGREE:
             raise Undecided(TOO_CLOSE)
-    for root in roots:
-        if not (_among(root, values) or _among(root, unknown_at(_real_equilibria(model)))):
+    spare = [root for root in roots if not _among(root, values)]
+    signed = unknown_at(_real_equilibria(model)) if spare else []
+    for root in spare:
+        if not _among(root, signed):
             return Verdict(
                 Outcome.CONTRADICTS, f"{place}the claim has the root {name} = {root:.10g}, but no equilibrium has"
             )

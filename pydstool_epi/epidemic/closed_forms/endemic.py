@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import starmap
 from math import prod
 from typing import NamedTuple
 
@@ -21,7 +20,7 @@ from .endemic_cases import Elimination, EndemicCase
 from .fractions import Fractions
 from .healthy import Healthy
 from .names import Names, value_at
-from .page import Line, Page, laid_out
+from .page import Line, Page, defining, laid_out
 from .r0 import for_page, strain_numbers
 from .shorten import factored, nodes, product, short, sums_in
 
@@ -143,7 +142,13 @@ class Derived:
         values = {k: self._formula(value) for k, value in case.values.items()}
         lines, rule = self._equation(terms)
         page = laid_out(
-            self.names, [*self._definitions(), *lines, *starmap(self._line, roots.items()), *self._states(values)]
+            self.names,
+            [
+                *self._definitions(),
+                *lines,
+                *(defining(self.names, *root) for root in roots.items()),
+                *self._states(values),
+            ],
         )
         states = {self.generators[k].name: written(values[k]) for k in range(case.system.n)}
         return EndemicEquation(
@@ -162,12 +167,9 @@ class Derived:
             c, b, a = (self._formula(Ratio.of(term * self._sign(Ratio.of(terms[2])))) for term in terms)
             yield self.generators[k], (sympy.sqrt(b**2 - product([4, a, c])) - b) / product([2, a])
 
-    def _line(self, symbol: sympy.Symbol, formula: sympy.Expr) -> Line:
-        return Line(symbol.name, self.names.latex[symbol], formula)
-
     def _definitions(self) -> Iterator[Line]:
         if (k := self.case.unknown) in self.forces:
-            yield self._line(self.generators[k], self.forces[k])
+            yield defining(self.names, self.generators[k], self.forces[k])
 
     def _equation(self, terms: dict[int, sympy.Expr]) -> tuple[list[Line], str]:
         """Its lines, and what Descartes' rule says of it."""
@@ -181,13 +183,13 @@ class Derived:
         )
         if self.multiple:
             names.latex[number] = rf"\mathcal{{R}}_{number.name[1]}"
-            lines.append(self._line(number, self.source.numbers[self.multiple.number]))
+            lines.append(defining(self.names, number, self.source.numbers[self.multiple.number]))
             terms = terms | {0: product([self._formula(self.multiple.factor), 1 - number**self.multiple.order])}
             signs[0], truths[0] = self._sign(self.multiple.factor), number < 1
         last = sympy.Symbol(unknown.name, commutative=False)  # and so is printed after its coefficient
         names.latex[last] = names.latex[unknown]
         lines.append(Line("0", "0", sympy.Add(*(symbols[k] * last**k for k in terms))))
-        lines += [self._line(symbols[k], terms[k]) for k in reversed(terms)]
+        lines += [defining(self.names, symbols[k], terms[k]) for k in reversed(terms)]
         for k in (k for k in reversed(terms) if signs[k]):
             side = "> 0" if signs[k] > 0 else "< 0"
             lines.append(Line(f"{symbols[k]} {side}", f"{names.latex[symbols[k]]} {side}", truths[k]))
@@ -200,7 +202,7 @@ class Derived:
         lines = []
         for k in (*case.face, *stepwise):
             forms = [values[k], *([self._formula(stepwise[k])] if k in stepwise and nodes(values[k]) > PLAIN else [])]
-            lines.append((k, self._line(self.generators[k], min(forms, key=nodes))))
+            lines.append((k, defining(self.names, self.generators[k], min(forms, key=nodes))))
         lines += [(0, Line("0", "0", self._formula(margin), "<")) for margin, _ in case.margins]
         needed = set[sympy.Symbol]()
         for k, line in reversed(list(lines)):

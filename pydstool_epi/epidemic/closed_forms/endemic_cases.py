@@ -67,14 +67,13 @@ class Elimination:
         self.model: Model = replace(names.model, equations=equations, parameters=Frozen(), partial=Frozen())
         sums = sympy.Tuple(*rates.values()).atoms(sympy.Add)
         self.shares = [x for x in self.constants if {1 - x, x - 1} & sums and 0 <= x.xreplace(names.present) <= 1]
-        self.ranges = {
-            symbol.name: Interval(fmpq(0), fmpq(1))
-            if part in self.shares
-            else POSITIVE
-            if part.xreplace(names.present) >= 0
-            else Interval(None, fmpq(0))
-            for part, symbol in self.constants.items()
-        }
+
+        def range_of(part: sympy.Expr) -> Interval:
+            if part in self.shares:
+                return Interval(fmpq(0), fmpq(1))
+            return POSITIVE if part.xreplace(names.present) >= 0 else Interval(None, fmpq(0))
+
+        self.ranges = {symbol.name: range_of(part) for part, symbol in self.constants.items()}
         self.failures: list[str] = []
 
     def _masked(self, formula: sympy.Expr) -> sympy.Expr:

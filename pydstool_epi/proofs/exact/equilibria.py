@@ -11,19 +11,18 @@ from ...algebra.plane import BITS
 from ...model.record import Model
 from ..equilibria.census import Census, in_order
 from ..equilibria.inertia import unstable_count
-from ..equilibria.region import region_of
+from ..equilibria.region import Region
 from ..equilibria.roots import Root, Roots
 from ..intervals.field import Equations, Field
 from ..intervals.program import hull, meet, nonempty
 from .special import unstable_at
 
 
-def exact_census(model: Model) -> Census:
-    """As `census`, and it raises `Undecided` where that is to be used instead."""
-    field = Field(model)
+def exact_census(model: Model, field: Field, region: Region) -> Census:
+    """As `census`, with the field and the region of that. It raises `Undecided` where the algebra has no answer."""
     if field.uncertain:  # a long float stands for every number that rounds to it
         raise Undecided("a parameter has no exact value")
-    roots, region = exact_roots(model), region_of(model, field)
+    roots = exact_roots(model)
     if any(root.unstable is None for root in roots):  # Routh's table may fail where there is a count
         rates = Equations(field, field.equations)
         slopes = (rates.slopes(root.box[:, :, None])[..., 0] for root in roots)
