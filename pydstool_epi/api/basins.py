@@ -23,6 +23,7 @@ from ..proofs.intervals.program import Program, middle, thin
 from ..simulation.basins import NONE, OUTSIDE, Orbits, spread
 from ..simulation.plane import other_states
 from .equilibria import table_of
+from ..model.forcing import unforced
 from .model import load
 
 if TYPE_CHECKING:
@@ -113,7 +114,7 @@ def basins(
     ModelError
         If the model or the request is faulty.
     """
-    original = load(model)
+    original = unforced(load(model), "basins")
     if isinstance(resolution, bool) or not isinstance(resolution, Integral) or not 2 <= resolution <= MOST_RESOLUTION:
         raise ModelError(f"resolution: {resolution!r} is not a whole number from 2 to {MOST_RESOLUTION}. Try 200.")
     reduced = isolated(original)

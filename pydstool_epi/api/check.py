@@ -23,6 +23,7 @@ from ..model.errors import ModelError, suggest
 from ..model.record import Frozen, Model
 from ..model.registry import bundled
 from . import strategies
+from ..model.forcing import unforced
 from .model import load
 
 # With a claim `backward`, these shares of the draws go near its boundary, and near a = 0.
@@ -57,7 +58,7 @@ def check(model: Any, *, draws: int = 500, seed: int = 0, claims: Iterable[str] 
     ModelError
         If the model has no claims, or lacks what they need.
     """
-    source, model = model, load(model)
+    source, model = model, unforced(load(model), "check")
     if not isinstance(source, str | os.PathLike):
         source = model.name if _is_bundled(model) else None
     return check_model(model, None if source is None else [os.fspath(source)], draws, seed, claims)

@@ -14,9 +14,12 @@ from ..epidemic.branches import NO_EQUILIBRIUM, findings, with_disease_free
 from ..epidemic.ensemble import Ensemble
 from ..epidemic.r0_axis import parameter_ranges, within_r0
 from ..model.errors import ModelError
+from ..model.forcing import unforced
 from ..model.record import Model, interval, parameter_name
 from .diagram_result import Diagram
 from .model import load
+
+MAX_MULTIPLE, MOST_MULTIPLE = 4, 32
 
 
 def diagram(
@@ -26,6 +29,8 @@ def diagram(
     max_branches: int | None = None,
     audit: bool = False,
     prove: bool = False,
+    cycles: bool = False,
+    max_multiple: int = MAX_MULTIPLE,
 ) -> Diagram:
     """The bifurcation diagram of a model.
 
@@ -44,22 +49,42 @@ def diagram(
     prove
         With one range, show by exact algebra or interval arithmetic that there are no other
         points or equilibria. See `Diagram.proven`.
+    cycles
+        Follow the periodic orbits too. A forced model has no equilibria, and always gets them.
+    max_multiple
+        The longest orbits to follow, in multiples of the basic period or of that of the forcing.
 
     Raises
     ------
     ModelError
         If the model or a range is faulty. Numerical trouble raises nothing: see `Diagram.complete`.
     """
-    return make_diagram(load(model), ranges, max_branches, audit, bool(prove))
+    return make_diagram(load(model), ranges, max_branches, audit, bool(prove), bool(cycles), max_multiple)
 
 
-def make_diagram(model: Model, ranges: Any, max_branches: int | None, audit: bool, prove: bool | None) -> Diagram:
+def make_diagram(
+    model: Model,
+    ranges: Any,
+    max_branches: int | None,
+    audit: bool,
+    prove: bool | None,
+    cycles: bool = False,
+    max_multiple: int = MAX_MULTIPLE,
+) -> Diagram:
     """If `prove` is None, the diagram is proven only if that is quick."""
     asked = checked_ranges(model, ranges)
     if max_branches is not None and not (isinstance(max_branches, Integral) and max_branches > 0):
         raise ModelError(f"max_branches: {max_branches!r} is not a count. Give a whole number, such as 500.")
     if prove and len(asked) == 2:
         raise ModelError("a proof takes one range. Prove a diagram at each value of the other parameter that matters.")
+    if isinstance(max_multiple, bool) or not (isinstance(max_multiple, Integral) and 0 < max_multiple <= MOST_MULTIPLE):
+        raise ModelError(f"max_multiple: {max_multiple!r} cannot be. Give a whole number from 1 to {MOST_MULTIPLE}.")
+    if model.period is not None:
+        from .forced import forced_diagram
+
+        return forced_diagram(
+            unforced(model, "a proof or an audit") if prove or audit else model, asked, int(max_multiple)
+        )
     ensemble, found, census = explore_diagram(model, asked, max_branches)
     result = Diagram(found, asked, ensemble, census)
     if len(asked) == 1 and (audit or prove is not False):
@@ -70,6 +95,10 @@ def make_diagram(model: Model, ranges: Any, max_branches: int | None, audit: boo
         from .audit import audit as doubts_of
 
         result._findings.doubts.extend(doubts_of(result))
+    if cycles:
+        from ..epidemic.cycles import free_cycles
+
+        result._add_cycles(free_cycles(ensemble, result._findings, int(max_multiple)))
     return result
 
 

@@ -14,9 +14,10 @@ from ..continuation.codim2.slices import count_at
 from ..continuation.found import Findings
 from ..engine.arrays import GOLDEN
 from ..epidemic.critical import critical_value
-from ..epidemic.ensemble import Ensemble
+from ..epidemic.ensemble import Reproducing
 from ..epidemic.notices import notices
 from ..model.errors import ModelError, suggest
+from ..model.forcing import unforced
 from ..model.record import number
 from .diagram_tables import Tables
 
@@ -24,7 +25,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from ..continuation.periodic.family import Families
+    from .cycle_tables import CycleTables
+
 APART = 1e-12  # of the range. Mirror images differ by rounding only, and have no stretch between them.
+HINT = "Periodic orbits are born at a Hopf point. To follow them, add cycles=True, or --cycles."
 
 
 class Stretch(NamedTuple):
@@ -52,32 +57,81 @@ class Diagram:
     parameters : tuple of str
         The parameters that were varied. In place of R0, this has the transmission parameter.
     points : DataFrame
-        A row per special point.
+        A row per special point. With cycles, it has theirs too, with the largest value of each state on the orbit.
     """
 
     def __init__(
-        self, findings: Findings, ranges: dict[str, tuple[float, float]], ensemble: Ensemble, census: Census | None
+        self, findings: Findings, ranges: dict[str, tuple[float, float]], ensemble: Reproducing, census: Census | None
     ) -> None:
         self._findings, self._reduction, self._census = findings, ensemble.reduction, census
         self._tables = Tables(findings.problem, findings.branches, ensemble)
         self.model, self.ranges, self.parameters = ensemble.model, ranges, findings.problem.free
-        self.points = self._tables.points()
+        self.points = self._equilibrium_points = self._tables.points()
+        self._cycles: CycleTables | None = None
         self._proof = Proof([], "")
+
+    def _add_cycles(self, families: "Families") -> None:
+        from .cycle_tables import CycleTables
+
+        self._cycles = CycleTables(families, self._tables, self.ranges)
+        self.points = self._cycles.with_points(self.points)
+        for name in ("branches", "ends", "notices"):
+            vars(self).pop(name, None)
 
     @cached_property
     def branches(self) -> pd.DataFrame:
-        """A row per computed point, in order along each branch."""
-        return self._tables.rows()
+        """A row per computed point, in order along each branch. With two ranges, the curves of cycles are among them."""
+        rows = self._tables.rows()
+        return self._cycles.with_curves(rows) if self._cycles and len(self.ranges) == 2 else rows
 
     @cached_property
     def ends(self) -> pd.DataFrame:
         """Two rows per branch: its first and its last point, and the `reason` why it ends there."""
-        return self._tables.ends()
+        return self._cycles.with_ends(self._tables.ends()) if self._cycles else self._tables.ends()
+
+    @property
+    def has_cycles(self) -> bool:
+        """Whether periodic orbits were sought."""
+        return self._cycles is not None
+
+    @cached_property
+    def cycles(self) -> pd.DataFrame:
+        """A row per computed periodic orbit, in order along each family. With two ranges, those of bifurcations."""
+        return self._with_cycles("cycles").rows()
+
+    def cycles_at(self, values: Mapping[str, Any]) -> pd.DataFrame:
+        """Each periodic orbit at a value, or at any of a list of values, of a varied parameter or of R0.
+
+        The orbits are solved for, and not interpolated. They have the columns of `cycles`, less `label`.
+        """
+        return self._with_cycles("cycles_at").crossings(*self._levels("cycles_at", values))
+
+    def orbit(self, which: Any) -> pd.DataFrame:
+        """One period of an orbit: `t` and the states.
+
+        `which` is a label such as "LPC1", or a row of `points`, `cycles` or `cycles_at`.
+        """
+        return self._with_cycles("orbit").course(which)
+
+    def multipliers(self, which: Any) -> pd.DataFrame:
+        """The Floquet multipliers of an `orbit`, largest first and without the trivial one.
+
+        Beside the complex `multiplier` stands `log`, the natural logarithm of its size, which cannot underflow.
+        """
+        return self._with_cycles("multipliers").multipliers(which)
+
+    def _with_cycles(self, verb: str) -> "CycleTables":
+        if self._cycles is None:
+            raise ModelError(f"{verb}: this diagram has only equilibria. Make it with cycles=True, or --cycles.")
+        return self._cycles
+
+    def _doubts(self) -> list[str]:
+        return self._findings.all_doubts() + (self._cycles.families.all_doubts() if self._cycles else [])
 
     @property
     def complete(self) -> bool:
         """False if something was cut short, or a check of the result failed. `notices` then says where and why."""
-        return not self._findings.all_doubts()
+        return not self._doubts()
 
     @property
     def proven(self) -> bool:
@@ -92,7 +146,7 @@ class Diagram:
         `attrs["enclosures"]` has two ends around each proven special point, and its kind.
         """
         stretches = self._proof.stretches
-        if not stretches and self._census is None:
+        if not stretches and len(self.ranges) == 1 and self.model.period is None:
             stretches = self._traced_stretches(*self._findings.problem.ranges[self.parameters[0]])
         table = pd.DataFrame(stretches, columns=Stretch._fields).astype(Stretch.__annotations__)
         table.attrs["enclosures"] = self._proof.enclosures
@@ -101,7 +155,10 @@ class Diagram:
     def _traced_stretches(self, low: float, high: float) -> list[Stretch]:
         """Those of a part of the range, with the numbers of the branches."""
         ((name, ends),) = self._findings.problem.ranges.items()
-        marks, near = np.unique(np.r_[self.points[name], self.ends[name]]), APART * (ends[1] - ends[0])
+        marks, near = (
+            np.unique(np.r_[self._equilibrium_points[name], self._tables.ends()[name]]),
+            APART * (ends[1] - ends[0]),
+        )
         marks = marks[(low + near < marks) & (marks < high - near)]
         marks = np.r_[low, marks[np.diff(marks, prepend=low) > near], high]
         return [Stretch(a, b, *self.count({name: a + GOLDEN * (b - a)}), False) for a, b in pairwise(marks)]
@@ -110,21 +167,23 @@ class Diagram:
     def region(self) -> dict[str, tuple[float, float]]:
         """The box of states in which branches were sought. They are followed beyond it."""
         return {
-            name: tuple(ends) for name, ends in zip(self.model.states, self._findings.region.T.tolist(), strict=True)
+            name: tuple(ends) for name, ends in zip(self.model.states, self._findings.region.T.tolist(), strict=False)
         }
 
     @cached_property
     def notices(self) -> tuple[str, ...]:
         """What a reader of the diagram should know, a sentence or two each."""
-        found = notices(self._findings, self._reduction, self._tables.r0_trouble, self.region)
-        doubts = (f"Incomplete: {doubt}" for doubt in self._findings.all_doubts())
-        return *found, *filter(None, [self._proof.notice]), *doubts
+        found = notices(self.model, self._findings, self._reduction, self._tables.r0_trouble, self.region)
+        hopf = [HINT] if (self.points[self.column("kind")] == "H").any() else []
+        doubts = (f"Incomplete: {doubt}" for doubt in self._doubts())
+        return *found, *(self._cycles.notices() if self._cycles else hopf), *filter(None, [self._proof.notice]), *doubts
 
     def count(self, values: Mapping[str, float]) -> tuple[int, int]:
         """How many equilibria there are at a value of each range, and how many of them are stable.
 
         With two ranges, these are the numbers by which the plot is shaded, as in ``d.count({"b": 0.1, "d": 0.02})``.
         """
+        unforced(self.model, "count")
         if not hasattr(values, "keys") or set(values) not in (set(self.ranges), set(self.parameters)):
             example = {name: round((low + high) / 2, 10) for name, (low, high) in self.ranges.items()}
             raise ModelError(f"count takes a value for {' and '.join(self.ranges)}, as in {example}.")
@@ -160,15 +219,20 @@ class Diagram:
 
         The points are solved for, and not interpolated. They have the columns of `branches`, less `label`.
         """
+        if len(self.ranges) == 1 and self.model.period is not None:
+            raise ModelError(f"at: {self.model.name} is forced periodically, and has no equilibria. Use cycles_at.")
+        rows = self._tables.crossings(*(asked := self._levels("at", values)))
+        return self._cycles.with_curves(rows, *asked) if self._cycles and len(self.ranges) == 2 else rows
+
+    def _levels(self, verb: str, values: Mapping[str, Any]) -> tuple[str, list[float]]:
         if not hasattr(values, "items") or len(values) != 1:
-            raise ModelError(f"at takes one name with its value or values, as in {{{self.parameters[0]!r}: 0.3}}.")
+            raise ModelError(f"{verb} takes one name with its value or values, as in {{{self.parameters[0]!r}: 0.3}}.")
         ((name, wanted),) = values.items()
         names = [*self.parameters, *([self.column("R0")] if self.model.infected else [])]
         if name not in names:
-            raise ModelError(f"at: this diagram does not vary {name!r}. {suggest(name, names)}")
+            raise ModelError(f"{verb}: this diagram does not vary {name!r}. {suggest(name, names)}")
         listed = wanted if np.ndim(wanted) else [np.asarray(wanted).item()]
-        levels = [_inside(f"at: {name}", value, self.ranges.get(name, (-np.inf, np.inf))) for value in listed]
-        return self._tables.crossings(name, levels)
+        return name, [_inside(f"{verb}: {name}", value, self.ranges.get(name, (-np.inf, np.inf))) for value in listed]
 
     def plot(self, x: str | None = None, y: str | None = None, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the diagram, and return the matplotlib figure.
@@ -177,7 +241,7 @@ class Diagram:
         ----------
         x, y
             What the axes show: a varied parameter, R0 or a state. By default, the names of the ranges, and with one
-            range an infected state.
+            range an infected state. Of cycles, a state shows its extremes, and "period" may be an axis too.
         ax
             The axes to draw on. By default, those of a new pyplot figure.
         """
@@ -185,11 +249,18 @@ class Diagram:
 
         return plot(self, self._shade_at, x, y, ax)
 
+    def plot_orbit(self, which: Any, x: str | None = None, y: str | None = None) -> "Figure":
+        """Draw an `orbit`: the state `y` over time, and against the state `x`. By default, `y` is an infected one."""
+        from ..report.orbit import plot_orbit
+
+        return plot_orbit(self.model, self.orbit(which), x, y)
+
     def save(
         self, folder: str | os.PathLike[str], *, format: str = "png", x: str | None = None, y: str | None = None
     ) -> None:
         """Write points.csv, branches.csv, diagram.json and the picture into a folder, which is made if need be.
 
+        With cycles there are also cycles.csv, and orbits.csv with the time course at each of their special points.
         The picture is diagram.png, or with `format` diagram.svg or diagram.pdf. `x` and `y` are as in `plot`.
         If this fails, earlier files stay whole.
         """

@@ -13,8 +13,7 @@ from ..continuation.segment import Branch, Segment
 from ..engine.arrays import GOLDEN, Array
 from ..engine.curve import Kind
 from ..engine.locate import SAME
-from ..epidemic.ensemble import Ensemble
-from ..epidemic.reproduction import r0
+from ..epidemic.ensemble import Reproducing
 from ..model.errors import ModelError
 from ..model.names import heading
 from .frames import frame, text
@@ -24,7 +23,7 @@ AT_POINT = 1e-12  # and so are those of other stability, if their parameter is t
 
 
 class Tables:
-    def __init__(self, problem: Problem, branches: list[Branch], ensemble: Ensemble) -> None:
+    def __init__(self, problem: Problem, branches: list[Branch], ensemble: Reproducing) -> None:
         self.problem, self.branches, self.ensemble, self.width = problem, branches, ensemble, problem.width
         self.model, self.counters, self.r0_trouble = ensemble.model, ensemble.reduction.counters, ""
         self._listed = listed(Points.of(problem, (segment for _, segment in self.segments())), problem.n)
@@ -36,15 +35,15 @@ class Tables:
         return ((number, segment) for number, branch in enumerate(self.branches, 1) for segment in branch)
 
     def r0(self, u: Array) -> Array:
-        return self._reproduction(u)[self.heading("R0")]
+        return self.reproduction(u)[self.heading("R0")]
 
-    def _reproduction(self, u: Array) -> dict[str, Array]:
+    def reproduction(self, u: Array) -> dict[str, Array]:
         """The column of R0, and one for each strain if there are several."""
         if self.model.infected and not self.r0_trouble:
             try:
                 values, strains = self.ensemble.numbers(*self._with_middle(u))
                 if np.isnan(values).all():
-                    r0(self.model)  # raises if the fault is the model's, and not that of these values
+                    self.ensemble.explain()  # raises if the fault is the model's, and not that of these values
                 return {self.heading("R0"): values[1:], **{f"R0[{name}]": each[1:] for name, each in strains.items()}}
             except ModelError as error:
                 self.r0_trouble = f"R0 is left out: {error}"
@@ -56,7 +55,7 @@ class Tables:
         middle = self.problem.lower[free] + GOLDEN * self.problem.size[free]
         return np.zeros(len(u) + 1, int), np.concatenate([middle[None], u[:, free]])
 
-    def _table(self, u: Any, before: dict[str, Any], after: dict[str, Any]) -> pd.DataFrame:
+    def table(self, u: Any, before: dict[str, Any], after: dict[str, Any]) -> pd.DataFrame:
         """A row for each u, with our own columns before and after the parameters, R0 and the states."""
         problem = self.problem
         u = np.clip(np.reshape(u, (-1, self.width)), problem.lower, problem.upper) + 0.0  # no -0
@@ -64,8 +63,8 @@ class Tables:
             {
                 **{self.heading(name): column for name, column in before.items()},
                 **dict(zip(problem.free, u.T[problem.n :], strict=True)),
-                **self._reproduction(u),
-                **dict(zip(problem.model.states, u.T, strict=False)),
+                **self.reproduction(u),
+                **dict(zip(self.model.states, u.T, strict=False)),
                 **dict.fromkeys(self.counters, np.full(len(u), np.nan)),
                 **{self.heading(name): column for name, column in after.items()},
             }
@@ -77,7 +76,7 @@ class Tables:
         details = self._listed.details(self.problem, self.problem.values[None])
         details["type"] = text([entry or None for entry in details["type"]])
         names = {"label": text(labels), "kind": text(points.kind)}
-        return self._table(points.u, names, {"branch": np.array(numbers, int)[origins], **details})
+        return self.table(points.u, names, {"branch": np.array(numbers, int)[origins], **details})
 
     def rows(self) -> pd.DataFrame:
         """Two segments share a row, but a kink keeps one for each side, as their stability may differ."""
@@ -105,7 +104,7 @@ class Tables:
         if len(self.problem.free) > 1:
             before["kind"] = text(kind)
         counts = np.array(counts, int)
-        return self._table(u, before, {"stable": counts == 0, "unstable": counts, "label": text(label)})
+        return self.table(u, before, {"stable": counts == 0, "unstable": counts, "label": text(label)})
 
     def ends(self) -> pd.DataFrame:
         ends = [
@@ -118,7 +117,7 @@ class Tables:
             "end": text(["first", "last"] * len(self.branches)),
             "reason": text([end.text for _, end in ends]),
         }
-        return self._table([u[: self.width] for u, _ in ends], names, {})
+        return self.table([u[: self.width] for u, _ in ends], names, {})
 
     def _is_special(self, u: Array) -> bool:
         marked = (segment.curve.u[row] for _, segment in self.segments() for row in segment.marks)

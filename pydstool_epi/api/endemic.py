@@ -9,6 +9,7 @@ from ..epidemic.closed_forms.endemic_cases import Elimination
 from ..epidemic.closed_forms.endemic_check import doubts_of
 from ..epidemic.reduction import reduction
 from ..model.errors import ModelError
+from ..model.forcing import unforced
 from .model import load
 
 
@@ -25,7 +26,7 @@ def endemic_equation(model: Any) -> EndemicEquation:
     ModelError
         If the equations are not algebraic in the states, or the polynomial would be too large.
     """
-    model = load(model)
+    model = unforced(load(model), "endemic_equation")
     if not model.infected:
         raise ModelError(f'{model.name} names no infected states. Add a line like infected = ["I"] at the top.')
     reduced = reduction(model)

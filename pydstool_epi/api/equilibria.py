@@ -14,6 +14,7 @@ from ..proofs.equilibria.isolation import Isolated, isolated
 from ..proofs.equilibria.region import Bounds, with_bounds
 from ..proofs.exact.equilibria import exact_census
 from ..proofs.intervals.program import middle
+from ..model.forcing import unforced
 from .model import load
 
 FIRST = 5000  # boxes, before the algebra is tried
@@ -42,7 +43,7 @@ def equilibria(model: Any, *, bounds: Bounds | None = None) -> pd.DataFrame:
     ModelError
         If the model or a bound is faulty, or the equilibria cannot be isolated.
     """
-    reduced = isolated(with_bounds(load(model), bounds))
+    reduced = isolated(with_bounds(unforced(load(model), "equilibria"), bounds))
     return table_of(_best_census(reduced.model), reduced)
 
 

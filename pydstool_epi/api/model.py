@@ -8,6 +8,7 @@ import sympy
 
 from ..model import record
 from ..model.errors import ModelError
+from ..model.forcing import unforced
 from ..model.formats.read import read
 
 if TYPE_CHECKING:
@@ -20,7 +21,14 @@ class Model(record.Model):
     # Each imports what it needs on first use, so that reading a model does not wait for numba.
 
     def r0(self) -> float:
-        """The basic reproduction number: the spectral radius of the next-generation matrix."""
+        """The basic reproduction number: the spectral radius of the next-generation matrix.
+
+        That of a forced model is the periodic one, which is not that of the model's mean.
+        """
+        if self.period is not None:
+            from ..epidemic.seasonal import seasonal_r0
+
+            return seasonal_r0(self)
         from ..epidemic.reproduction import r0
 
         return r0(self)
@@ -29,19 +37,19 @@ class Model(record.Model):
         """Each strain's reproduction number, by its infected states, as in "E1+I1". R0 is the largest."""
         from ..epidemic.ensemble import strain_r0
 
-        return strain_r0(self)
+        return strain_r0(unforced(self, "strain_r0"))
 
     def r0_expression(self) -> sympy.Expr:
         """R0 in terms of the parameters."""
         from ..epidemic.closed_forms.r0 import r0_expression
 
-        return r0_expression(self)
+        return r0_expression(unforced(self, "r0_expression"))
 
     def r0_formula(self) -> "Page":
         """R0 as a paper prints it, with named parts: as text, and as `.latex`."""
         from ..epidemic.closed_forms.r0 import r0_page
 
-        return r0_page(self)
+        return r0_page(unforced(self, "r0_formula"))
 
     def generator(self) -> Any:
         """A new PyDSTool `Vode_ODEsystem` for this model, with its exact Jacobian."""

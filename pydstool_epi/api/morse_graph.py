@@ -19,6 +19,7 @@ from ..proofs.morse import conley
 from ..proofs.morse.decomposition import Decomposition, OutOfMemory, decompose
 from ..proofs.morse.grid import CellMap
 from ..proofs.morse.setup import flow_field, inflow_region, landmarks, refusal, settings, time_scale
+from ..model.forcing import unforced
 from .model import load
 
 if TYPE_CHECKING:
@@ -159,7 +160,7 @@ def morse_graph(
     ModelError
         If the model or the request is faulty, or would need more than `memory`.
     """
-    model = with_bounds(load(model), bounds)
+    model = with_bounds(unforced(load(model), "morse_graph"), bounds)
     box, asked = parameter_box(model, {} if ranges is None else ranges), settings(tau, depth, memory)
     reduced = proven_reduction(model, box)
     model = reduced.model

@@ -47,6 +47,10 @@ def network(
         parameter_name(patch, name, "set"): _values(name, values, count)
         for name, values in ({} if parameters is None else parameters).items()
     }
+    if patch.period is not None and (
+        shifting := sorted({symbol.name for symbol in patch.period.free_symbols} & {*local})
+    ):
+        raise ModelError(f"parameters: {shifting[0]} sets the period of the forcing. Give all patches one value of it.")
     movers = patch.states if moving is None else [moving] if isinstance(moving, str) else moving
     for name in movers:
         if name not in patch.states:
@@ -86,6 +90,7 @@ def network(
         start=Frozen(copied(patch.start)),
         bounds=Frozen(copied(patch.bounds)),
         new_infections=Frozen(copied(_new_infections(patch))),
+        period=patch.period,
     )
 
 

@@ -23,6 +23,7 @@ from ..proofs.maps.mesh import Mesh
 from ..proofs.maps.rectangle import Rectangle, Stage
 from ..proofs.morse.setup import half_the_memory
 from ..report.folders import Kind, check_room, locked
+from ..model.forcing import unforced
 from .model import load
 
 BOX_BYTES = 20_000  # what is kept of a box: its row, and its packed Morse sets
@@ -38,7 +39,9 @@ class Request:
     ) -> None:
         self.out = None if out is None else check_folder(out)
         self.workers, self.client = executors.worker_count(workers, client), client
-        self.rectangle = _rectangle(with_bounds(load(model), bounds), ranges, boxes)
+        self.rectangle = _rectangle(
+            with_bounds(unforced(load(model), "a map of counts or classes"), bounds), ranges, boxes
+        )
 
     def claim(self, kind: Kind) -> AbstractContextManager[None]:
         """Keep other runs out of the folder, after a check that the result can go there."""

@@ -22,6 +22,7 @@ from ..report.sweep_files import PICTURE, SweepFiles
 from ..report.sweep_summary import tally
 from .diagram import checked_ranges
 from .frames import TEXT
+from ..model.forcing import unforced
 from .model import load
 from .sweep_plan import Chunk, Plan
 from .sweep_rows import answer_chunk, with_strains
@@ -103,7 +104,7 @@ class Job:
     """A sweep whose inputs have been checked, and whose results can be taken a chunk at a time."""
 
     def __init__(self, model: Any, ranges: Mapping[str, tuple[float, float]], table: Any) -> None:
-        model = load(model)
+        model = unforced(load(model), "sweep")
         asked = checked_ranges(model, ranges)
         varied = tuple(name if name in model.parameters else transmission(model) for name in asked)
         if len(set(varied)) < len(varied):

@@ -13,6 +13,7 @@ from ..epidemic.disease_free import disease_free_state
 from ..epidemic.split import split
 from ..epidemic.subthreshold import Reach
 from ..model.errors import ModelError
+from ..model.forcing import unforced
 from ..model.record import Model, parameter_name
 from .model import load
 
@@ -60,7 +61,7 @@ class Threshold:
     fold_state: pd.Series | None
     complete: bool
     notices: tuple[str, ...]
-    _coefficients: Coefficients = field(kw_only=True)
+    _coefficients: Coefficients | None = field(kw_only=True)
 
     @property
     def direction(self) -> str:
@@ -77,6 +78,8 @@ class Threshold:
         """
         from ..epidemic.closed_forms.threshold import formulas
 
+        unforced(self.model, "formulas")
+        assert self._coefficients
         return formulas(self._coefficients.reduced.written_out(), self.parameter, self._coefficients, timeout)
 
     def __repr__(self) -> str:
@@ -112,6 +115,8 @@ def threshold(model: Any, parameter: str | None = None) -> Threshold:
     if parameter is not None and not isinstance(parameter, str):
         raise ModelError(f"threshold takes the name of one parameter, as in 'beta', and not {parameter!r}.")
     parameter = parameter_name(model, transmission(model) if parameter is None else parameter, "vary")
+    if model.period is not None:
+        return _seasonal(model, parameter)
     (result,) = bifurcations(model, parameter)
     if isinstance(result, ModelError):
         raise result
@@ -138,6 +143,31 @@ def threshold(model: Any, parameter: str | None = None) -> Threshold:
         complete=not doubts,
         notices=(*local.reduced.notices, str(split(model)), *_remarks(parameter, local, found), *doubts),
         _coefficients=local,
+    )
+
+
+def _seasonal(model: Model, parameter: str) -> Threshold:
+    from ..epidemic.seasonal_threshold import seasonal_threshold
+
+    found = seasonal_threshold(model, parameter)
+    notices = [str(split(model)), "The model is forced: R0 is the periodic one, and states are means over a period."]
+    notices += [f"Endemic orbits persist with R0 < 1 as far as {parameter} = {end:.6g}." for end in found.open_ends]
+    states = list(model.states)
+    return Threshold(
+        model=model.with_parameters({parameter: found.value}),
+        parameter=parameter,
+        value=found.value,
+        a=found.a,
+        b=found.b,
+        w=pd.Series(found.w, states, float, "w"),
+        v=pd.Series(math.nan, states, float, "v"),
+        state=pd.Series(found.state, states, float, "state"),
+        fold=float(found.fold.values[0]) if found.fold else None,
+        rc=found.rc,
+        fold_state=pd.Series(found.fold_state, states, float, "fold_state") if found.fold else None,
+        complete=not found.doubts,
+        notices=(*notices, *(f"Incomplete: {doubt}" for doubt in found.doubts)),
+        _coefficients=None,
     )
 
 

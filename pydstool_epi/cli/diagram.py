@@ -19,6 +19,8 @@ from .states import check_picture
     default=None,
     help="Insist on a proof that there is nothing else, or skip it.  [default: prove if that is quick]",
 )
+@click.option("--cycles", is_flag=True, help="Follow the periodic orbits too. A forced model always has them.")
+@click.option("--max-multiple", type=int, default=4, metavar="N", help="Of the basic period.  [default: 4]")
 @click.option("--out", metavar="DIR", help="Write the tables and the picture into this folder.")
 @click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="Of the picture.  [default: png]")
 @click.option("--x", metavar="NAME", help="The picture's x axis: a varied parameter, R0 or a state.")
@@ -31,6 +33,8 @@ def command(
     max_branches: int | None,
     audit: bool,
     prove: bool | None,
+    cycles: bool,
+    max_multiple: int,
     out: str | None,
     format: str | None,
     x: str | None,
@@ -52,8 +56,8 @@ def command(
     from ..report.text import points_text
     from ..report.view import check_axes
 
-    check_axes(model, checked_ranges(model, ranges), x, y)
-    result = make_diagram(model, ranges, max_branches, audit, prove)
+    check_axes(model, checked_ranges(model, ranges), x, y, cycles or model.period is not None)
+    result = make_diagram(model, ranges, max_branches, audit, prove, cycles, max_multiple)
     show(points_text(result))
     for notice in result.notices:
         say(notice)

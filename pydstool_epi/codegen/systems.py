@@ -14,8 +14,9 @@ from itertools import chain
 import sympy
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
+from ..model.forcing import unforced
 from ..model.record import Model
-from ..model.switch import Switch
+from ..model.switch import Switch, is_continuous
 from .derivatives import along, entries, jacobian, term_sizes
 from .graph import Graph, Node, dot
 from .machine import Kernel, compile_kernel
@@ -38,8 +39,7 @@ class Field:
     @cached_property
     def continuous(self) -> bool:
         """Whether the two pieces of every switch plainly agree on its surface."""
-        switches = (switch.args for equation in self.equations for switch in equation.atoms(Switch))
-        return all(sympy.denom(sympy.cancel((above - below) / surface)).is_number for surface, above, below in switches)
+        return all(is_continuous(switch) for equation in self.equations for switch in equation.atoms(Switch))
 
     @cached_property
     def pattern(self) -> tuple[list[int], list[int]]:
@@ -65,6 +65,7 @@ _shared = lru_cache(maxsize=256)(Field)
 
 def field_of(model: Model, free: Sequence[str]) -> Field:
     """Equal fields are one object. Comparing expressions is slow, so the equations remember their fields."""
+    unforced(model, "this analysis")
     known, key = vars(model.equations), f"field {tuple(model.parameters)} {tuple(free)}"
     if key not in known:
         known[key] = _shared(model.states, tuple(model.parameters), tuple(model.equations.values()), tuple(free))
@@ -72,11 +73,15 @@ def field_of(model: Model, free: Sequence[str]) -> Field:
 
 
 class Terms:
-    """A field on a new graph: the states `x`, the free `parameters` and the right-hand side `f`."""
+    """A field on a new graph: the states `x`, the free `parameters` and the right-hand side `f`.
 
-    def __init__(self, field: Field) -> None:
+    The states are the first unknowns, unless `states` makes them from other coordinates.
+    """
+
+    def __init__(self, field: Field, states: Callable[[Graph], list[Node]] | None = None) -> None:
         self.field, self.graph = field, (graph := Graph())
-        self.x, self.parameters = graph.read("u", len(field.states)), graph.read("u", len(field.free))
+        self.x = states(graph) if states else graph.read("u", len(field.states))
+        self.parameters = graph.read("u", len(field.free))
         symbols = dict(zip(field.parameters, graph.read("p", len(field.parameters)), strict=True))
         symbols.update(zip(field.states + field.free, self.x + self.parameters, strict=True))
         sides = dict(zip(field.surfaces, graph.read("p", len(field.surfaces)), strict=True))

@@ -165,7 +165,9 @@ class Problem:
             kernel=code,
             pattern=pattern,
             methods=SparseSolver(work, held, self.pattern).methods if sparse else _dense(len(self.free), unrolled),
+            own=work,
             states=n,
+            bounded=n,
             free=len(self.free),
             modes=modes,
             critical=critical,
@@ -272,7 +274,8 @@ class Problem:
 
 
 def _dense(free: int, unrolled: Elimination | None) -> Methods:
-    return Methods(dense.factor, dense.solve, eigenvalue_tests, free == 1, *unrolled or (dense.factor, dense.solve))
+    kernels = unrolled or (dense.factor, dense.solve)
+    return Methods(dense.factor, dense.solve, eigenvalue_tests, free == 1, *kernels, False)
 
 
 def _two_turns(model: Model, state: str, arguments: tuple[sympy.Expr, ...]) -> tuple[float, float]:

@@ -101,7 +101,7 @@ def cut_at_limit(system: System, curve: Curve, solved: bool, points: Curve) -> i
 
     Returns the surface's index, which is negative for a bound.
     """
-    row, surfaces = curve.last - 1, SPECTRUM + system.modes + system.states
+    row, surfaces = curve.last - 1, SPECTRUM + system.modes + system.bounded
     cause, nearest, test = 0, np.inf, -1
     for _ in range(MOST_CANDIDATES):
         test = _next_passed(system, curve, test)

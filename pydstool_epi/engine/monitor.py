@@ -34,12 +34,12 @@ def _take_tests(system: System, curve: Curve, row: int, orientation: float, u_er
     tests[ORIENTATION], errors[ORIENTATION] = orientation, 0.0
     # The tangent comes from a second solve at a point that is already wrong, so the condition number can count twice.
     tests[TURN], errors[TURN] = tangent[n] / work.weights[n], max(SAFETY * u_error, min(u_error**2 / EPS, UNRELIABLE))
-    for j in range(n):
+    for j in range(system.bounded):
         tests[bounds + j] = min(u[j] - system.lower[j], system.upper[j] - u[j])
         errors[bounds + j] = SAFETY * u_error * work.weights[j]
     for k in range(len(work.surfaces)):
-        tests[bounds + n + k] = work.surfaces[k] * system.sides[k]
-        errors[bounds + n + k] = SAFETY * u_error * work.surface_sizes[k]
+        tests[bounds + system.bounded + k] = work.surfaces[k] * system.sides[k]
+        errors[bounds + system.bounded + k] = SAFETY * u_error * work.surface_sizes[k]
     return length > 0 and call(system.methods.test, system, curve, row) != 0
 
 

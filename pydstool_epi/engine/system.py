@@ -5,9 +5,9 @@ from typing import Final
 
 import numpy as np
 
-from .arrays import EPS, Flags, Integers, Matrix, Vector
+from .arrays import EPS, Flags, Integers, Matrix, Vector, copy
 from .curve import SPECTRUM, Curve
-from .jit import Operation, Record, call, compiled
+from .jit import Addressed, Operation, Record, call, compiled
 from .linalg.spectrum import Eigenproblem
 
 
@@ -50,6 +50,7 @@ class Work(Record):
     factors: Vector
     is_unrolled: bool
     eigenproblem: Eigenproblem  # of the modes
+    point: Vector  # where a system that `assembles` is to be evaluated
 
     @classmethod
     def allocate(cls, normal: Vector, pattern: Pattern, outputs: int, modes: int, factors: int = 0) -> "Work":
@@ -59,7 +60,8 @@ class Work(Record):
         views = out[:m], out[m : 2 * m], entries, entries[: dense * len(entries)].reshape(dense * m, unknowns)
         surfaces, vectors = out[2 * m + len(entries) :].reshape(2, -1), np.zeros((9, unknowns))
         solver = np.zeros((dense * unknowns,) * 2), np.zeros(unknowns, np.int64), np.zeros(factors), False
-        return cls(out, *views, *surfaces, normal, *vectors, *solver, Eigenproblem.allocate(modes))  # type: ignore[call-arg]
+        last = Eigenproblem.allocate(modes), np.zeros(unknowns)
+        return cls(out, *views, *surfaces, normal, *vectors, *solver, *last)  # type: ignore[call-arg]
 
 
 class Methods(Record):
@@ -75,6 +77,8 @@ class Methods(Record):
     measures_turn: Final[bool]  # whether it does know the error of TURN
     eliminate: Operation  # the kernels of an `Elimination`, which the dense solver calls if there are `work.factors`
     substitute: Operation
+    # Whether the system is a discretised one. Then its kernel takes the system alone, and evaluates it at `work.point`.
+    assembles: Final[bool]
 
 
 class System(Record):
@@ -86,7 +90,9 @@ class System(Record):
     kernel: Operation
     pattern: Pattern
     methods: Methods
+    own: Addressed  # a record of whatever else its methods need
     states: Final[int]
+    bounded: Final[int]  # how many of them, the first ones, are kept within `lower` and `upper`
     free: Final[int]
     modes: Final[int]  # how many rates of growth the tests follow, such as eigenvalues
     critical: Final[int]  # how many of those the system keeps on the imaginary axis
@@ -103,13 +109,17 @@ class System(Record):
     work: Work
 
     def new_curve(self, rows: int) -> Curve:
-        tests = SPECTRUM + self.modes + self.states + len(self.work.surfaces)
+        tests = SPECTRUM + self.modes + self.bounded + len(self.work.surfaces)
         return Curve.allocate(rows, len(self.floor), tests, self.modes)
 
 
 @compiled
 def evaluate(system: System, u: Vector) -> None:
-    call(system.kernel, u, system.p, system.work.out)
+    if system.methods.assembles:
+        copy(u, system.work.point)
+        call(system.kernel, system)
+    else:
+        call(system.kernel, u, system.p, system.work.out)
 
 
 @compiled

@@ -15,6 +15,7 @@ from ..continuation.problem import Problem
 from ..engine.arrays import Array, Mask
 from ..engine.reproduction import TRACES
 from ..model.errors import ModelError
+from ..model.record import Model
 from .ensemble import Ensemble
 from .reduction import Reduction
 from .reproduction import matrices_at
@@ -47,8 +48,7 @@ def coefficients(ensemble: Ensemble) -> list[Coefficients | ModelError]:
     infected, values = [model.states.index(name) for name in model.infected], ensemble.parameters[:, ensemble.columns]
     u, (w, v) = np.c_[ensemble.disease_free, values], np.zeros((2, len(ensemble), problem.n))
     w[:, infected], v[:, infected], simple = _null_vectors(matrices_at(model, ensemble.parameters, u[:, :-1]))
-    # Papers measure w by the infectious class, and call that I.
-    preferred = np.array(sorted(infected, key=lambda k: model.states[k][0] not in "Ii"))
+    preferred = np.array(by_preference(model))
     units = preferred[(w[:, preferred] > 0).argmax(axis=1)]
     w /= w[np.arange(len(w)), units, None]
     v /= (v * w).sum(axis=1, keepdims=True)
@@ -109,6 +109,11 @@ def _second_derivative(terms: Terms) -> list[Node]:
     w, direction = terms.graph.read("u", len(terms.x)), terms.graph.read("u", len(terms.x) + 1)
     second = along(along(terms.f, terms.x, w), terms.x + terms.parameters, direction)
     return second + term_sizes(second)
+
+
+def by_preference(model: Model) -> list[int]:
+    """The infected states by which w may be measured. Papers take the infectious class, and call that I."""
+    return sorted(map(model.states.index, model.infected), key=lambda k: model.states[k][0] not in "Ii")
 
 
 def _null_vectors(matrices: Array) -> tuple[Array, Array, Mask]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -17,6 +18,17 @@ from .reproduction import matrices_at, next_generation, r0, r0_at, spectral_radi
 from .strains import radii, strains_of
 
 Ranges = Mapping[str, tuple[float, float]]
+
+
+class Reproducing(Protocol):
+    """What the tables of a diagram need of a model."""
+
+    model: Model
+
+    @property
+    def reduction(self) -> Reduction: ...
+    def numbers(self, runs: np.ndarray, values: Array) -> tuple[Array, dict[str, Array]]: ...
+    def explain(self) -> None: ...
 
 
 class Ensemble:
@@ -81,6 +93,10 @@ class Ensemble:
     def r0(self, runs: np.ndarray, values: Array) -> Array:
         """It is NaN where it is undefined."""
         return r0_at(self.model, *self.moved(runs, values))
+
+    def explain(self) -> None:
+        """Raise, and say why, if the model has no R0 at its own values."""
+        r0(self.model)
 
     def numbers(
         self, runs: np.ndarray, values: Array, names: Sequence[str] | None = None

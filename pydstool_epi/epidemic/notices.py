@@ -8,18 +8,21 @@ import numpy as np
 from ..continuation.found import Findings
 from ..continuation.kink import straddles
 from ..model.errors import ModelError
+from ..model.record import Model
 from .ensemble import strain_r0
 from .reduction import Reduction
 from .split import split
 
 
 def notices(
-    findings: Findings, reduction: Reduction, r0_trouble: str, region: dict[str, tuple[float, float]]
+    model: Model, findings: Findings, reduction: Reduction, r0_trouble: str, region: dict[str, tuple[float, float]]
 ) -> Iterator[str]:
-    model, problem, branches = reduction.original, findings.problem, findings.branches
+    problem, branches = findings.problem, findings.branches
     yield from reduction.notices
-    if reduction.continuum and not any(
-        s.curve.u[:, : len(problem.floor)][:, problem.infected].any() for b in branches for s in b
+    if (
+        reduction.continuum
+        and branches
+        and not any(s.curve.u[:, : len(problem.floor)][:, problem.infected].any() for b in branches for s in b)
     ):
         yield "There is no endemic branch: nothing renews the susceptibles, so every outbreak ends on that continuum."
     if model.infected:

@@ -5,12 +5,13 @@ first, so their spelling does not matter either.
 """
 
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy
 
 from ..model.errors import ModelError
+from ..model.forcing import factors, time_of
 from ..model.record import Frozen, Model
 from .flows import Flow, bearing_on, flows_of, multiply_out, separable, without_offsets
 from .incidence import incidence
@@ -40,7 +41,21 @@ def split(model: Model) -> Split:
     """The split that `[new_infections]` gives, or else the inferred one. `r0` checks it at the parameter values."""
     if not model.infected:
         raise ModelError(f'{model.name} has no R0, as it names no infected states. Add a line like infected = ["I"].')
-    return _split(model.equations, model.infected, model.new_infections, model.definitions)
+    parts = model.equations, model.infected, model.new_infections, model.definitions
+    return _split(*parts) if model.period is None else _forced_split(*parts, time_of(model))
+
+
+@lru_cache(maxsize=64)
+def _forced_split(
+    equations: Frozen, infected: tuple[str, ...], given: Frozen, definitions: Frozen, time: sympy.Symbol
+) -> Split:
+    """A seasonal factor is one rate, whatever the signs within it."""
+    seasons = factors([*equations.values(), *given.values()], time, equations)
+    hidden = {season: sympy.Symbol(f"season {k}") for k, season in enumerate(seasons)}
+    plain = (Frozen({name: rate.xreplace(hidden) for name, rate in table.items()}) for table in (equations, given))
+    found, back = _split(next(plain), infected, next(plain), definitions), {v: k for k, v in hidden.items()}
+    gains, losses = (tuple(rate.xreplace(back) for rate in part) for part in (found.new_infections, found.transitions))
+    return replace(found, new_infections=gains, transitions=losses)
 
 
 @lru_cache(maxsize=256)

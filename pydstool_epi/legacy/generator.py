@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 from PyDSTool import Vode_ODEsystem, args
 
+from ..model.forcing import time_of
 from ..model.record import Model
 from .names import generator_names
 from .printer import SpecPrinter
@@ -17,7 +18,7 @@ __all__ = ["first_state", "generator", "generator_names", "origin"]
 def generator(model: Model) -> Any:
     """A new `Vode_ODEsystem` with the model's exact Jacobian, ready to compute."""
     names = generator_names(model)
-    spec = SpecPrinter(names)
+    spec = SpecPrinter(names if model.period is None else names | {time_of(model).name: "t"})
     result = Vode_ODEsystem(
         args(
             name=re.sub(r"\W", "_", model.name, flags=re.ASCII),

@@ -11,13 +11,14 @@ import sympy
 from PyDSTool.Generator import ODEsystem
 from PyDSTool.Model import HybridModel, NonHybridModel
 
-from ..model.errors import ModelError, Unsupported, suggest
-from ..model.parser import parse
+from ..model.errors import ModelError, suggest
+from ..model.forcing import is_bare, time_of
+from ..model.parser import Scope
 from ..model.record import Model, number
 from ..model.tables import from_tables
 from .generator import first_state, origin
 from .printer import Printer
-from .specs import DependsOnTime, Function, Specs, flat
+from .specs import Function, Specs, flat
 from .spelling import spelling
 
 _INSERT = "inserted code cannot be read without running it. Move its formulas to fnspecs."
@@ -84,11 +85,12 @@ def _unwrapped(source: Any) -> tuple[Any, dict[str, float]]:
 
 def _remembered(model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
     """The tables of the model that made a generator, with the generator's present values."""
-    text = Printer({name: name for name in (*model.states, *model.parameters)})
+    clocks = [] if model.period is None else [time_of(model).name]
+    text = Printer({name: name for name in (*model.states, *model.parameters, *clocks)})
     tables = {key: getattr(model, key) for key in ("name", "description", "infected", "transmission", "ranges")}
     for key in ("equations", "definitions", "new_infections", "claims"):
         tables[key] = {name: text(expression) for name, expression in getattr(model, key).items()}
-    tables |= _values(values, model.states)
+    tables |= _values(values, model.states) | ({"period": text(model.period)} if clocks else {})
     if tables["start"] == first_state(model):  # our own filler says nothing about conserved totals
         tables["start"] = model.start
     return tables
@@ -123,12 +125,10 @@ def _read(given: Mapping[str, Any]) -> dict[str, Any]:
         scope, tree = variables[state]
         scope = replace(scope, **known)
         text = equations[state] = scope.text(tree)
-        try:  # here, so that a message can show the text that its column refers to
-            parse(text, symbols, f"varspecs {state}, read as {text[:200]!r}")
-        except Unsupported as error:
-            if scope.has_time(text):
-                raise DependsOnTime(*error.args) from None
-            raise
+        place = f"varspecs {state}, read as {text[:200]!r}"  # here, so that a message can show the text of its column
+        rate = (reader := Scope(symbols, symbols, timed=True)).parse(text, place, name=state)
+        if reader.clocked and is_bare(rate, reader.time, states):
+            raise reader.clocked[state]
     return {"name": str(given.get("name", "")), "equations": equations, **values}
 
 

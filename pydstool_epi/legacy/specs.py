@@ -11,7 +11,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
-from ..model.errors import ModelError
+from ..model.errors import DependsOnTime, ModelError
 from .names import LOWER_CASE
 
 Function = tuple[Sequence[str], str]
@@ -34,10 +34,6 @@ _FUNCTIONS: dict[str, Function] = {
 }
 _ARITHMETIC = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Mod: operator.mod}
 _WORD = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|(?P<name>[^\W\d]\w*(?:\.\w+)*)")
-
-
-class DependsOnTime(ModelError):
-    """A spec has the time in it, or an external input."""
 
 
 def flat(name: object) -> str:
@@ -74,9 +70,6 @@ class Specs:
             return ast.unparse(self.value(tree))
         except RecursionError:
             self.fail("the expression is too long. Group its terms in parentheses.")
-
-    def has_time(self, text: str) -> bool:
-        return any(word["name"] in ("t", "time") and word["name"] not in self.declared for word in _WORD.finditer(text))
 
     def tree(self, text: str) -> ast.expr:
         # Each name gets a leading _, since if, for and lambda are names here and keywords to Python.

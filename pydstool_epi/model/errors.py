@@ -4,8 +4,11 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from unicodedata import normalize
 
-# What keeps a model from being an autonomous ODE. Each sentence takes the cause, then the term that holds it.
-TIME = "{!r} is time, in the term {!r}. A model that depends on time has no equilibria. Use a constant, such as a mean."
+# What keeps a model from being an ODE that is autonomous or periodic. Each sentence takes the cause, then the term that holds it.
+TIME = (
+    "{!r} is time, in the term {!r}. Time may enter the equations only periodically, as in cos(2*pi*t/365). "
+    "Write it so, or use a constant, such as a mean."
+)
 DELAY = "{!r} is a delay, in the term {!r}. Only ODEs can be continued. Replace the delay by a chain of stages."
 NOISE = "{!r} is noise, in the term {!r}. A stochastic model has no equilibria. Keep its deterministic part."
 
@@ -15,7 +18,11 @@ class ModelError(ValueError):
 
 
 class Unsupported(ModelError):
-    """A formula that is well written, but has no place in an autonomous ODE."""
+    """A formula that is well written, but has no place in our ODEs."""
+
+
+class DependsOnTime(Unsupported):
+    """Time enters where it may not."""
 
 
 def suggest(word: object, choices: Iterable[str], otherwise: str = "Choose from") -> str:

@@ -17,8 +17,9 @@ import sympy
 
 from . import limits
 from .algebra import Algebra, Refusal
-from .errors import DELAY, NOISE, TIME, ModelError, suggest
+from .errors import DELAY, NOISE, TIME, ModelError, Unsupported, suggest
 from .exact import Parts
+from .names import CLOCKS, clock
 from .switch import Switch, choose, maximum, minimum
 from .text import plain_letters
 from .tokens import Cursor, Token, names_in
@@ -29,7 +30,6 @@ _COMPARISONS = ("<", "<=", ">", ">=")
 _TRIGONOMETRIC = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
 _PARTIAL = ("log", "ln", "log10", "tan", "asin", "acos")
 # How people write what we refuse. These hold only for names that the model does not declare.
-_TIME = ("t", "time")
 _DELAY = re.compile("delay|lag|lagvalue|past", re.I)
 _NOISE = re.compile(r"d[WB](_\w+|\d*|t)|(?i:ran|randn?|random|r?norm(al)?|gauss(ian)?|poisson|(white_?)?noise|wiener)")
 
@@ -66,8 +66,10 @@ def parse(text: str, names: Mapping[str, sympy.Expr], place: str, *, condition: 
 class Scope:
     """The names of one model, and the work that its expressions share. What a name stands for may be set later."""
 
-    def __init__(self, names: Mapping[str, sympy.Expr], states: Mapping[str, object]) -> None:
+    def __init__(self, names: Mapping[str, sympy.Expr], states: Mapping[str, object], timed: bool = False) -> None:
         self.names, self.states, self.algebra, self.parts = names, states, Algebra(), 0
+        self.time = sympy.Symbol(time) if timed and (time := clock(names)) else None
+        self.clocked: dict[str, Unsupported] = {}  # by name, what to say of a formula if its time is not periodic
         self.partial: dict[str, dict[sympy.Expr, None]] = {}  # by name, the parts of a formula that may be undefined
 
     def parse(self, text: str, place: str, *, condition: bool = False, name: str | None = None) -> sympy.Basic:
@@ -76,6 +78,8 @@ class Scope:
         value = parser.whole(condition)
         if name and parser.partial:
             self.partial[name] = parser.partial
+        if parser.times:
+            self.clocked[name or place] = parser.refusal(min(parser.times, key=lambda use: use[0])[1], TIME)
         self.parts += self.algebra.size(value).parts
         if self.parts > limits.MODEL_PARTS:
             raise ModelError(f"{place}: written out, the model passes the limit of {limits.MODEL_PARTS:,} parts.")
@@ -102,6 +106,7 @@ class _Parser(Cursor):
         super().__init__(text, place)
         self.scope, self.algebra, self.depth = scope, scope.algebra, 0
         self.partial: dict[sympy.Expr, None] = {}
+        self.waves, self.times = 0, list[tuple[bool, Token]]()  # each use of time, and whether it is within a wave
 
     def typed(self, value: sympy.Basic, token: Token, *, condition: bool = False) -> sympy.Basic:
         if isinstance(value, sympy.Expr) != condition:
@@ -234,8 +239,8 @@ class _Parser(Cursor):
             return self.declared(declared)
         if name in ("pi", "π"):
             return sympy.pi
-        if name in _TIME:
-            self.refuse(token, TIME)
+        if name in CLOCKS:
+            return self.time(token)
         if _NOISE.fullmatch(name):
             self.refuse(token, NOISE)
         if name in FUNCTIONS:
@@ -246,6 +251,12 @@ class _Parser(Cursor):
             self.fail(token, f"unknown name {name!r}. For a product, write {'*'.join(factors)}.")
         advice = suggest(name, names, "Declare it under [parameters], or use one of")
         self.fail(token, f"unknown name {name!r}. {advice}")
+
+    def time(self, token: Token) -> sympy.Expr:
+        if self.scope.time is None:
+            self.refuse(token, TIME)
+        self.times.append((self.waves > 0, token))
+        return self.scope.time
 
     def factors(self, word: str) -> Sequence[str]:
         """Declared names that run together into this word, as in βSI."""
@@ -260,7 +271,9 @@ class _Parser(Cursor):
         name = plain_letters(token.text)
         if name not in FUNCTIONS:
             return self.at_time(token)
+        self.waves += (wave := name in ("sin", "cos", "tan"))
         arguments = [self.typed(self.disjunction(), token, condition=name == "if")]
+        self.waves -= wave
         outer, pieces = self.partial, []
         while self.take(","):
             self.partial = {} if name == "if" else outer
@@ -296,7 +309,7 @@ class _Parser(Cursor):
             self.refuse(token, DELAY)
         if not name and _NOISE.fullmatch(token.text):
             self.refuse(token, NOISE)
-        if not self.scope.declared(argument.text) and self.take(*_TIME):
+        if not self.scope.declared(argument.text) and self.take(*CLOCKS):
             varies = name and (name in self.scope.states or not self.scope.names[name].is_Symbol)
             if name and varies and self.take(")"):
                 return self.declared(name)

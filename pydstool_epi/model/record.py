@@ -38,10 +38,10 @@ class Frozen(dict[str, Value]):
 
 @dataclass(frozen=True, repr=False)
 class Model:
-    """An autonomous ODE with named states and parameter values. Make one with `load`.
+    """An ODE with named states and parameter values. Make one with `load`.
 
     Expressions are sympy's, in plain symbols, with the definitions written out. Only the claim `equilibrium` keeps the
-    names of those that have states.
+    names of those that have states. A model that is forced has time in its equations, and a `period`.
     """
 
     name: str
@@ -61,6 +61,7 @@ class Model:
     # For each equation, the `Parts` of its text that may be undefined, whether or not they have cancelled.
     # A model that was pickled without them falls back on this default, which a factory would not give.
     partial: Frozen[sympy.Expr] = field(default=Frozen(), compare=False)
+    period: sympy.Expr | None = None
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:g}" for name, value in self.parameters.items())

@@ -29,6 +29,12 @@ class Switch(sympy.Function):
         return sympy.Piecewise((pieces[0], surface > 0), (pieces[1], True))
 
 
+def is_continuous(switch: Switch) -> bool:
+    """Whether its two pieces plainly agree on its surface."""
+    surface, above, below = switch.args
+    return sympy.denom(sympy.cancel((above - below) / surface)).is_number
+
+
 def minimum(a: sympy.Expr, b: sympy.Expr) -> sympy.Expr:
     return Switch(a - b, b, a)
 

@@ -2,21 +2,22 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import sympy
 
 from . import limits
-from .errors import ModelError, brief, listing, suggest
+from .errors import DependsOnTime, ModelError, brief, listing, suggest
 from .exact import Parts
+from .forcing import inferred_period, is_bare, repeats, shortest_period
 from .lookalikes import refuse_lookalike
 from .parser import KEYWORDS, Scope
 from .record import Frozen, Model, interval, number, spelled
 from .tokens import NAME
 
-KEYS = ("name", "description", "infected", "transmission")
+KEYS = ("name", "description", "infected", "transmission", "period")
 TABLES = ("equations", "parameters", "definitions", "start", "bounds", "new_infections", "claims", "ranges")
 CLAIMS = ("R0", "critical", "backward", "fold", "Rc", "equilibrium")
 
@@ -47,7 +48,7 @@ def from_reading(reading: Reading, name: str) -> Model:
     _check_declarations(tables)
 
     names = {name: sympy.Symbol(name) for name in (*states, *parameters, *tables["definitions"])}
-    scope = Scope(names, states)
+    scope = Scope(names, states, timed=True)
 
     def expression(value: object, place: str) -> sympy.Basic:
         text = _source(value, place)
@@ -94,7 +95,38 @@ def from_reading(reading: Reading, name: str) -> Model:
     for state, (_, high) in model.bounds.items():
         if infected and high <= 0:
             raise ModelError(f"[bounds] {state}: the states of an epidemic model are >= 0. Raise the upper bound.")
-    return model
+    return _with_period(model, scope, expression(layout["period"], "period") if "period" in layout else None)
+
+
+def _with_period(model: Model, scope: Scope, given: sympy.Expr | None) -> Model:
+    """The model with the period of its forcing, after a check that time enters in no other way."""
+    time = scope.time
+    forced = time is not None and bool(scope.clocked) and any(rate.has(time) for rate in model.equations.values())
+    if not forced and given is not None:
+        raise ModelError("period: no equation has time in it. Write the forcing with t, or remove this line.")
+    if not (forced and time is not None):
+        if scope.clocked and any(term.has(time) for term in (*model.claims.values(), *model.new_infections.values())):
+            raise next(reversed(scope.clocked.values()))
+        timeless = {name: value for name, value in model.definitions.items() if not (scope.clocked and value.has(time))}
+        return replace(model, definitions=Frozen(timeless))
+    if given is not None:
+        if not {symbol.name for symbol in given.free_symbols} <= model.parameters.keys():
+            raise ModelError(f"period: {given} is not constant. Give a number, or an expression in the parameters.")
+        if not repeats(model, given, model.parameters) or given.subs(dict(model.parameters)) < 0:
+            raise ModelError(
+                f"period: the equations do not repeat after {given}. Correct it, or leave it out for sines and cosines."
+            )
+        return replace(model, period=given)
+    if (period := inferred_period(model)) is not None:
+        return replace(model, period=shortest_period(model, period))
+    for name, refusal in scope.clocked.items():
+        formula = model.definitions.get(name, model.equations.get(name))
+        if formula is not None and is_bare(formula, time, model.states):
+            raise refusal
+    raise DependsOnTime(
+        f"{str(time)!r} is time, and the waves in the equations have no common period that shows. If they have one, "
+        'give it at the top of the model, as in period = "365".'
+    )
 
 
 def check_counts(states: int, names: int) -> None:

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple, NoReturn
 
 from . import limits
-from .errors import ModelError, Unsupported, brief
+from .errors import TIME, DependsOnTime, ModelError, Unsupported, brief
 from .text import plain_signs
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -76,7 +76,10 @@ class Cursor:
         self.fail(token, f"expected {wanted}, but found {found}. Complete or remove that part.")
 
     def refuse(self, token: Token, sentence: str) -> NoReturn:
-        """Fail with a sentence that takes the token, and the term of the outermost sum that holds it."""
+        raise self.refusal(token, sentence)
+
+    def refusal(self, token: Token, sentence: str) -> Unsupported:
+        """The error of a sentence that takes the token, and the term of the outermost sum that holds it."""
         start, end, depth = 0, len(self.text), 0
         for before, sign in zip(self.tokens, self.tokens[1:], strict=False):
             depth += (before.text == "(") - (before.text == ")")
@@ -86,4 +89,5 @@ class Cursor:
                     break
                 start = sign.column
         term = brief(self.text[start:end])
-        raise Unsupported(f"{self.place}, column {token.column}: {sentence.format(token.text, term)}")
+        kind = DependsOnTime if sentence is TIME else Unsupported
+        return kind(f"{self.place}, column {token.column}: {sentence.format(token.text, term)}")

@@ -10,8 +10,7 @@ from PyDSTool.Model import Model as Wrapper
 from PyDSTool.PyCont import Continuation, Plotting
 
 from ..api.model import load
-from ..legacy.specs import DependsOnTime
-from ..model.errors import ModelError, suggest
+from ..model.errors import DependsOnTime, ModelError, suggest
 from . import curves
 from .frames import to_frame
 from .reading import Reading

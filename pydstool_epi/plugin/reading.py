@@ -6,6 +6,7 @@ from typing import Any
 
 from ..legacy.generator import origin
 from ..legacy.reader import model_of
+from ..model.errors import DependsOnTime
 from ..model.record import Model
 
 
@@ -21,6 +22,11 @@ class Reading:
     @classmethod
     def of(cls, wrapper: Any, generator: Any) -> "Reading":
         model, theirs = model_of(wrapper)
+        if model.period is not None:
+            raise DependsOnTime(
+                f"'t' is time, so {model.name} has no equilibria for a curve to start from. Use epi.diagram, which "
+                "follows its periodic orbits."
+            )
         own = {name: name for name in theirs}
         generators = {alias: name for name, alias in theirs.items()}
         if origin(generator):

@@ -3,6 +3,7 @@
 import math
 from base64 import b64encode
 from html import escape
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -31,13 +32,25 @@ def save(diagram: Diagram, count_at: CountAt, folder: Folder, format: str, x: st
     ]
     facts = {"varied": diagram.parameters, **files.attributes(diagram, "ranges", "complete", "notices"), "ends": ends}
     facts |= {"proven": diagram.proven, "proof": diagram.proof.to_dict("records")}
-    contents = {
+    facts |= {"cycles": True} if diagram.has_cycles else {}
+    contents: dict[str, Any] = {
         "points.csv": diagram.points,
         "branches.csv": diagram.branches,
         f"diagram.{format}": _page(diagram, count_at, x, y),
         "diagram.json": files.summary(diagram.model, facts),
     }
+    if diagram.has_cycles:
+        contents |= {"cycles.csv": diagram.cycles, "orbits.csv": _orbits(diagram)}
     files.save(folder, Kind.DIAGRAM, contents)
+
+
+def _orbits(diagram: Diagram) -> pd.DataFrame:
+    """The time course at each special point of the cycles, one after another."""
+    label, points = diagram.column("label"), diagram.points
+    names = points[label][points[diagram.column("multiple")].notna()]
+    courses = [diagram.orbit(name).assign(**{label: name}) for name in names]
+    columns = [label, diagram.column("t"), *diagram.model.states]
+    return pd.concat(courses)[columns] if courses else pd.DataFrame(columns=columns)
 
 
 def html(diagram: Diagram, count_at: CountAt) -> str:

@@ -1,13 +1,16 @@
 """Who may write into a folder: one run at a time, and no result over the tables of another."""
 
+import json
 import logging
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from enum import Enum
 from pathlib import Path
 
 from ..atomic import Folder, check_folder, explained, write_files
 from ..model.errors import ModelError
+
+CYCLE_TABLES = ("cycles.csv", "orbits.csv")  # which only some diagrams have
 
 
 class Kind(Enum):
@@ -60,7 +63,24 @@ def write_result(folder: Folder, kind: Kind, files: Mapping[str, bytes]) -> None
     with explained(path):
         same = [name for name in kind.tables if (path / name).exists() and (path / name).read_bytes() == files[name]]
         check_replaceable(path, kind, [name for name in kind.tables if name not in same])
+        had_cycles = kind is Kind.DIAGRAM and _has_cycles(path)
+        for name in (name for name in CYCLE_TABLES if name in files and not had_cycles and (path / name).exists()):
+            if (path / name).read_bytes() != files[name]:
+                raise ModelError(
+                    f"cannot write {kind.noun} into {str(folder)!r}: its {name} would be replaced, and is no part "
+                    "of an earlier result. Choose another folder."
+                )
     write_files(path, files)
+    with explained(path):
+        for name in (name for name in CYCLE_TABLES if had_cycles and name not in files):
+            (path / name).unlink(missing_ok=True)  # they would pass for those of the new diagram
+
+
+def _has_cycles(folder: Path) -> bool:
+    """Whether it holds a diagram with cycles."""
+    with suppress(OSError, ValueError, AttributeError):
+        return json.loads((folder / Kind.DIAGRAM.marker).read_bytes()).get("cycles") is True
+    return False
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from matplotlib.transforms import Bbox
 from .figure import flag_incomplete, label_axes
 from .results import CountAt, Diagram
 from .space import Space
-from .style import FONT_SIZE, GREY, KINDS, STABILITY, point_style
+from .style import CYCLES, FONT_SIZE, GREY, KINDS, STABILITY, point_style
 from .view import Array, Mark, View, within
 from .zoom import Zoom, zooms
 
@@ -22,6 +22,8 @@ LEGEND: dict[str, Any] = {"fontsize": FONT_SIZE, "frameon": False, "borderaxespa
 
 
 def draw(ax: Axes, diagram: Diagram, view: View, count_at: CountAt) -> None:
+    if view.floor:
+        _logarithmic(ax, view)
     _draw_data(ax, view, view.limits)
     label_axes(ax, *view.names)
     if not diagram.complete:
@@ -31,8 +33,19 @@ def draw(ax: Axes, diagram: Diagram, view: View, count_at: CountAt) -> None:
     elif view.lines or view.marks:
         _finish_branches(ax, view)
     else:
-        ax.text(0.5, 0.5, "No equilibria were found", transform=ax.transAxes, ha="center", va="center", color=GREY)
+        missing = "No cycles were found" if diagram.has_cycles else "No equilibria were found"
+        ax.text(0.5, 0.5, missing, transform=ax.transAxes, ha="center", va="center", color=GREY)
         ax.set_yticks([])
+
+
+def _logarithmic(ax: Axes, view: View) -> None:
+    """Below the floor it is linear, if it has to show 0."""
+    if view.limits[0, 1] > 0:
+        ax.set_yscale("log")
+        return
+    top, bottom = np.log10([view.limits[1, 1], view.floor])
+    ax.set_yscale("symlog", linthresh=view.floor, linscale=0.07 * (top - bottom))
+    ax.set_yticks([0, *10.0 ** np.arange(np.floor(top), bottom - 0.5, -np.ceil((top - bottom) / 8))])
 
 
 def _draw_data(ax: Axes, view: View, limits: Array, most_ticks: int = 9) -> None:
@@ -67,7 +80,7 @@ def _settle(ax: Axes) -> None:
 def _keys(ax: Axes) -> list[Any]:
     """One artist for each entry of the legend."""
     keys = {line.get_label(): line for line in ax.lines}
-    ours = [style["label"] for style in (*STABILITY.values(), *map(point_style, KINDS))]
+    ours = [style["label"] for style in (*STABILITY.values(), *CYCLES.values(), *map(point_style, KINDS))]
     users = [line for label, line in keys.items() if label not in ours and not str(label).startswith("_")]
     return [keys[label] for label in ours if label in keys] + users
 
@@ -81,7 +94,8 @@ def _label(space: Space, marks: list[Mark], **style: Any) -> None:
 def _finish_plane(ax: Axes, diagram: Diagram, view: View, count_at: CountAt) -> None:
     from .shading import annotate, shade  # scipy is slow to import, and one parameter needs none of it
 
-    found, patches = shade(ax, diagram, view, count_at) if set(view.names) == set(diagram.ranges) else ([], [])
+    shaded = set(view.names) == set(diagram.ranges) and diagram.model.period is None
+    found, patches = shade(ax, diagram, view, count_at) if shaded else ([], [])
     if keys := [*_keys(ax), *patches]:
         ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.03, 1), **LEGEND)
     _settle(ax)
@@ -95,9 +109,11 @@ def _finish_branches(ax: Axes, view: View) -> None:
     legend.set_in_layout(False)
     _settle(ax)
     space = _space(ax, view)
-    size, wanted = space.extent(legend.get_window_extent()), zooms(view, space.size)[:MOST_INSETS]
+    size, wanted = space.extent(legend.get_window_extent()), [] if view.floor else zooms(view, space.size)[:MOST_INSETS]
+    scale = ax.yaxis.get_transform()
+    low, high = scale.transform(view.limits[:, 1])
     for headroom in HEADROOM:
-        ax.set_ylim(top=view.limits[1, 1] + headroom * np.ptp(view.limits[:, 1]))
+        ax.set_ylim(top=scale.inverted().transform(np.array([high + headroom * (high - low)]))[0])
         space = _space(ax, view)
         boxes = [_room_for(zoom, space) for zoom in wanted]
         corner = space.room(size, np.array([[0, 1], [1, 1.1], [1.1, -0.1], [-0.1, -0.1]]) * space.size)

@@ -11,6 +11,10 @@ STABILITY: dict[bool, dict[str, Any]] = {
     True: {"color": BLUE, "linewidth": 1.8, "zorder": 2.2, "label": "stable"},
     False: {"color": VERMILION, "linewidth": 1.3, "linestyle": (0, (3.5, 2)), "zorder": 2.1, "label": "unstable"},
 }
+CYCLES: dict[bool, dict[str, Any]] = {
+    True: {"color": GREEN, "linewidth": 1.8, "zorder": 2.2, "label": "stable cycle"},
+    False: {"color": WINE, "linewidth": 1.3, "linestyle": (0, (1.5, 1.3)), "zorder": 2.1, "label": "unstable cycle"},
+}
 
 
 class Kind(NamedTuple):
@@ -32,6 +36,12 @@ KINDS = {
     "HH": Kind("double Hopf", "X", 7, ORANGE),
     "DBP": Kind("degenerate BP", "s", 5, "white"),
     "LP-BEB": Kind("fold at a kink", "D", 5, YELLOW),
+    "LPC": Kind("fold of cycles", "o", 5.5, GREEN),
+    "PD": Kind("period doubling", "d", 6, ORANGE),
+    "NS": Kind("torus", "p", 6.5, SKY),
+    "BPC": Kind("branch point of cycles", "s", 5, SKY),
+    "HOM": Kind("homoclinic", "*", 9, YELLOW),
+    "SNIC": Kind("fold on a cycle", "*", 11, "white"),
 }
 
 _CURVES = {
@@ -39,6 +49,11 @@ _CURVES = {
     "BP": (INK, (0, (5, 1.5))),
     "H": (VERMILION, (0, (5, 1.2, 1, 1.2))),
     "BEB": (WINE, (0, (1.2, 1.2))),
+    "LPC": (GREEN, "solid"),
+    "PD": (ORANGE, (0, (3, 1))),
+    "NS": (SKY, (0, (3, 1, 1, 1, 1, 1))),
+    "BPC": (INK, (0, (5, 1.5))),
+    "HOM": (WINE, (0, (2, 1))),
 }
 
 

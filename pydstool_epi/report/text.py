@@ -32,7 +32,11 @@ def headline(diagram: Diagram) -> str:
     count = diagram.branches[diagram.column("branch")].nunique()
     one, many = ("branch", "branches") if len(diagram.ranges) == 1 else ("curve", "curves")
     title = "Diagram" if diagram.complete else "Incomplete diagram"
-    return f"{title} of {diagram.model.name} for {ranges}: {count} {one if count == 1 else many}"
+    parts = [f"{count} {one if count == 1 else many}"]
+    if diagram.has_cycles and len(diagram.ranges) == 1:
+        count = diagram.cycles[diagram.column("branch")].nunique()
+        parts = [*parts * (diagram.model.period is None), f"{count} {'family' if count == 1 else 'families'} of cycles"]
+    return f"{title} of {diagram.model.name} for {ranges}: {', '.join(parts)}"
 
 
 def shown_points(diagram: Diagram) -> pd.DataFrame:

@@ -10,8 +10,9 @@ from tqdm import tqdm
 from ..codegen.derivatives import jacobian
 from ..codegen.graph import Node
 from ..codegen.systems import Terms, field_of, kernel
+from ..engine.rodas import Rodas
 from ..model.record import Model
-from .rodas import follow
+from .orbits import follow
 
 NONE, OUTSIDE = -1, -2  # the fates of an orbit that reaches no stable equilibrium, and of an inadmissible start
 MOST_STEPS = 4000
@@ -58,9 +59,8 @@ class Orbits:
     def _follow(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         n, fates = states.shape[1], np.full(len(states), NONE)
         path = np.empty((MOST_STEPS, n))
-        work = np.zeros(n + n * n), np.zeros((n, 2 * n)), np.zeros((6, n))
         aim = np.ascontiguousarray(self.targets), self.reach, self.floor, self.longest, self.horizon
-        count = follow(self.code, self.p, np.array(states, order="C"), *aim, path, *work, fates)
+        count = follow(Rodas.allocate(self.code, self.p, n), np.array(states, order="C"), *aim, path, fates)
         return np.r_[self.stable, NONE][fates], path[:count]
 
     def path(self, start: np.ndarray) -> np.ndarray:

@@ -46,7 +46,7 @@ class SparseSolver:
         self._rows, self._columns = np.c_[pattern, [np.full(size, size - 1), np.arange(size)]]
         self._assemble = Assembly(self._rows, self._columns, size)
         factor, solve = Callback(self._factor), Callback(self._solve)
-        self.methods = Methods(factor, solve, no_tests, False, factor, solve)
+        self.methods = Methods(factor, solve, no_tests, False, factor, solve, False)
 
     @np.errstate(all="ignore")
     def _factor(self) -> bool:

@@ -1,10 +1,11 @@
 """How the engine is compiled. With NUMBA_DISABLE_JIT=1 the interpreter runs the same code."""
 
 from .functions import compiled, compiler_for
-from .operations import Callback, Operation, call, interruptible, operation
-from .records import Code, Record
+from .operations import Addressed, Callback, Operation, call, interruptible, operation
+from .records import Code, Record, reader_of
 
 __all__ = [
+    "Addressed",
     "Callback",
     "Code",
     "Operation",
@@ -14,4 +15,5 @@ __all__ = [
     "compiler_for",
     "interruptible",
     "operation",
+    "reader_of",
 ]

@@ -1,7 +1,7 @@
 """Compiled functions, and where their machine code is kept.
 
 numba notices a change in a function's own file only, and not in the functions that it calls. So the cache is in a
-folder named after all of a package's source.
+folder named after all of a package's source, and the engine's.
 """
 
 import hashlib
@@ -35,7 +35,7 @@ _LOCK = threading.RLock()
 @cache
 def cache_folder(package: Path) -> str:
     """It is empty if there is no place to write to."""
-    sources = sorted({*package.rglob("*.py"), *Path(__file__).parent.glob("*.py")})
+    sources = sorted({*package.rglob("*.py"), *ENGINE.rglob("*.py")})
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources) + backend.__name__.encode()).hexdigest()
     home = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("pydstool-epi")
     folder = Path(home, f"{package.name}-{digest[:16]}")

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Protocol, get_type_hints
 
 import numpy as np
@@ -18,25 +19,31 @@ from .functions import ENGINE, INTERPRETED, backend, caching
 _pending = threading.local()
 
 
-class Operation(Protocol):
-    """A C function that returns a float. Its code lives as long as this object does."""
+class Addressed(Protocol):
+    """Whatever compiled code gets as one pointer."""
 
     @property
     def address(self) -> int: ...
+
+
+class Operation(Addressed, Protocol):
+    """A C function that returns a float. Its code lives as long as this object does."""
 
     def __call__(self, *arguments: Any) -> float: ...
 
 
 class _CompiledOperation:
-    def __init__(self, function: Callable[..., float]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., float], package: Path) -> None:
+        self._function, self._package = function, package
 
     @cached_property
     def address(self) -> int:
         *kinds, _ = get_type_hints(self._function).values()
         signature = types.float64(*(types.int64 if kind is int else kind._numba_type_ for kind in kinds))
-        with caching(ENGINE) as kept:
-            self._code = vars(self).get("_code") or backend.pointer(self._function, signature, kept)
+        with caching(self._package) as kept:
+            self._code = vars(self).get("_code") or backend.pointer(
+                self._function, signature, kept, self._package == ENGINE
+            )
         return int(self._code.address)
 
     @np.errstate(all="ignore")
@@ -44,9 +51,9 @@ class _CompiledOperation:
         return self._function(*arguments)
 
 
-def operation(function: Callable[..., float]) -> Operation:
-    """Compile a function of records and integers as an operation."""
-    return _CompiledOperation(function)
+def operation(function: Callable[..., float], package: Path = ENGINE) -> Operation:
+    """Compile a package's function of records and integers as an operation."""
+    return _CompiledOperation(function, package)
 
 
 class Callback:

@@ -38,8 +38,9 @@ def whole(function: Callable, cache: bool, compact: bool) -> Any:
     return dispatcher
 
 
-def pointer(function: Callable, signature: Any, cache: bool) -> Any:
-    result: Any = CFunc(function, (signature.args, signature.return_type), {}, OPTIONS, _into(_Compact))
+def pointer(function: Callable, signature: Any, cache: bool, compact: bool) -> Any:
+    pipeline = _into(_Compact if compact else _Whole)
+    result: Any = CFunc(function, (signature.args, signature.return_type), {}, OPTIONS, pipeline)
     if cache:
         result._cache = _MendingCache(function)
     result.compile()

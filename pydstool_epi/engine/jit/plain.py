@@ -18,6 +18,6 @@ def whole(function: Callable, cache: bool, compact: bool) -> Any:
     return numba.njit(nogil=True, cache=cache, **OPTIONS)(function)
 
 
-def pointer(function: Callable, signature: Any, cache: bool) -> Any:
+def pointer(function: Callable, signature: Any, cache: bool, compact: bool) -> Any:
     """For compiled code to call by its `address`."""
     return numba.cfunc(signature, cache=cache, **OPTIONS)(function)

@@ -6,20 +6,28 @@ longer than a small model's arithmetic, and longer still to compile.
 
 import ctypes
 import dataclasses
+from collections.abc import Callable
 from enum import EnumType, IntEnum
-from typing import Annotated, Any, ClassVar, Final, NamedTuple, dataclass_transform, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Final, NamedTuple, TypeVar, dataclass_transform, get_args, get_origin
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, lower_getattr_generic, lower_setattr_generic, models, register_model
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+)
 from numba.extending import typeof_impl as typeof
 from numba.np.arrayobj import populate_array
 
 from .functions import INTERPRETED
-from .operations import OPERATION, AddressType, Operation
+from .operations import OPERATION, Addressed, AddressType, Operation
 
 _NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean}
 _START = ctypes.c_char.from_buffer  # of an array, found far sooner than by its own `ctypes`
@@ -84,6 +92,19 @@ class Record:
         return ctypes.addressof(own["_memory"])
 
 
+Kind = TypeVar("Kind", bound=Record)
+
+
+def reader_of(kind: type[Kind]) -> Callable[[Any], Kind]:
+    """A function by which compiled code takes an `Addressed` for a record of this kind."""
+
+    @intrinsic
+    def read(typing_context: Any, address: Any) -> Any:
+        return kind._numba_type_(address), lambda context, builder, signature, values: values[0]
+
+    return (lambda record: record) if INTERPRETED else read
+
+
 def _field(word: int, hint: Any) -> _Field:
     if get_origin(hint) is Final:
         return _Field(word, _NUMBERS[get_args(hint)[0]], True)
@@ -93,7 +114,7 @@ def _field(word: int, hint: Any) -> _Field:
         return _Field(word, types.Array(numba.from_dtype(dtype), dimensions, "C"), True, dtype)
     if hint in _NUMBERS:
         return _Field(word, _NUMBERS[hint], False)
-    return _Field(word, OPERATION if hint is Operation else hint._numba_type_, True)
+    return _Field(word, OPERATION if hint in (Operation, Addressed) else hint._numba_type_, True)
 
 
 def _dtype(hint: Any) -> np.dtype:

@@ -12,6 +12,7 @@ import libsbml
 
 from .. import limits
 from ..errors import DELAY, NOISE, TIME, ModelError, brief
+from ..names import CLOCKS
 from ..record import number
 from . import formula as f
 from .formula import Formula
@@ -93,7 +94,7 @@ class Mathematics:
         self.functions = {function.getId(): function for function in model.getListOfFunctionDefinitions()}
         self.meaning, self.rate, self.budget, self.depth = meaning, rate, f.Budget(), 0
         self.pi = f.PI if model.getElementBySId("pi") else Formula("pi")
-        self.time: Formula | None = None  # set only for initial values
+        self.time = next((Formula(name) for name in CLOCKS if not model.getElementBySId(name)), None)
 
     def translate(self, node: Any, place: str, bound: Mapping[str, Formula], term: Any = None) -> Formula:
         """`bound` holds local parameters and a function's arguments. `term` is the part to show in a refusal."""

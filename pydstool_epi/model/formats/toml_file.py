@@ -77,7 +77,8 @@ def _repaired_value(value: str) -> str:
 def as_toml(model: Model, reading: Reading) -> str:
     """The file that loads to `model`. Its formulas are the reading's, so that they keep the user's definitions."""
     layout = standard_keys(reading.layout)
-    lines = [f"{key} = {_value(getattr(model, key))}" for key in KEYS if getattr(model, key)]
+    lines = [f"{key} = {_value(getattr(model, key))}" for key in KEYS if key != "period" and getattr(model, key)]
+    lines += [f"period = {_value(layout['period'])}"] if "period" in layout else []
     for table in TABLES:
         entries: Mapping[str, Any] = layout.get(table, {}) if table in _FORMULAS else getattr(model, table)
         lines += ["", f"[{table}]"] if entries else []

@@ -1,6 +1,6 @@
 """XPPAUT's `.ode` files, read by XPP's own rules."""
 
-from ..errors import ModelError, Unsupported, listing, suggest
+from ..errors import DependsOnTime, ModelError, Unsupported, listing, suggest
 from ..tables import Reading, without_events
 from ..tokens import NUMBER
 from .xpp_formulas import Translator
@@ -8,9 +8,16 @@ from .xpp_lines import Declarations, Entry, declarations, key_of
 
 
 def read_xpp(text: str, ignore_events: bool) -> Reading:
-    found = declarations(text)
+    """Unless an equation has time in it, whatever else has is left out."""
+    try:
+        return _reading(declarations(text), ignore_events, timed=False)
+    except DependsOnTime:
+        return _reading(declarations(text), ignore_events, timed=True)
+
+
+def _reading(found: Declarations, ignore_events: bool, timed: bool) -> Reading:
     notices = without_events(found.events, ignore_events)
-    translator = Translator(found)
+    translator = Translator(found, timed)
 
     def entries(*kinds: str) -> list[Entry]:
         return [entry for kind in kinds for entry in found.names.values() if entry.kind == kind]

@@ -61,8 +61,8 @@ _REFUSED_KINDS = {
 class Translator:
     """The formulas of one file."""
 
-    def __init__(self, found: Declarations) -> None:
-        self.found, self.budget = found, f.Budget()
+    def __init__(self, found: Declarations, timed: bool) -> None:
+        self.found, self.timed, self.budget = found, timed, f.Budget()
         self.unreadable: dict[str, Unsupported] = {}  # quantities that fail only the formulas that use them
         self.surprises: dict[str, None] = {}  # the lines where a comparison binds more tightly than it seems to
         self.values: dict[str, float] = {}
@@ -198,7 +198,8 @@ class _Parser(Cursor):
         if key == "pi":
             return Formula("pi")
         if key == "t":
-            self.refuse(token, TIME)
+            moves = self.file.timed and not self.by_value and self.owner.kind != "derived"
+            return Formula("t") if moves else self.refuse(token, TIME)
         if key.endswith("'"):
             self.fail(token, f"a derivative, {token.text}', cannot stand in a formula. Use a fixed quantity for it.")
         if any(key_of(entry.name) == key for entry in self.file.found.outputs):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...simulation.inverse import invert
+from .inverse import invert
 from .arithmetic import HUGE, INF, absolute, add, div, meet, mul, neg, point, sub
 from .jit import compiled
 

@@ -1,4 +1,4 @@
-"""The inverse of a small matrix, for the stages of the integrator and as the Krawczyk test's preconditioner."""
+"""The inverse of a small matrix, as the Krawczyk test's preconditioner."""
 
 import numpy as np
 

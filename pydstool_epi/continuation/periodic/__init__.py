@@ -1,0 +1,1 @@
+"""Families of periodic orbits, free or forced, and their bifurcations."""

@@ -1,0 +1,152 @@
+"""The curves of bifurcations of orbits in two parameters, traced from the special points of slices."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...codegen.periodic import FUNCTIONS
+from ...engine.arrays import Array
+from .atlas import Atlas
+from .ends import closes_at, cut, escapes, joins, reaches_face
+from .family import End, Families, Family, Reason, lie_on
+from .follow import Watcher, follow, renewed
+from .homoclinic import longer, miss, saddle_beside
+from .orbit import Orbit, along_number, fitted, slot_times
+from .space import Space
+
+TRIES, PATIENCE = 4, 60  # of a first guess at the Floquet functions, and of Newton's method on each
+ON_SADDLE, OFF_SADDLE = 1e-7, 1e-4  # a homoclinic orbit is made to come this near to its saddle, before it is this far
+LENGTHEN, MOST_LENGTHENINGS = 1.5, 6
+SLOWER = 300.0  # a curve whose period has grown so many times has run into a homoclinic orbit, or into a fold
+RESONANT = 0.01  # an NS ends where the angle of its multipliers is this near to 0 or π
+RARER = 12.0  # how much the logs of the invaders fall from their family's first orbit to one that stands for a BPC
+
+
+class Curves(Families):
+    def cover(self, atlas: Atlas, held: int, value: float) -> None:
+        """Trace the curves through the points of a slice, on which one of the parameters has this value."""
+        for kind, orbit, multiple in _seeds(atlas):
+            space = Space.of(self.dynamics, orbit.space.chart, kind)
+            numbers = np.insert(orbit.u[-2:], 1 + held, value)
+            signature = Orbit.signature_in(space, numbers[1:], orbit.log_period, orbit.measures)
+            if lie_on(self.families, space, signature[None])[0] or self.is_full():
+                continue
+            if first := _started(space, orbit, numbers, held):
+                self._trace(first, multiple)
+            else:
+                name = self.dynamics.problem.free[held]
+                self.doubts.append(f"The {kind} at {name} = {value:.8g}, {orbit.describe()} could not be followed.")
+
+    def _trace(self, seed: Orbit, multiple: int) -> None:
+        kind = seed.space.kind
+        watchers: list[Watcher] = [self.count, escapes, joins(self.families)]
+        watchers += [_stays_on_saddle if kind == "HOM" else _slows_down]
+        watchers += [_resonates] * (kind == "NS") + [reaches_face] * (kind != "BPC")
+        renew, born = _renewed_on_saddle if kind == "HOM" else _rescaled, End(Reason.CLOSED)
+        family = follow(seed, born, [*watchers, closes_at(seed, seed)], multiple, renew=renew)
+        if family.last.reason is not Reason.CLOSED:
+            family = follow(seed.turned(), born, watchers, multiple, renew=renew).reversed().then(family)
+        if len(family.orbits) > 1:
+            self.families.append(family)
+
+
+def _seeds(atlas: Atlas) -> Iterator[tuple[str, Orbit, int]]:
+    for family in atlas.families:
+        for orbit in family.orbits:
+            if orbit.kind in ("LPC", "PD", "NS") and abs(orbit.logs).argmin() < orbit.space.own:
+                yield orbit.kind, orbit, family.multiple
+        for end, orbit in family.ends:
+            if end.reason is Reason.HOM and saddle_beside(orbit):
+                yield "HOM", orbit, family.multiple
+            elif end.reason is Reason.FACE and (rare := _rarer(orbit)):
+                yield "BPC", rare, family.multiple
+
+
+def _rarer(orbit: Orbit) -> Orbit | None:
+    shifts = orbit.space.grid(orbit.tangent)[:, 0, 0] * orbit.space.chart.logs
+    shifts = np.round(shifts / shifts[abs(shifts) > 0.1 * abs(shifts).max()][0] * 2) / 2
+    direction = np.r_[shifts.repeat(orbit.space.grid(orbit.u)[0].size), 0, 0]
+    return fitted(orbit.space, orbit.mesh, orbit.u - RARER * direction, direction)
+
+
+def _started(space: Space, orbit: Orbit, numbers: Array, held: int) -> Orbit | None:
+    """The equations are linear in the Floquet functions, so Newton's method finds them from almost any guess."""
+    times, random = slot_times(orbit.mesh), np.random.default_rng(0)
+    critical = abs(orbit.logs[: orbit.space.own]).argmin() if FUNCTIONS[space.kind] else 0
+    extras = [orbit.angles[critical] / np.exp(orbit.log_period)] * (space.numbers - len(numbers))
+    for _ in range(TRIES if FUNCTIONS[space.kind] else 1):
+        phases = random.uniform(0, 2 * np.pi, (2, space.size - space.n, 1))
+        turns = np.pi * times * (space.kind == "PD")
+        functions = np.cos(phases[0] + turns) + np.cos(phases[1] + turns + 2 * np.pi * times)
+        u = np.r_[orbit.u[:-2], functions.ravel(), numbers, extras]
+        if found := fitted(space, orbit.mesh, u, along_number(space, u, 1 + held), patience=PATIENCE):
+            return _renewed_on_saddle(found) if space.kind == "HOM" else _rescaled(found)
+    return None
+
+
+def _rescaled(orbit: Orbit) -> Orbit | None:
+    """On a new mesh, and with Floquet functions of size 1."""
+    space, u, tangent = orbit.space, orbit.u.copy(), orbit.tangent.copy()
+    size = abs(space.grid(u)[space.n :]).max(initial=0)
+    for each in (u, tangent) if size else ():
+        space.grid(each)[space.n :] /= size
+        each[-1] /= size if space.kind == "LPC" and not space.forced else 1
+    return fitted(space, orbit.mesh, u, tangent, renew=True)
+
+
+def _slows_down(family: Family, begun: int) -> End | None:
+    last, shortest = family.orbits[-1], min(orbit.log_period for orbit in family.orbits)
+    if last.space.forced or last.log_period < shortest + np.log(LENGTHEN):
+        return None
+    saddle = saddle_beside(last)
+    there = (saddle and miss(last, saddle[0]) < ON_SADDLE) or last.log_period > shortest + np.log(SLOWER)
+    return End(Reason.HOM) if there else None
+
+
+def _resonates(family: Family, begun: int) -> End | None:
+    def margin(orbit: Orbit) -> float:
+        return np.pi / 2 - RESONANT - abs(orbit.u[-1] * np.exp(orbit.log_period) - np.pi / 2)
+
+    margins = [*map(margin, family.orbits)]
+    # Towards a resonance the angle falls like a square root, and the curve turns back on itself.
+    row = next((row for row in range(max(begun, 1), len(margins)) if margins[row] < min(0, margins[row - 1])), None)
+    if row is None:
+        return None
+    cut(family, row)
+    step = family.steps[-1]
+    share = step.root(margin, margins[row - 1], margins[row], RESONANT)
+    if last := step.at(share):
+        family.orbits[-1], family.steps[-1] = last, step._replace(stop=share)
+    return End(Reason.RESONANCE)
+
+
+def _distance(orbit: Orbit) -> float:
+    """From its saddle."""
+    return miss(orbit, saddle[0]) if (saddle := saddle_beside(orbit)) else np.inf
+
+
+def _stays_on_saddle(family: Family, begun: int) -> End | None:
+    """A fixed period stands for an infinite one only while the orbit comes near enough."""
+    last = family.orbits[-1]
+    if _distance(last) > OFF_SADDLE:
+        rows = range(begun + 1, len(family.orbits))
+        row = next((row for row in rows if _distance(family.orbits[row]) > OFF_SADDLE), begun + 1)
+        cut(family, max(row - 1, begun + 1))
+        if _distance(family.orbits[-1]) == np.inf:  # within one step, the saddle has met a node
+            cut(family, begun)
+            return End(Reason.SNIC)
+    slow = last.log_period > family.orbits[0].log_period + np.log(SLOWER)
+    return End(Reason.SNIC) if slow else None
+
+
+def _renewed_on_saddle(orbit: Orbit) -> Orbit | None:
+    found: Orbit | None = orbit
+    heading = orbit.tangent[-2:] / orbit.space.dynamics.units(orbit.values) ** 2
+    for _ in range(MOST_LENGTHENINGS):
+        if not found or _distance(found) < ON_SADDLE:
+            break
+        direction = np.r_[0, orbit.tangent[-2:]]
+        lengthened = longer(found.space, found.mesh, found.u, LENGTHEN, direction)
+        found = lengthened and fitted(orbit.space, *lengthened, np.r_[np.zeros(len(lengthened[1]) - 3), direction])
+    found = found and renewed(found)
+    return found.turned() if found and found.tangent[-2:] @ heading < 0 else found

@@ -1,0 +1,86 @@
+"""The ends of a family that the stepper cannot see. Each is a `Watcher`."""
+
+import numpy as np
+
+from ...engine.ends import BESIDE_END
+from .family import End, Family, Reason, lie_on, passing, signature_units
+from .follow import Watcher
+from .orbit import Orbit
+
+FAINT = 1e-6  # states that change nothing else by more than this, as they fall by a factor of e, are as good as 0
+HUGE = 1e8  # of a state's scale
+
+
+def cut(family: Family, row: int) -> None:
+    """Make this row the last."""
+    del family.orbits[row + 1 :], family.steps[row:]
+
+
+def influence(orbit: Orbit) -> float:
+    """How much anything else changes along the family, as some states rise by a factor of e throughout."""
+    space, grid = orbit.space, orbit.space.grid(orbit.tangent)[: orbit.space.n, 0]
+    shifts = abs(grid[:, 0] * space.chart.logs)
+    numbers = orbit.tangent[-space.numbers :][: 1 + space.free] / np.r_[1, space.dynamics.units(orbit.values)]
+    return max(abs(numbers).max(), abs(grid - grid[:, :1]).max()) / (shifts.max() + 1e-300)
+
+
+def fading(orbit: Orbit) -> np.ndarray:
+    """The coordinates that fall towards a face."""
+    slopes = orbit.space.grid(orbit.tangent)[: orbit.space.n, 0, 0] * orbit.space.chart.logs
+    return slopes < -0.1 * abs(slopes).max()
+
+
+def reaches_face(family: Family, begun: int) -> End | None:
+    """In logarithms a face is infinitely far, and the family only tends to it."""
+
+    def there(orbit: Orbit) -> bool:
+        return influence(orbit) < FAINT and fading(orbit).any()
+
+    if not there(last := family.orbits[-1]):
+        return None
+    cut(family, next(row for row in range(begun, len(family.orbits)) if there(family.orbits[row])))
+    dynamics = last.space.dynamics  # a state also vanishes with the rate that feeds it
+    return End(Reason.RANGE if (abs(last.values - dynamics.bounds) < BESIDE_END * dynamics.cap).any() else Reason.FACE)
+
+
+def escapes(family: Family, begun: int) -> End | None:
+    last = family.orbits[-1]
+    return End(Reason.INFINITY) if abs(last.extremes / last.space.dynamics.scales).max() > HUGE else None
+
+
+def closes_at(goal: Orbit, row: Orbit) -> Watcher:
+    """The family comes back to an orbit, and then ends with this row."""
+    point = goal.signature[None]
+    units, away = signature_units(goal.space, point), [False]
+
+    def watch(family: Family, begun: int) -> End | None:
+        rows = np.array([orbit.signature for orbit in family.orbits[begun:]])
+        gaps, strides = (np.linalg.norm(moves / units, axis=1) for moves in (rows - point, rows[1:] - rows[:-1]))
+        gone = np.flatnonzero(gaps[1:] > 2.5 * strides)
+        first = 0 if away[0] else gone[0] + 1 if len(gone) else len(rows)
+        away[0] |= len(gone) > 0
+        if len(rows) - first < 2:
+            return None
+        (step,), (share,) = passing(rows[first:], point, units)
+        if step < 0 or share == 1:
+            return None
+        cut(family, begun + first + step + 1)
+        family.orbits[-1], family.steps[-1] = row, family.steps[-1]._replace(stop=share)
+        return End(Reason.CLOSED)
+
+    return watch
+
+
+def joins(known: list[Family]) -> Watcher:
+    """The family runs along one that is known."""
+
+    def watch(family: Family, begun: int) -> End | None:
+        if len(family.orbits) < 6 or not any(other.space is family.space for other in known):
+            return None
+        if not lie_on(known, family.space, np.array([orbit.signature for orbit in family.orbits[-3:]])).all():
+            return None
+        shared = lie_on(known, family.space, np.array([orbit.signature for orbit in family.orbits]))
+        cut(family, np.flatnonzero(~shared).max(initial=-1) + 1)
+        return End(Reason.MEETS)
+
+    return watch

@@ -1,0 +1,119 @@
+"""Orbits whose period grows without bound, as they run into a saddle or into a fold of equilibria."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...engine.arrays import Array
+from ..seeds import polish
+from .ends import cut
+from .family import End, Family, Reason
+from .follow import Watcher
+from .orbit import FINE, PATIENCE, Orbit, solution
+from .space import Space
+
+LONGER, SETTLED = 1.3, 1e-5  # at a homoclinic, the parameter moves by less than this share as the period grows so much
+LOCATED, MOST_DOUBLINGS = 1e-8, 4  # and then by less than this share, on a fine mesh, as the period doubles
+TOUCHES = 2e-3  # of the orbit's swing: how near it has come to the saddle
+ON_ORBIT = 0.02  # and how near to a fold or a branch point of equilibria
+# As an orbit runs into a fold, the parameter's distance from that falls as the second power of the period, and at a
+# branch point as the first. Here are that power, and the share of the parameter down to which it must hold. A
+# homoclinic beside a fold obeys the same law at first.
+LAWS = {"LP": (2.0, 1e-6), "BP": (1.0, 1e-3)}
+LAWFUL = 0.3  # how far the power may be off
+LONGEST = 1e5  # times the shortest period of the family
+LEAST_SWING = 0.01  # of the largest relative one: what counts for a state that hardly moves
+
+
+def slows_down(singular: Sequence[tuple[str, Array]]) -> Watcher:
+    """The family ends at a saddle, or at one of these folds and branch points of equilibria."""
+
+    def watch(family: Family, begun: int) -> End | None:
+        values, periods = np.array([orbit.signature[:2] for orbit in family.orbits]).T
+        for row in range(begun + 1, len(periods)):
+            if len(before := np.flatnonzero(periods[:row] < periods[row] - np.log(LONGER))):
+                recent = slice(before[-1], row + 1)
+                if end := _limit(family.orbits[row], values[recent], periods[row] - periods[before[-1]], singular):
+                    cut(family, row)
+                    return end
+        return End(Reason.SLOW) if periods[-1] - periods.min() > np.log(LONGEST) else None
+
+    return watch
+
+
+def _limit(orbit: Orbit, values: Array, growth: float, singular: Sequence[tuple[str, Array]]) -> End | None:
+    """`values` are those of the parameter while the log of the period has grown so much."""
+    unit = abs(values[-1]) + orbit.space.problem.floor[-1]
+    for kind, u in singular:
+        (power, near), first, last = LAWS[kind], abs(values[0] - u[-1]), abs(values[-1] - u[-1])
+        if last < near * unit and abs(np.log(first / last) / growth - power) < LAWFUL and miss(orbit, u) < ON_ORBIT:
+            return End(Reason.SNIC if kind == "LP" else Reason.HOM, equilibrium=u)
+    if np.ptp(values) < SETTLED * unit and (saddle := saddle_beside(orbit)):
+        if (value := _located(orbit, unit)) is not None:
+            for u in polish(orbit.space.problem, np.r_[saddle[0][:-1], value][None]):
+                return End(Reason.HOM, equilibrium=u)
+    return None
+
+
+def _located(orbit: Orbit, unit: float) -> float | None:
+    """The parameter at which the orbit has any longer period. It settles exponentially, so each doubling squares its error."""
+    space, mesh, u = orbit.space, orbit.mesh, orbit.u
+    for _ in range(MOST_DOUBLINGS):
+        if not (found := longer(space, mesh, u, 2.0, np.array([1.0, 0.0]))):
+            return None
+        move, (mesh, u) = abs(found[1][-1] - u[-1]), found
+        if move < LOCATED * unit:
+            return u[-1]
+    return None
+
+
+def longer(space: Space, mesh: Array, u: Array, factor: float, held: Array) -> tuple[Array, Array] | None:
+    """The mesh and the unknowns of the orbit whose period is so many times as long.
+
+    `held` is the direction, among the log of the period and the parameters, in which it does not move further.
+    """
+    for part in np.diff(np.linspace(0, np.log(factor), 4)):
+        lengths, u = np.diff(mesh), u.copy()
+        x = _nodes(space, u)
+        slowness = 1 / (_speeds(x, mesh) + 1e-300)
+        near = (abs(x - x[slowness.argmax()]) / _swings(x)).max(axis=1) < TOUCHES
+        near = near & np.roll(near, -1) | (slowness == slowness.max())
+        lengths[near] *= 1 + np.expm1(part) / lengths[near].sum()  # the added time is all spent beside the saddle
+        mesh, u[-space.numbers] = np.r_[0, lengths.cumsum()[:-1] / lengths.sum(), 1], u[-space.numbers] + part
+        direction = np.r_[np.zeros(len(u) - len(held)), held]
+        if not (found := solution(space, mesh, u, direction, FINE, False, 2 * PATIENCE)):
+            return None
+        mesh, u = found[0], found[2]
+    return mesh, u
+
+
+def _nodes(space: Space, u: Array) -> Array:
+    """The states that are present, in a row for each node."""
+    return space.dynamics.states(space.chart, space.grid(u)[: space.n, 0].T)[:, space.chart.present]
+
+
+def _swings(x: Array) -> Array:
+    swings, sizes = np.ptp(x, axis=0), abs(x).max(axis=0) + 1e-300
+    return np.maximum(swings, LEAST_SWING * (swings / sizes).max() * sizes)
+
+
+def _speeds(x: Array, mesh: Array) -> Array:
+    return (abs(np.roll(x, -1, axis=0) - x) / _swings(x)).max(axis=1) / np.diff(mesh)
+
+
+def miss(orbit: Orbit, u: Array) -> float:
+    """How far an orbit stays from a state."""
+    x = _nodes(orbit.space, orbit.u)
+    return (abs(x - u[list(orbit.space.chart.present)]) / _swings(x)).max(axis=1).min()
+
+
+def saddle_beside(orbit: Orbit) -> tuple[Array, np.ndarray] | None:
+    """The saddle that an orbit all but touches, with its parameters; and its eigenvalues."""
+    problem, x = orbit.space.problem, _nodes(orbit.space, orbit.u)
+    guess = np.r_[np.zeros(problem.n), orbit.values]
+    guess[list(orbit.space.chart.present)] = x[_speeds(x, orbit.mesh).argmin()]
+    for u in polish(problem, guess[None]):
+        rates = np.linalg.eigvals(np.nan_to_num(problem.jacobians(u[None])[0]))
+        if miss(orbit, u) < TOUCHES and rates.real.min() < 0 < rates.real.max():
+            return u, rates
+    return None
