@@ -13,6 +13,7 @@ from ..atomic import Folder
 from ..codegen.graph import Graph
 from ..codegen.tape import lower
 from ..model.errors import ModelError
+from ..model.forcing import unforced
 from ..model.names import heading
 from ..model.parser import parse
 from ..model.record import Model, admissible, interval, number
@@ -23,7 +24,6 @@ from ..proofs.intervals.program import Program, middle, thin
 from ..simulation.basins import NONE, OUTSIDE, Orbits, spread
 from ..simulation.plane import other_states
 from .equilibria import table_of
-from ..model.forcing import unforced
 from .model import load
 
 if TYPE_CHECKING:

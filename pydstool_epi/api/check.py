@@ -20,10 +20,10 @@ from ..epidemic.claims.verdict import Outcome
 from ..epidemic.critical import transmission
 from ..epidemic.split import split
 from ..model.errors import ModelError, suggest
+from ..model.forcing import unforced
 from ..model.record import Frozen, Model
 from ..model.registry import bundled
 from . import strategies
-from ..model.forcing import unforced
 from .model import load
 
 # With a claim `backward`, these shares of the draws go near its boundary, and near a = 0.

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..algebra.effort import Undecided, allowing
+from ..model.forcing import unforced
 from ..model.names import heading
 from ..model.record import Model
 from ..proofs.equilibria.census import Census, census
@@ -14,7 +15,6 @@ from ..proofs.equilibria.isolation import Isolated, isolated
 from ..proofs.equilibria.region import Bounds, with_bounds
 from ..proofs.exact.equilibria import exact_census
 from ..proofs.intervals.program import middle
-from ..model.forcing import unforced
 from .model import load
 
 FIRST = 5000  # boxes, before the algebra is tried

@@ -9,6 +9,7 @@ import pandas as pd
 from ..atomic import Folder
 from ..epidemic.ranges import centred, parameter_box
 from ..model.errors import ModelError
+from ..model.forcing import unforced
 from ..model.record import Model
 from ..proofs.equilibria.census import GUIDING, census
 from ..proofs.equilibria.isolation import proven_reduction
@@ -19,7 +20,6 @@ from ..proofs.morse import conley
 from ..proofs.morse.decomposition import Decomposition, OutOfMemory, decompose
 from ..proofs.morse.grid import CellMap
 from ..proofs.morse.setup import flow_field, inflow_region, landmarks, refusal, settings, time_scale
-from ..model.forcing import unforced
 from .model import load
 
 if TYPE_CHECKING:

@@ -15,6 +15,7 @@ from ..batch import executors, runner
 from ..batch.store import Arrays, Store, digest, fingerprint
 from ..epidemic.ranges import parameter_box
 from ..model.errors import ModelError
+from ..model.forcing import unforced
 from ..model.record import Model
 from ..proofs.equilibria.isolation import proven_reduction
 from ..proofs.equilibria.region import Bounds, region_of, with_bounds
@@ -23,7 +24,6 @@ from ..proofs.maps.mesh import Mesh
 from ..proofs.maps.rectangle import Rectangle, Stage
 from ..proofs.morse.setup import half_the_memory
 from ..report.folders import Kind, check_room, locked
-from ..model.forcing import unforced
 from .model import load
 
 BOX_BYTES = 20_000  # what is kept of a box: its row, and its packed Morse sets

@@ -16,13 +16,13 @@ from ..batch.tables import Table, checked_table
 from ..continuation.problem import LARGE
 from ..epidemic.critical import transmission
 from ..model.errors import ModelError
+from ..model.forcing import unforced
 from ..model.names import heading
 from ..report.folders import Kind, check_room, locked
 from ..report.sweep_files import PICTURE, SweepFiles
 from ..report.sweep_summary import tally
 from .diagram import checked_ranges
 from .frames import TEXT
-from ..model.forcing import unforced
 from .model import load
 from .sweep_plan import Chunk, Plan
 from .sweep_rows import answer_chunk, with_strains

@@ -23,10 +23,14 @@ FUNCTIONS = {"": 0, "HOM": 0, "BPC": 0, "PD": 1, "LPC": 1, "NS": 2}
 
 
 class Chart(NamedTuple):
-    """The states that are not 0 throughout. The coordinate of each is its share of its scale, or the log of that."""
+    """The states that are not 0 throughout. The coordinate of each is its share of its scale, or the log of its size."""
 
     present: tuple[int, ...]
-    logs: tuple[bool, ...]
+    signs: tuple[int, ...]  # of those that keep theirs, and whose coordinates are logs. The others have 0.
+
+    @property
+    def logs(self) -> np.ndarray:
+        return np.array(self.signs, bool)
 
 
 class Linear(NamedTuple):
@@ -44,8 +48,8 @@ class _Charted:
             scales, self.y = graph.read("p", len(field.states)), graph.read("u", len(chart.present))
             self.functions = [graph.read("u", len(self.y)) for _ in range(functions)]
             x = [scale * TRACE if traces else graph.zero for scale in scales]
-            for k, y, log in zip(chart.present, self.y, chart.logs, strict=True):
-                x[k] = scales[k] * (y.call("exp") if log else y)
+            for k, y, sign in zip(chart.present, self.y, chart.signs, strict=True):
+                x[k] = scales[k] * (y.call("exp") * sign if sign else y)
             self.scales = scales
             return x
 
@@ -101,12 +105,12 @@ def generations(
 
 
 @lru_cache(maxsize=256)
-def flow(field: Field, chart: Chart) -> Kernel:
-    """The rates and their whole Jacobian, for an integrator. If the field has a phase, that is the last coordinate."""
+def flow(field: Field, chart: Chart) -> tuple[Kernel, Kernel]:
+    """The rates with their whole Jacobian, and alone. If the field has a phase, that is the last coordinate."""
     charted = _Charted(field, chart)
     phases = charted.terms.parameters
     rates = charted.rates + [charted.terms.graph.one] * len(phases)
-    return compile_kernel([*rates, *chain(*jacobian(rates, charted.y + phases))])
+    return compile_kernel([*rates, *chain(*jacobian(rates, charted.y + phases))]), compile_kernel(rates)
 
 
 def _scaled(charted: _Charted, rates: list[Node], states: list[int]) -> Linear:

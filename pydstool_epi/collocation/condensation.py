@@ -172,6 +172,19 @@ def roughen(block: Block, stiff: Vector) -> None:
 
 
 @compiled
+def expansion(block: Block) -> float:
+    """The largest integral of a diagonal entry of the Jacobian, over the intervals where that is positive."""
+    largest = 0.0
+    for e in range(len(block.rows)):
+        total = 0.0
+        for k in range(DEGREE if block.mirror[e] == e else 0):
+            for value in block.values[k * len(block.out) + e]:
+                total += WEIGHTS[k + 1] * max(value, 0.0)
+        largest = max(largest, total)
+    return largest
+
+
+@compiled
 def divergence(block: Block) -> float:
     """The integral of the Jacobian's trace. By Liouville's formula, the logs of the multipliers add up to it."""
     total = 0.0

@@ -32,15 +32,15 @@ def combine(weights: Vector, grid: Matrix, coordinate: int, out: Vector) -> None
 
 
 @compiled
-def polynomial(grid: Matrix, coordinate: int, interval: int) -> tuple[float, float, float, float, float]:
-    """Its coefficients, the constant first."""
+def polynomial(u: Vector, count: int, coordinate: int, interval: int) -> tuple[float, float, float, float, float]:
+    """Its coefficients, the constant first. `u` begins with a grid of so many intervals."""
+    first = coordinate * SLOTS * count + interval
     a = b = c = d = 0.0
-    node = grid[coordinate * SLOTS, interval]
     for slot in range(1, SLOTS):
-        rise = grid[coordinate * SLOTS + slot, interval] - node
+        rise = u[first + slot * count] - u[first]
         a, b = a + POWERS[1, slot] * rise, b + POWERS[2, slot] * rise
         c, d = c + POWERS[3, slot] * rise, d + POWERS[4, slot] * rise
-    return node, a, b, c, d
+    return u[first], a, b, c, d
 
 
 @compiled
@@ -49,7 +49,7 @@ def horner(p: tuple[float, float, float, float, float], s: float) -> float:
 
 
 @compiled
-def values_at(mesh: Vector, grid: Matrix, times: Vector, out: Matrix) -> None:
+def values_at(mesh: Vector, u: Vector, times: Vector, out: Matrix) -> None:
     """Give `out` a row for each of the first coordinates, and a column for each time. Times wrap round at 1."""
     j = 0
     for k in range(len(times)):
@@ -59,7 +59,7 @@ def values_at(mesh: Vector, grid: Matrix, times: Vector, out: Matrix) -> None:
             j += 1
         share = (time - mesh[j]) / (mesh[j + 1] - mesh[j])
         for i in range(len(out)):
-            out[i, k] = horner(polynomial(grid, i, j), share)
+            out[i, k] = horner(polynomial(u, len(mesh) - 1, i, j), share)
 
 
 @compiled

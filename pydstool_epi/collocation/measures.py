@@ -20,15 +20,15 @@ def measure(system: System, points: Matrix, out: Matrix) -> None:
     for row in range(len(points)):
         copy(points[row], system.work.point)
         for i in range(n):
-            out[row, LEAST * n + i], out[row, MOST * n + i] = _extremes(grid, i)
+            out[row, LEAST * n + i], out[row, MOST * n + i] = _extremes(points[row], len(mesh) - 1, i)
             out[row, MEAN * n + i], out[row, SPREAD * n + i] = _moments(mesh, grid, i)
 
 
 @compiled
-def _extremes(grid: Matrix, i: int) -> tuple[float, float]:
-    low = high = grid[i * SLOTS, 0]
-    for j in range(grid.shape[1]):
-        p = polynomial(grid, i, j)
+def _extremes(u: Vector, count: int, i: int) -> tuple[float, float]:
+    low = high = u[i * SLOTS * count]
+    for j in range(count):
+        p = polynomial(u, count, i, j)
         slope, bend = (p[1], 2 * p[2], 3 * p[3], 4 * p[4], 0.0), (2 * p[2], 6 * p[3], 12 * p[4], 0.0, 0.0)
         value, last = p[0], horner(slope, 1.0)
         low, high = min(low, value), max(high, value)
@@ -59,7 +59,7 @@ def refer(system: System, mesh: Vector, u: Vector) -> None:
     copy(u, system.work.point)
     scheme.orientation = 0.0
     for i in range(len(scheme.units)):
-        low, high = _extremes(scheme.grid, i)
+        low, high = _extremes(u, count, i)
         scheme.units[i] = max(STRIDE * (high - low), 1.0)
         for j in range(count):
             # An outbreak is brief, but has many intervals. Both its share of the time and of the mesh count.
@@ -101,7 +101,7 @@ def _set_gauges(system: System) -> None:
     for slot in range(1, SLOTS):
         for j in range(count):
             scheme.spare[j] = mesh[j] + PLACES[slot] * (mesh[j + 1] - mesh[j]) + 0.5
-        values_at(mesh, scheme.grid, scheme.spare, later)
+        values_at(mesh, system.work.point, scheme.spare, later)
         for i in range(n):
             for j in range(count):
                 cell, weight = (i * SLOTS + slot) * count + j, WEIGHTS[slot] * (mesh[j + 1] - mesh[j])
@@ -115,7 +115,9 @@ def _set_gauges(system: System) -> None:
         part, total = odd[i * SLOTS * count : (i + 1) * SLOTS * count], 0.0
         for value in part:
             total += value
-        for cell in range(len(part)):
-            part[cell] -= total * WEIGHTS[cell // count] * (mesh[cell % count + 1] - mesh[cell % count])
+        for slot in range(1, SLOTS):
+            for j in range(count):
+                part[slot * count + j] -= total * WEIGHTS[slot] * (mesh[j + 1] - mesh[j])
+    to_swing, to_odd = 1 / np.sqrt(swing_size + 1e-300), 1 / np.sqrt(odd_size + 1e-300)
     for cell in range(n * SLOTS * count):
-        swing[cell], odd[cell] = swing[cell] / np.sqrt(swing_size + 1e-300), odd[cell] / np.sqrt(odd_size + 1e-300)
+        swing[cell], odd[cell] = swing[cell] * to_swing, odd[cell] * to_odd

@@ -34,10 +34,11 @@ class Scheme(Record):
     gauges: Matrix  # of the amplitude, and of the difference between the two halves of the orbit
     least: Vector  # the stepper stops where one falls to this
     units: Vector  # of each coordinate, in the metric
-    errors: Vector  # of each interval, as a share of the orbit's size. This and the next three are `watch`'s.
+    errors: Vector  # of each interval, as a share of the orbit's size. This and the next four are `watch`'s.
     stiffness: Vector
     stiffness_across: Vector
     flow: Matrix
+    expansion: float  # the log of the factor by which a coordinate's neighbours part, over the times when they do
     stale: float  # the factors are kept while the point stays this near to where they were made
     orientation: float  # of the stages, or 0 if there are no factors
     factored: Vector  # that point

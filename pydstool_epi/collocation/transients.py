@@ -6,7 +6,7 @@ from ..engine.arrays import Matrix, Vector, copy, fill
 from ..engine.rodas import Rodas, attempt, next_step
 from .jit import compiled
 
-TOLERANCE = 3e-4  # of a step, in the coordinates
+TOLERANCE = 5e-4  # of a step, in the coordinates
 FIRST_STEP = 1e-3  # of the longest
 STALLED = 1e-13  # a step that is this share of the time no longer moves it
 LOST = 600.0  # a coordinate beyond this has gone to infinity, or its state to 0

@@ -9,7 +9,7 @@ import numpy as np
 from ..engine.arrays import Vector, fill
 from ..engine.curve import PAIR, SPECTRUM, TURN, Curve
 from ..engine.system import System
-from .condensation import Block, condense, divergence, roughen, stiffness
+from .condensation import Block, condense, divergence, expansion, roughen, stiffness
 from .floquet import Floquet, exponents
 from .gauss import LAST_SLOPE, SLOPES, SLOTS, dot
 from .jit import compiled, operation
@@ -34,8 +34,10 @@ def orbit_tests(system: System, curve: Curve, row: int) -> float:
     if not error < USELESS:
         return 0.0
     for k in range(len(scheme.least)):
-        # A secant of the square falls short of its zero. So the steps shrink towards an end, and never pass it.
+        # A secant of the square falls short of its zero. So the steps shrink towards an end, and one that passes it fails.
         gauge = dot(scheme.gauges[k], system.work.point)
+        if scheme.least[k] and gauge < scheme.least[k] / 4:
+            return 0.0
         tests[limits + k] = gauge * abs(gauge) - scheme.least[k] ** 2 if scheme.least[k] else 1.0
     tests[limits + LIMITS - 1] = 1.0 if error < LIMIT else -1.0
     fill(errors[limits:], 0.0)
@@ -97,6 +99,7 @@ def estimate_errors(system: System) -> float:
     for i in range(n):
         swings[i] = min(max(swings[i], SMALLEST * largest), 1.0) if i < scheme.coordinates else 1.0
     stiffness(block, scheme.stiffness)
+    scheme.expansion = expansion(block)
     if scheme.coordinates - (not scheme.forced) < system.modes:
         sample(system, scheme.across)
         stiffness(scheme.across, scheme.stiffness_across)

@@ -33,6 +33,7 @@ SAFETY, LEAST_FACTOR, MOST_FACTOR = 0.9, 0.2, 4.0  # by which a step follows fro
 
 class Rodas(Record):
     kernel: Operation  # writes the field, and then its Jacobian by rows
+    field: Operation  # writes at least the field
     p: Vector
     slope: Vector  # the field where the last step began
     state: Vector  # where it ended
@@ -43,10 +44,10 @@ class Rodas(Record):
     pivots: Integers
 
     @classmethod
-    def allocate(cls, kernel: Operation, p: Vector, n: int) -> "Rodas":
+    def allocate(cls, kernel: Operation, field: Operation, p: Vector, n: int) -> "Rodas":
         (slope, state), stages = np.zeros((2, n)), np.zeros((STAGES, n))
         scratch = np.zeros(n + n * n), stages, np.zeros((n, n)), np.zeros(n, np.int64)
-        return cls(kernel, p, slope, state, stages[-1], *scratch)
+        return cls(kernel, field, p, slope, state, stages[-1], *scratch)
 
 
 @compiled
@@ -67,7 +68,7 @@ def attempt(rodas: Rodas, x: Vector, h: float) -> None:
                 side += _SIDE[stage, k] * stages[k, i]
             state[i], stages[stage, i] = moved, side * rate if regular else np.nan
         if stage:
-            call(rodas.kernel, state, rodas.p, out)
+            call(rodas.field, state, rodas.p, out)
         for i in range(n):
             stages[stage, i] += out[i]
         if regular:

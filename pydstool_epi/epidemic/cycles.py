@@ -74,6 +74,10 @@ def _slice(ranges: Ranges, held: int, value: float) -> tuple[Mapping[str, float]
 def cycle_notices(cycles: Families) -> Iterator[str]:
     if isinstance(cycles, Atlas):
         (name,) = cycles.dynamics.problem.free
+        yield (
+            f"Cycles that touch nothing else were sought at {cycles.sampled} values of {name}. "
+            "To look more closely, narrow the range."
+        )
         if spans := [f"from {low:.8g} to {high:.8g}" for low, high in unattractive(cycles)]:
             yield (
                 f"No equilibrium or cycle is stable for {name} {' and '.join(spans)}. Orbits there may go to a cycle "

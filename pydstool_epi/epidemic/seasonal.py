@@ -7,7 +7,7 @@ period (Bacaër and Guernaoui 2006, J. Math. Biol. 53, 421; Wang and Zhao 2008, 
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy
@@ -16,9 +16,10 @@ from ..codegen.periodic import generations
 from ..collocation.condensation import Block
 from ..collocation.floquet import Floquet
 from ..collocation.watch import growth
-from ..continuation.periodic.births import at_rest, at_same_values
+from ..continuation.periodic.births import at_rest
 from ..continuation.periodic.dynamics import Dynamics, dynamics_of
-from ..continuation.periodic.orbit import FINE, Orbit
+from ..continuation.periodic.orbit import Orbit
+from ..continuation.periodic.solving import FINE, at_same_values
 from ..continuation.periodic.space import Space
 from ..continuation.problem import LARGE, NOTHING_FREE, Problem
 from ..engine.arrays import GOLDEN, Array
@@ -33,6 +34,7 @@ from .split import split
 Ranges = Mapping[str, tuple[float, float]]
 
 COMPANION = "state at rest"  # a name that no model can have
+MANY, DEGREES = 24, (8, 16, 32)  # for more values than this, R0 comes from a series of one of these degrees
 SOLVED, MOST_TRIALS = 1e-11, 60  # of the log of R0
 
 
@@ -64,12 +66,31 @@ class Seasonal:
     @np.errstate(all="ignore")
     def numbers(self, runs: np.ndarray, values: Array) -> tuple[Array, dict[str, Array]]:
         """R0 at each row of values, and NaN where it is undefined. Strains are not told apart."""
-        for row in np.unique(values.reshape(len(values), -1), axis=0):
+        values = values.reshape(len(values), -1)
+        if len(values) > MANY and len(self.free) == 1 and self._series is not None:
+            return self._series(values[:, 0]), {}
+        return self._each(values), {}
+
+    def _each(self, values: Array) -> Array:
+        for row in np.unique(values, axis=0):
             if (key := tuple(row)) not in self._known:
                 self._known[key] = np.nan
                 with suppress(ModelError):
                     self._known[key] = self.r0_at(row)
-        return np.array([self._known[tuple(row)] for row in values.reshape(len(values), -1)]), {}
+        return np.array([self._known[tuple(row)] for row in values])
+
+    @cached_property
+    def _series(self) -> np.polynomial.Chebyshev | None:
+        """R0 over the range, if a short series has it as exactly as it can be solved for."""
+        ((low, high),) = self.ranges.values()
+        for degree in DEGREES:
+            nodes = low + (high - low) * (1 - np.cos(np.pi * (np.arange(degree + 1) / degree))) / 2
+            if not np.isfinite(radii := self._each(nodes[:, None])).all():
+                break
+            series = np.polynomial.Chebyshev.fit(nodes, radii, degree)
+            if abs(series.coef[-2:]).max() < 10 * SOLVED * radii.max():
+                return series
+        return None
 
     def explain(self) -> None:
         self.r0_at(np.array([self.model.parameters[name] for name in self.free]))

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..continuation.periodic.family import Families, Reason
-from ..continuation.periodic.orbit import FINE, Orbit, evaluated, fitted
+from ..continuation.periodic.mesh import evaluated
+from ..continuation.periodic.orbit import Orbit
+from ..continuation.periodic.solving import FINE, refined
 from ..engine.arrays import Array
 from ..model.errors import ModelError
 from ..model.record import Model
@@ -90,9 +92,9 @@ def _departure(cycles: Families, value: float, b: float, model: Model) -> tuple[
     """a and w, from the tangent of the endemic family where it has only a trace of infection."""
     for end, orbit in (each for family in cycles.families for each in family.ends):
         if end.reason is Reason.FACE and end.orbit and abs(end.orbit.values[0] / value - 1) < AT_THRESHOLD:
-            orbit = fitted(orbit.space, orbit.mesh, orbit.u, orbit.tangent, FINE, renew=True) or orbit
+            orbit = refined(orbit, FINE) or orbit
             space, change = orbit.space, np.zeros(cycles.dynamics.n)
-            present, moves = list(space.chart.present), evaluated(orbit.mesh, space.grid(orbit.tangent), SAMPLES).T
+            present, moves = list(space.chart.present), evaluated(orbit.mesh, orbit.tangent, space.n, SAMPLES).T
             units = np.where(space.chart.logs, orbit.states_at(SAMPLES)[:, present], space.dynamics.scales[present])
             change[present] = (moves * units).mean(axis=0)
             leading = next(k for k in by_preference(model) if change[k])

@@ -60,7 +60,7 @@ class Orbits:
         n, fates = states.shape[1], np.full(len(states), NONE)
         path = np.empty((MOST_STEPS, n))
         aim = np.ascontiguousarray(self.targets), self.reach, self.floor, self.longest, self.horizon
-        count = follow(Rodas.allocate(self.code, self.p, n), np.array(states, order="C"), *aim, path, fates)
+        count = follow(Rodas.allocate(self.code, self.code, self.p, n), np.array(states, order="C"), *aim, path, fates)
         return np.r_[self.stable, NONE][fates], path[:count]
 
     def path(self, start: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from ...engine.curve import Kind
 from ..found import Findings
 from . import births
 from .dynamics import Dynamics
-from .ends import closes_at, escapes, joins, reaches_face
+from .ends import closes_at, escapes, joins, on_face, reaches_face
 from .events import mark
 from .family import End, Families, Family, Progress, Reason, lie_on
 from .follow import FIRST_STEP, Watcher, follow
@@ -29,6 +29,7 @@ class Atlas(Families):
     def __init__(self, dynamics: Dynamics, found: Findings, max_multiple: int, progress: Progress) -> None:
         super().__init__(dynamics, progress)
         self.max_multiple, self.equilibria = max_multiple, found.problem
+        self.sampled = 0  # values of the parameter at which the search has followed transients
         self.segments = segments = [*chain(*found.branches)]
         marked = [] if dynamics.forced else [(s.curve, row, kind) for s in segments for row, kind in s.marks.items()]
         self._hopf = [(curve.u[row], curve.hopf_frequency[row]) for curve, row, kind in marked if kind == Kind.H.name]
@@ -84,15 +85,10 @@ class Atlas(Families):
             self.families.remove(family)
             return
         for orbit in family.orbits:
-            if orbit.kind == "PD" and 2 * family.multiple <= self.max_multiple and self._is_within(orbit):
+            if orbit.kind == "PD" and 2 * family.multiple <= self.max_multiple and orbit.is_critical_within:
                 self._branch(orbit, Reason.HALVED, 2 * family.multiple)
             elif orbit.kind == "BPC":
-                self._branch(orbit, Reason.MEETS if self._is_within(orbit) else Reason.FACE, family.multiple)
-
-    @staticmethod
-    def _is_within(orbit: Orbit) -> bool:
-        """Whether the critical multiplier of a special point is one within its face."""
-        return abs(orbit.logs).argmin() < orbit.space.own
+                self._branch(orbit, Reason.MEETS if orbit.is_critical_within else Reason.FACE, family.multiple)
 
     def _branch(self, point: Orbit, reason: Reason, multiple: int) -> None:
         ends = ((end, orbit) for family in self.families for end, orbit in family.ends if end.reason is reason)
@@ -101,7 +97,7 @@ class Atlas(Families):
             return
         if reason is Reason.FACE:
             dominant = point.logs[point.space.own] < VAGUE  # any other leads to negative states, or to another strain
-            found: list[Orbit | None] = [*births.invaders(point)][:1] or [None] * int(dominant)
+            found: list[Orbit | None] = [*births.invaders(point)] or [None] * int(dominant)
         else:
             found = births.from_crossing(point) if reason is Reason.MEETS else [births.from_doubling(point)]
         for orbit in found:
@@ -125,9 +121,9 @@ class Atlas(Families):
                 return End(Reason.HOPF, None, *self._hopf[np.argmin(gaps)])
         else:
             halved = end.reason is Reason.HALVED
-            find = births.parent_of_half if halved else births.parent_on_face
-            if not self._parent_point(orbit, halved) and (parent := find(orbit)):
-                self.cover(parent, max(family.multiple // (1 + halved), 1))
+            if not self._parent_point(orbit, halved):
+                if parent := births.parent_of_half(orbit) if halved else on_face(orbit, orbit.values):
+                    self.cover(parent, max(family.multiple // (1 + halved), 1))
             if found := self._parent_point(orbit, halved):
                 family.multiple = found[0].multiple * (1 + halved)
                 return end._replace(orbit=found[1])
@@ -174,6 +170,6 @@ def _gap(orbit: Orbit, values: Array, log_period: float, states: Array) -> float
     """How far an orbit is from a point with these parameters, this period, and these states or extremes."""
     dynamics, extremes = orbit.space.dynamics, orbit.extremes
     states = states[..., : dynamics.n]
-    sizes = abs(extremes).max(axis=0) + abs(states) + np.where(dynamics.positive, 1e-2, 1) * dynamics.scales
+    sizes = abs(extremes).max(axis=0) + abs(states) + np.where(dynamics.one_signed, 1e-2, 1) * dynamics.scales
     gaps = abs(orbit.values - values) / dynamics.units(values), abs(extremes - states) / sizes
     return max(abs(orbit.log_period - log_period), gaps[0].max(), gaps[1].max())

@@ -9,20 +9,10 @@ from ...collocation.newton import null_direction
 from ...collocation.transients import ride
 from ...engine.arrays import Array
 from .dynamics import Dynamics
-from .ends import fading, influence
-from .orbit import (
-    FINE,
-    TRACING,
-    Accuracy,
-    Orbit,
-    along_number,
-    evaluated,
-    even_mesh,
-    fitted,
-    normal_to,
-    prepared,
-    slot_times,
-)
+from .ends import influence
+from .mesh import evaluated, even_mesh, slot_times
+from .orbit import Orbit
+from .solving import FINE, ROUGH_PATIENCE, TRACING, Accuracy, at_same_values, fitted, normal_to, prepared
 from .space import Space
 
 SIZES = 0.25 ** np.arange(6)  # of the first orbit's distance from its birth, which are tried in turn
@@ -30,7 +20,6 @@ HOPF, BRANCH = 0.01, 0.04  # the first such distance, in the coordinates
 CLOSE = 2e-3  # the first orbit's parameter and period are this near to those of the birth, in the metric
 RARE, VERY_RARE = -13.0, -100.0  # logs of an invader's share of its scale
 LAPS = 6  # in which an invader comes to grow in its own rhythm
-PATIENCE = 60  # Newton's steps from a rough guess
 
 
 def _is_close(orbit: Orbit, values: Array, log_period: float) -> bool:
@@ -98,11 +87,13 @@ def from_crossing(orbit: Orbit) -> list[Orbit | None]:
 
 
 def invaders(orbit: Orbit) -> Iterator[Orbit]:
-    """The orbits beside a BPC across a face, which have a trace of some more states."""
+    """The orbits beside a BPC across a face, which have a trace of some more states: one for each sign."""
+    sides = set()
     for chart in orbit.space.dynamics.invasions(orbit.space.chart):
-        for level in (RARE, 2 * RARE):
+        for level in (RARE, 2 * RARE) if (side := chart.signs.count(-1)) not in sides else ():
             found = _invaded(orbit, chart, level)
             if found and influence(found) < CLOSE and _is_close(found, orbit.values, orbit.log_period):
+                sides.add(side)
                 yield found
                 break
 
@@ -126,33 +117,18 @@ def _invaded(orbit: Orbit, chart: Chart, level: float) -> Orbit | None:
     grid[np.isin(chart.present, orbit.space.chart.present)] = orbit.space.grid(orbit.u).reshape(-1, len(slots))
     grid[new], direction[new] = [np.interp(slots, times, path[:, k]) for k in new], 1
     u, direction = np.r_[grid.ravel(), orbit.u[-space.numbers :]], np.r_[direction.ravel(), np.zeros(space.numbers)]
-    return fitted(space, orbit.mesh, u, direction, renew=True, patience=PATIENCE)
-
-
-def parent_on_face(orbit: Orbit) -> Orbit | None:
-    """An orbit of the family that one with a trace of some states all but meets."""
-    staying = ~fading(orbit)
-    chart = Chart(*(tuple(np.array(part)[staying].tolist()) for part in orbit.space.chart))
-    if staying.sum() < 2 - orbit.space.forced:
-        return None
-    u = np.r_[orbit.space.grid(orbit.u)[staying].ravel(), orbit.u[-orbit.space.numbers :]]
-    return at_same_values(Space.of(orbit.space.dynamics, chart), orbit.mesh, u)
+    return fitted(space, orbit.mesh, u, direction, renew=True, patience=ROUGH_PATIENCE)
 
 
 def parent_of_half(orbit: Orbit) -> Orbit | None:
     """An orbit of the family from which one whose halves are all but equal is born."""
     space, mesh = orbit.space, np.r_[2 * orbit.mesh[orbit.mesh < 0.499], 1]
-    halves = (evaluated(orbit.mesh, space.grid(orbit.u), (slot_times(mesh) + half) / 2) for half in (0, 1))
+    halves = (evaluated(orbit.mesh, orbit.u, space.n, (slot_times(mesh) + half) / 2) for half in (0, 1))
     u = np.r_[(next(halves) + next(halves)).ravel() / 2, orbit.log_period - np.log(2), orbit.values]
     return at_same_values(space, mesh, u)
 
 
-def at_same_values(space: Space, mesh: Array, guess: Array, accuracy: Accuracy = TRACING) -> Orbit | None:
-    """The orbit near a guess, at the guess's own values of the parameters."""
-    return fitted(space, mesh, guess, along_number(space, guess, 1), accuracy, renew=True, patience=PATIENCE)
-
-
 def at_rest(space: Space, u: Array, accuracy: Accuracy = TRACING) -> Orbit | None:
     """The forced orbit near a state, which u has before the parameters."""
-    y, mesh = space.dynamics.coordinates(space.chart, u), even_mesh(space, 1)
+    y, mesh = space.dynamics.coordinates(space.chart, u), even_mesh(space)
     return at_same_values(space, mesh, np.r_[y.repeat(len(slot_times(mesh))), 0, u[space.dynamics.n :]], accuracy)

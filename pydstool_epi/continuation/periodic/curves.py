@@ -9,12 +9,14 @@ from ...engine.arrays import Array
 from .atlas import Atlas
 from .ends import closes_at, cut, escapes, joins, reaches_face
 from .family import End, Families, Family, Reason, lie_on
-from .follow import Watcher, follow, renewed
+from .follow import Watcher, follow
 from .homoclinic import longer, miss, saddle_beside
-from .orbit import Orbit, along_number, fitted, slot_times
+from .mesh import slot_times
+from .orbit import Orbit, signature
+from .solving import ROUGH_PATIENCE, TRACING, along_number, fitted, refined
 from .space import Space
 
-TRIES, PATIENCE = 4, 60  # of a first guess at the Floquet functions, and of Newton's method on each
+TRIES = 4  # of a first guess at the Floquet functions
 ON_SADDLE, OFF_SADDLE = 1e-7, 1e-4  # a homoclinic orbit is made to come this near to its saddle, before it is this far
 LENGTHEN, MOST_LENGTHENINGS = 1.5, 6
 SLOWER = 300.0  # a curve whose period has grown so many times has run into a homoclinic orbit, or into a fold
@@ -28,8 +30,8 @@ class Curves(Families):
         for kind, orbit, multiple in _seeds(atlas):
             space = Space.of(self.dynamics, orbit.space.chart, kind)
             numbers = np.insert(orbit.u[-2:], 1 + held, value)
-            signature = Orbit.signature_in(space, numbers[1:], orbit.log_period, orbit.measures)
-            if lie_on(self.families, space, signature[None])[0] or self.is_full():
+            own = signature(space, numbers[1:], orbit.log_period, orbit.measures)
+            if lie_on(self.families, space, own[None])[0] or self.is_full():
                 continue
             if first := _started(space, orbit, numbers, held):
                 self._trace(first, multiple)
@@ -53,7 +55,7 @@ class Curves(Families):
 def _seeds(atlas: Atlas) -> Iterator[tuple[str, Orbit, int]]:
     for family in atlas.families:
         for orbit in family.orbits:
-            if orbit.kind in ("LPC", "PD", "NS") and abs(orbit.logs).argmin() < orbit.space.own:
+            if orbit.kind in ("LPC", "PD", "NS") and orbit.is_critical_within:
                 yield orbit.kind, orbit, family.multiple
         for end, orbit in family.ends:
             if end.reason is Reason.HOM and saddle_beside(orbit):
@@ -79,7 +81,7 @@ def _started(space: Space, orbit: Orbit, numbers: Array, held: int) -> Orbit | N
         turns = np.pi * times * (space.kind == "PD")
         functions = np.cos(phases[0] + turns) + np.cos(phases[1] + turns + 2 * np.pi * times)
         u = np.r_[orbit.u[:-2], functions.ravel(), numbers, extras]
-        if found := fitted(space, orbit.mesh, u, along_number(space, u, 1 + held), patience=PATIENCE):
+        if found := fitted(space, orbit.mesh, u, along_number(space, u, 1 + held), patience=ROUGH_PATIENCE):
             return _renewed_on_saddle(found) if space.kind == "HOM" else _rescaled(found)
     return None
 
@@ -148,5 +150,5 @@ def _renewed_on_saddle(orbit: Orbit) -> Orbit | None:
         direction = np.r_[0, orbit.tangent[-2:]]
         lengthened = longer(found.space, found.mesh, found.u, LENGTHEN, direction)
         found = lengthened and fitted(orbit.space, *lengthened, np.r_[np.zeros(len(lengthened[1]) - 3), direction])
-    found = found and renewed(found)
+    found = found and refined(found, TRACING)
     return found.turned() if found and found.tangent[-2:] @ heading < 0 else found

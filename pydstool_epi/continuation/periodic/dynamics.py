@@ -10,12 +10,14 @@ import sympy
 from ...codegen.periodic import Chart
 from ...codegen.systems import Field, expressions, field_of
 from ...engine.arrays import GOLDEN, Array, Mask
+from ...model.errors import ModelError
 from ...model.forcing import PHASE
 from ...model.record import Model
 from ...model.switch import Switch, is_continuous
 from ..problem import Problem
 
 NARROW = 0.01  # of its values: a parameter's unit is never less, as the mesh moves an orbit by more than rounding does
+FROM_ZERO = 0.05  # of a range that begins at 0, as that of a forcing's strength does
 SCAN, BISECTIONS = 2048, 42  # the steps in which a period is searched for jumps, and the halvings of one
 
 Ranges = Mapping[str, tuple[float, float]]
@@ -30,6 +32,7 @@ class Dynamics:
     jumps: Array = field(default_factory=lambda: np.zeros(0))  # the phases at which the forcing switches
     anchored: Problem | None = None  # what stands for the problem where there is no infection, if that is another
     spaces: dict = field(default_factory=dict, init=False)
+    _charts: dict[bytes, Chart] = field(default_factory=dict, init=False)
     _invasions: dict[Chart, list[Chart]] = field(default_factory=dict, init=False)
 
     @property
@@ -58,9 +61,14 @@ class Dynamics:
     def cap(self) -> Array:
         return np.maximum(self.problem.cap[self.n :], NARROW * abs(self.bounds).max(axis=0))
 
+    @cached_property
+    def floor(self) -> Array:
+        """Below this, a change of a parameter counts as absolute."""
+        return np.maximum(self.problem.floor[self.n :], FROM_ZERO * self.cap * (self.bounds == 0).any(axis=0))
+
     def units(self, values: Array) -> Array:
         """Those of the free parameters, at these values."""
-        return np.minimum(abs(values) + self.problem.floor[self.n :], self.cap)
+        return np.minimum(abs(values) + self.floor, self.cap)
 
     def problem_on(self, chart: Chart) -> Problem:
         healthy = self.anchored and not self.problem.infected[list(chart.present)].any()
@@ -87,15 +95,22 @@ class Dynamics:
         return (abs(rates) > 0).reshape(len(present), len(rows), self.n).any(axis=1)
 
     @cached_property
-    def positive(self) -> Mask:
+    def one_signed(self) -> Mask:
         """The states that cannot change their sign."""
         bounded = self.problem.lower[: self.n] >= 0
         return bounded if bounded.all() else bounded | ~self._moving(~np.eye(self.n, dtype=bool)).diagonal()
 
     def chart_at(self, x: Array) -> Chart:
         """That of the orbits near a state whose face is invariant."""
-        (present,) = np.nonzero((x[: self.n] != 0) | ~self.positive)
-        return Chart(tuple(present.tolist()), tuple((self.positive & (x[: self.n] > 0))[present].tolist()))
+        if (key := np.sign(x[: self.n]).tobytes()) not in self._charts:
+            self._charts[key] = self._chart_at(x)
+        return self._charts[key]
+
+    def _chart_at(self, x: Array) -> Chart:
+        (present,) = np.nonzero((x[: self.n] != 0) | ~self.one_signed)
+        return Chart(
+            tuple(present.tolist()), tuple((self.one_signed * np.sign(x[: self.n]))[present].astype(int).tolist())
+        )
 
     def invasions(self, chart: Chart) -> list[Chart]:
         """The faces that a few individuals of one absent state lead to, largest first."""
@@ -110,17 +125,19 @@ class Dynamics:
         while len(present) and (present != (grown := present | self._moving(present))).any():
             present = grown
         faces = sorted(dict.fromkeys(tuple(np.flatnonzero(row).tolist()) for row in present), key=len, reverse=True)
-        return [Chart(face, tuple(known.get(k, True) for k in face)) for face in faces]
+        charts = [Chart(face, tuple(known.get(k, 1) for k in face)) for face in faces]
+        signed = (face for face in faces if all(self.problem.lower[k] < 0 for k in face if k not in known))
+        return charts + [Chart(face, tuple(known.get(k, -1) for k in face)) for face in signed]
 
     def coordinates(self, chart: Chart, x: Array) -> Array:
         """Of a state, or of each row."""
         y = x[..., chart.present] / self.scales[list(chart.present)]
-        return np.log(y, out=y, where=np.array(chart.logs))
+        return np.log(abs(y), out=y, where=chart.logs)
 
     def states(self, chart: Chart, y: Array) -> Array:
         """At some coordinates, or at each row."""
         x = np.zeros((*y.shape[:-1], self.n))
-        x[..., chart.present] = np.exp(y, out=y.copy(), where=np.array(chart.logs))
+        x[..., chart.present] = np.exp(y, out=y.copy(), where=chart.logs) * [sign or 1 for sign in chart.signs]
         return x * self.scales
 
 

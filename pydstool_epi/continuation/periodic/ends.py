@@ -2,12 +2,16 @@
 
 import numpy as np
 
-from ...engine.ends import BESIDE_END
+from ...codegen.periodic import Chart
+from ...engine.arrays import Array
 from .family import End, Family, Reason, lie_on, passing, signature_units
 from .follow import Watcher
 from .orbit import Orbit
+from .solving import at_same_values
+from .space import Space
 
 FAINT = 1e-6  # states that change nothing else by more than this, as they fall by a factor of e, are as good as 0
+AT_EDGE = 1e-4  # of a range
 HUGE = 1e8  # of a state's scale
 
 
@@ -31,16 +35,34 @@ def fading(orbit: Orbit) -> np.ndarray:
 
 
 def reaches_face(family: Family, begun: int) -> End | None:
-    """In logarithms a face is infinitely far, and the family only tends to it."""
+    """In logarithms a face is infinitely far, and the family only tends to it.
+
+    That is also so at an end of the range, where a state vanishes with the rate that feeds it.
+    """
+    dynamics = family.space.dynamics
+
+    def at_edge(orbit: Orbit) -> np.ndarray:
+        return abs(orbit.values - dynamics.bounds) < AT_EDGE * dynamics.cap
 
     def there(orbit: Orbit) -> bool:
-        return influence(orbit) < FAINT and fading(orbit).any()
+        return influence(orbit) < (np.sqrt(AT_EDGE) if at_edge(orbit).any() else FAINT) and fading(orbit).any()
 
-    if not there(last := family.orbits[-1]):
+    if not there(family.orbits[-1]):
         return None
     cut(family, next(row for row in range(begun, len(family.orbits)) if there(family.orbits[row])))
-    dynamics = last.space.dynamics  # a state also vanishes with the rate that feeds it
-    return End(Reason.RANGE if (abs(last.values - dynamics.bounds) < BESIDE_END * dynamics.cap).any() else Reason.FACE)
+    if not (edge := at_edge(last := family.orbits[-1])).any():
+        return End(Reason.FACE)
+    return End(Reason.RANGE, None if last.space.kind else on_face(last, dynamics.bounds[edge]))
+
+
+def on_face(orbit: Orbit, values: Array) -> Orbit | None:
+    """The orbit without the states that are fading, at these values of the parameter."""
+    space, staying = orbit.space, ~fading(orbit)
+    if staying.sum() < 2 - space.forced:
+        return None
+    chart = Chart(*(tuple(np.array(part)[staying].tolist()) for part in space.chart))
+    u = np.r_[space.grid(orbit.u)[staying].ravel(), orbit.log_period, values]
+    return at_same_values(Space.of(space.dynamics, chart), orbit.mesh, u)
 
 
 def escapes(family: Family, begun: int) -> End | None:

@@ -1,15 +1,17 @@
 """The special points of a family. Each is where a multiplier crosses the unit circle, and is located on a finer mesh."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...collocation.measures import measure
 from ...engine.arrays import Array
 from ...engine.curve import TURN
 from .family import Family, Step
-from .orbit import FINE, Orbit, corrected, fitted, moved, normal_to
+from .mesh import moved
+from .orbit import Orbit
+from .solving import FINE, corrected, fitted, measures_of, normal_to
 
 REAL = 1e-3  # a multiplier whose angle is this near to 0 or π is real
 ROUGHLY = 0.01  # of a step: how well a point is located before the mesh is refined
@@ -85,7 +87,7 @@ def _refined(step: Step, share: float, test: Test) -> tuple[float, Orbit] | None
 
     def sample(at: float) -> Orbit | None:
         guess = moved(space, coarse, step.guess(at)[0], first.mesh)
-        return corrected(space, first.mesh, first.reference, guess, chord, FINE)
+        return corrected(first, guess, chord, FINE)
 
     for move in range(MOST_MOVES):
         shares = share + SPACING * SAMPLES
@@ -112,7 +114,4 @@ def _blend(orbits: list[Orbit], weights: Array) -> Orbit:
         weights @ np.array([getattr(orbit, name) for orbit in orbits]) for name in ("u", "tangent", "tests")
     )
     nearest = orbits[weights.argmax()]
-    measure(nearest.load().system, u[None], measures := np.empty((1, nearest.measures.size)))
-    return Orbit(
-        nearest.space, nearest.mesh, u, tangent, nearest.reference, tests, nearest.angles, measures.reshape(4, -1)
-    )
+    return replace(nearest, u=u, tangent=tangent, tests=tests, measures=measures_of(nearest.load(), u[None])[0])

@@ -29,13 +29,13 @@ def explore_cycles(dynamics: Dynamics, found: Findings, max_multiple: int, progr
         if lacks_partner(atlas):
             atlas.look_beyond()
         if any(unattractive(atlas)):
-            search(atlas, 1)
+            search(atlas)
         return atlas
     for round_ in range(FURTHER_ROUNDS + 1):
         if not any(unbalanced(atlas)):
             return atlas
         if round_:
-            search(atlas, round_)
+            search(atlas)
         atlas.look_beyond()
     for stretch, multiple in unbalanced(atlas):
         place = f"{dynamics.problem.free[0]} from {stretch.low:.8g} to {stretch.high:.8g}"

@@ -12,7 +12,8 @@ from ...collocation.watch import VAGUE
 from ...engine.arrays import Array
 from ..found import MOST_DOUBTS
 from .dynamics import Dynamics
-from .orbit import TRACING, Orbit, corrected, normal_to
+from .orbit import Orbit
+from .solving import TRACING, corrected, normal_to
 from .space import Space
 
 BOW, BESIDE = 0.12, 5e-4  # an orbit is on a family if its signature is this share of a step from it, and this much more
@@ -79,7 +80,7 @@ class Step(NamedTuple):
         return a.u + share * (chord + (1 - share) * ((1 - share) * leaving - share * arriving)), chord
 
     def at(self, share: float) -> Orbit | None:
-        return corrected(self.a.space, self.a.mesh, self.a.reference, *self.guess(share), TRACING)
+        return corrected(self.a, *self.guess(share), TRACING)
 
     def root(self, function: Callable[[Orbit], float], first: float, last: float, within: float) -> float:
         """The share at which a function vanishes that has these values in the two rows, by the Illinois rule."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from ...engine.monitor import begin
 from ...engine.stepper import Stop, trace
 from ...engine.system import distance_from
 from .family import End, Family, Reason, Step
-from .orbit import TRACING, Orbit, fitted, orbits_of, prepared
+from .orbit import Orbit, Solution
+from .solving import TRACING, needs, orbits_of, prepared, remeshed, solution
 
 FIRST_STEP = 0.05  # in the metric
 MOST_ORBITS = 3000
@@ -20,11 +22,14 @@ SHRUNK, SMALL = np.array([0.02, 0.05]), np.array([0.01, 0.02])
 
 # It is shown a family after each leg, with the row at which that began. It may cut the family, and name its end.
 Watcher = Callable[[Family, int], End | None]
-Renewal = Callable[[Orbit], Orbit | None]
+Renewal = Callable[[Orbit], Solution | None]  # the last orbit of a leg, as the first of the next
 
 
-def renewed(orbit: Orbit) -> Orbit | None:
-    return fitted(orbit.space, orbit.mesh, orbit.u, orbit.tangent, renew=True)
+class Leg(NamedTuple):
+    orbits: list[Orbit]
+    stop: int
+    step: float  # to go on with
+    need: Array | None  # of the last orbit's intervals, if that is known
 
 
 def follow(
@@ -35,34 +40,42 @@ def follow(
     *,
     step: float = FIRST_STEP,
     bounds: Array | None = None,
-    renew: Renewal = renewed,
+    renew: Renewal | None = None,
 ) -> Family:
     """The way that the orbit's tangent points, within the ranges or some other `bounds`."""
-    family, largest, stalls = Family([orbit], [], born, born, multiple), np.zeros(2), 0
-    bounds = orbit.space.dynamics.bounds if bounds is None else bounds
-    watched = np.array([not orbit.space.forced, not orbit.space.forced or multiple % 2 == 0])
+    family, largest, stalls, space = Family([orbit], [], born, born, multiple), np.zeros(2), 0, orbit.space
+    bounds, start = (
+        space.dynamics.bounds if bounds is None else bounds,
+        Solution(space, orbit.mesh, orbit.u, orbit.u, orbit.tangent),
+    )
+    watched = np.array([not space.forced, not space.forced or multiple % 2 == 0])
     while True:
         # The gauges are means over time, which fall also as an outbreak becomes brief. That does not count.
-        sizes = prepared(orbit.space, orbit.mesh, orbit.u, TRACING).scheme.gauges @ orbit.u
-        fullness = 1.0 if orbit.space.forced else np.sqrt(8) * orbit.amplitude / orbit.swing
-        sizes /= fullness
+        fullness = 1.0 if space.forced else np.sqrt(8) * orbit.amplitude / orbit.swing
+        sizes = start.load().scheme.gauges @ start.u / fullness
         largest = np.maximum(largest, sizes)
         least = np.minimum(SHRUNK * largest, SMALL) * watched
         if (shrunk := watched & (sizes < 1.5 * least)).any():
             # An orbit that shrinks to a point has halves that differ by about its whole amplitude.
             family.last = End(Reason.HOPF if shrunk[0] or (watched[0] and 2 * sizes[1] > sizes[0]) else Reason.HALVED)
             return family
-        leg, stop, step = _leg(orbit, step, least * fullness, bounds)
-        begun = len(family.orbits) - 1
-        family.orbits += leg[1:]
-        family.steps += [Step(a, b) for a, b in pairwise(leg)]
-        stalls = stalls + 1 if stop == Stop.STALLED and len(leg) < 4 else int(stop == Stop.STALLED)
-        end = next(filter(None, (watch(family, begun) for watch in watchers)), None) or _end(family, stop, stalls)
-        following = None if end else renew(family.orbits[-1])
+        leg, begun = _leg(start, step, least * fullness, bounds), len(family.orbits) - 1
+        family.orbits += leg.orbits[1:]
+        family.steps += [Step(a, b) for a, b in pairwise(leg.orbits)]
+        stalls = stalls + 1 if leg.stop == Stop.STALLED and len(leg.orbits) < 4 else int(leg.stop == Stop.STALLED)
+        end = next(filter(None, (watch(family, begun) for watch in watchers)), None) or _end(family, leg.stop, stalls)
+        orbit, step = family.orbits[-1], leg.step
+        following = None if end else renew(orbit) if renew else _renewed(orbit, leg)
         if not following or (following.values < bounds[0]).any() or (following.values > bounds[1]).any():
             family.last = end or End(Reason.RANGE if following else Reason.MESH)
             return family
-        orbit = following
+        start = following
+
+
+def _renewed(orbit: Orbit, leg: Leg) -> Solution | None:
+    if leg.need is not None and orbit is leg.orbits[-1]:
+        return solution(orbit.space, *remeshed(orbit.space, orbit.mesh, orbit.u, orbit.tangent, leg.need))
+    return solution(orbit.space, orbit.mesh, orbit.u, orbit.tangent, renew=True)
 
 
 def _end(family: Family, stop: int, stalls: int) -> End | None:
@@ -73,16 +86,16 @@ def _end(family: Family, stop: int, stalls: int) -> End | None:
     return End(Reason.TOO_LONG) if len(family.orbits) > MOST_ORBITS else None
 
 
-def _leg(orbit: Orbit, step: float, least: Array, bounds: Array) -> tuple[list[Orbit], int, float]:
-    """The orbits from this one on, until the stepper stops; why it did; and the next step."""
-    room = prepared(orbit.space, orbit.mesh, orbit.u, TRACING)
-    system, scheme, curve = room
+def _leg(start: Solution, step: float, least: Array, bounds: Array) -> Leg:
+    """The orbits from this one on, until the stepper stops."""
+    system, scheme, curve = room = prepared(start.space, start.mesh, start.reference, TRACING)
     free = slice(system.states, system.states + system.free)
     (system.lower[free], system.upper[free]), scheme.least[:] = bounds, least
-    curve.u[0], curve.tangent[0], curve.last = orbit.u, orbit.tangent, 0
+    curve.u[0], curve.tangent[0], curve.last = start.u, start.tangent, 0
     if not begin(system, curve, 0, False):
-        return [orbit], Stop.STALLED, FIRST_STEP
+        return Leg([], Stop.STALLED, FIRST_STEP, None)
     stop, last = trace(system, curve, float(step)), max(curve.last, 0)
-    moved = last and stop != Stop.STALLED
-    step = 1.2 * distance_from(system, curve.u[last - 1], curve.u[last]) if moved else min(step, FIRST_STEP)
-    return orbits_of(orbit.space, room, orbit.mesh, orbit.u, slice(last + 1)), stop, step
+    if stop == Stop.STALLED or not last:
+        return Leg(orbits_of(start, room, last + 1), stop, min(step, FIRST_STEP), None)
+    step, need = 1.2 * distance_from(system, curve.u[last - 1], curve.u[last]), needs(start.space, room, TRACING)[0]
+    return Leg(orbits_of(start, room, last + 1), stop, step, need)

@@ -9,7 +9,8 @@ from ..seeds import polish
 from .ends import cut
 from .family import End, Family, Reason
 from .follow import Watcher
-from .orbit import FINE, PATIENCE, Orbit, solution
+from .orbit import Orbit
+from .solving import FINE, PATIENCE, solution
 from .space import Space
 
 LONGER, SETTLED = 1.3, 1e-5  # at a homoclinic, the parameter moves by less than this share as the period grows so much
@@ -29,8 +30,11 @@ def slows_down(singular: Sequence[tuple[str, Array]]) -> Watcher:
     """The family ends at a saddle, or at one of these folds and branch points of equilibria."""
 
     def watch(family: Family, begun: int) -> End | None:
-        values, periods = np.array([orbit.signature[:2] for orbit in family.orbits]).T
-        for row in range(begun + 1, len(periods)):
+        periods, values = np.array([orbit.u[-2:] for orbit in family.orbits]).T
+        unit = abs(values) + family.space.dynamics.floor
+        near = [abs(values - u[-1]) < LAWS[kind][1] * unit for kind, u in singular]
+        near.append(abs(values - np.roll(values, 1)) < SETTLED * unit)
+        for row in begun + 1 + np.flatnonzero(np.any(near, axis=0)[begun + 1 :]):
             if len(before := np.flatnonzero(periods[:row] < periods[row] - np.log(LONGER))):
                 recent = slice(before[-1], row + 1)
                 if end := _limit(family.orbits[row], values[recent], periods[row] - periods[before[-1]], singular):
@@ -43,7 +47,7 @@ def slows_down(singular: Sequence[tuple[str, Array]]) -> Watcher:
 
 def _limit(orbit: Orbit, values: Array, growth: float, singular: Sequence[tuple[str, Array]]) -> End | None:
     """`values` are those of the parameter while the log of the period has grown so much."""
-    unit = abs(values[-1]) + orbit.space.problem.floor[-1]
+    unit = abs(values[-1]) + orbit.space.dynamics.floor[-1]
     for kind, u in singular:
         (power, near), first, last = LAWS[kind], abs(values[0] - u[-1]), abs(values[-1] - u[-1])
         if last < near * unit and abs(np.log(first / last) / growth - power) < LAWFUL and miss(orbit, u) < ON_ORBIT:
@@ -81,9 +85,9 @@ def longer(space: Space, mesh: Array, u: Array, factor: float, held: Array) -> t
         lengths[near] *= 1 + np.expm1(part) / lengths[near].sum()  # the added time is all spent beside the saddle
         mesh, u[-space.numbers] = np.r_[0, lengths.cumsum()[:-1] / lengths.sum(), 1], u[-space.numbers] + part
         direction = np.r_[np.zeros(len(u) - len(held)), held]
-        if not (found := solution(space, mesh, u, direction, FINE, False, 2 * PATIENCE)):
+        if not (found := solution(space, mesh, u, direction, FINE, patience=2 * PATIENCE)):
             return None
-        mesh, u = found[0], found[2]
+        mesh, u = found.mesh, found.u
     return mesh, u
 
 

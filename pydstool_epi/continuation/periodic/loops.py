@@ -1,20 +1,24 @@
 """Transients from disturbed equilibria, and the loops of them that come nearest to closing."""
 
 from collections.abc import Iterator, Sequence
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
 from ...collocation.transients import wander
-from ...engine.arrays import Array
+from ...engine.arrays import GOLDEN, Array
 from ..segment import Segment
-from .orbit import COUNTS, PER_FORCING, equidistributed, slot_times
+from .family import Progress
+from .mesh import COUNTS, PER_FORCING, equidistributed, slot_times
 from .space import Space
 
-LOOPS = {False: 6, True: 22}  # of a transient, free or forced. A forced one gets four more for each multiple.
+LOOPS = {False: 5, True: 15}  # of a transient, free or forced. A forced one gets three more for each multiple.
 MOST_STEPS = 20_000
 KICKS = {False: (0.1, 12.0), True: (0.5, 16.0)}  # the range of their sizes, in the coordinates
 SIDEWAYS = 0.03  # of a kick to the infected, which any other state may get
+IN_LOGS = 0.3  # of a kick, which a logarithm gets in a model without infection
+SLOWEST = 1e-4  # of the fastest rate at an equilibrium: the least that limits the integrator's step
 INVADING = (-9.0, -1.0)  # the range of the logs of states that invade
 PER_INTERVAL = 2.0  # steps of the integrator
 
@@ -66,44 +70,42 @@ def rests_at(segments: Sequence[Segment], values: Array) -> Iterator[Rest]:
     """The equilibria at these values of the parameter, by interpolation."""
     for curve in (segment.curve for segment in segments):
         gaps = curve.u[:, -1] - values[:, None]
-        for k, row in np.argwhere((gaps[:, :-1] > 0) != (gaps[:, 1:] > 0)).tolist():
-            share = gaps[k, row] / (gaps[k, row] - gaps[k, row + 1])
-            u = curve.u[row] + share * (curve.u[row + 1] - curve.u[row])
-            u[-1], near = values[k], row + round(share)
-            near = 2 * row + 1 - near if curve.kind[near] else near
-            yield Rest(u, curve.tests[near, curve.spectrum] + 1j * curve.frequencies[near], curve.unstable[near])
+        k, rows = np.nonzero((gaps[:, :-1] > 0) != (gaps[:, 1:] > 0))
+        shares = gaps[k, rows] / (gaps[k, rows] - gaps[k, rows + 1])
+        u, near = curve.u[rows] + shares[:, None] * (curve.u[rows + 1] - curve.u[rows]), rows + (shares > 0.5)
+        u[:, -1], near = values[k], np.where(curve.kind[near], 2 * rows + 1 - near, near)
+        yield from map(Rest, u, curve.tests[near, curve.spectrum] + 1j * curve.frequencies[near], curve.unstable[near])
 
 
-def transients(space: Space, rests: Sequence[Rest], count: int, multiple: int, random: np.random.Generator) -> Loops:
-    """So many from around each equilibrium, which may lack some of the space's states."""
-    dynamics, n, forced = space.dynamics, space.n, space.forced
-    infected = dynamics.problem.infected[list(space.chart.present)]
-    watched = np.flatnonzero(infected) if infected.any() else np.arange(n)
-    marks = np.full((len(rests) * count, LOOPS[forced] + 4 * multiple * forced + 1, 2 + 3 * (n + forced)), np.nan)
-    paths, values, room = [], [], np.empty((MOST_STEPS, 1 + n + forced))
-    for u, rates, _ in rests:
-        rodas, speeds = space.integrator(u[-1:]), abs(rates)
-        longest = (
-            1 / PER_FORCING if forced else 1 / np.median(speeds[speeds <= np.median(speeds)]).clip(1e-4 * speeds.max())
-        )
-        for start in _starts(space, u, infected, count, random):
-            k, mark = len(paths), marks[len(paths)]
-            found = wander(rodas, start, -1 if forced else int(watched[k % len(watched)]), float(longest), room, mark)
-            mark[found:] = np.nan
-            paths.append(room[: int(mark[found - 1, 0]) + 2 if found else 0].copy())
-            values.append(u[-1])
-    return Loops(space, paths, np.array(values), marks)
+def transients(
+    space: Space, rests: Sequence[Rest], multiple: int, random: np.random.Generator, progress: Progress
+) -> Loops:
+    """One from around each equilibrium, which may lack some of the space's states."""
+    n, forced, u = space.n, space.forced, np.array([rest.u for rest in rests])
+    infected = space.problem.infected[list(space.chart.present)]
+    watched = cycle([-1] if forced else np.flatnonzero(infected | (not infected.any())).tolist())
+    marks = np.empty((len(rests), LOOPS[forced] + 3 * multiple * forced + 1, 2 + 3 * (n + forced)))
+    speeds = abs(np.array([rest.rates for rest in rests]))
+    slow = np.maximum(np.sort(speeds)[:, speeds.shape[1] // 4], SLOWEST * speeds.max(axis=1))
+    paths, room = [], np.empty((MOST_STEPS, 1 + n + forced))
+    longest = np.full(len(u), 1 / PER_FORCING) if forced else 1 / slow
+    for values, start, step, own in zip(u[:, -1:], _starts(space, u, infected, random), longest, marks, strict=True):
+        found = wander(space.integrator(values), start, next(watched), step, room, own)
+        own[found:] = np.nan
+        paths.append(room[: int(own[found - 1, 0]) + 2 if found else 0].copy())
+        progress(0)
+    return Loops(space, paths, u[:, -1], marks)
 
 
-def _starts(space: Space, u: Array, infected: np.ndarray, count: int, random: np.random.Generator) -> Array:
+def _starts(space: Space, u: Array, infected: np.ndarray, random: np.random.Generator) -> Array:
     """With fewer infected, an epidemic overshoots. That starts an oscillation of any size, and leaves slow states be."""
     y, (least, most) = space.dynamics.coordinates(space.chart, u), KICKS[space.forced]
-    shares = ((np.arange(count) + random.random(count)) / count)[:, None]
-    sizes, noise = least * (most / least) ** shares, random.uniform(-1, 1, (count, space.n))
-    if (absent := np.isinf(y)).any():
-        starts = np.where(absent, INVADING[0] + shares * np.ptp(INVADING), y + SIDEWAYS * noise)
-    elif infected.any():
-        starts = y + sizes * np.where(infected, -1, SIDEWAYS * noise / np.sqrt(1 + sizes))
+    shares = (GOLDEN * np.arange(len(u)) + random.random())[:, None] % 1  # so that neighbours differ
+    sizes, noise, absent = least * (most / least) ** shares, random.uniform(-1, 1, y.shape), np.isinf(y)
+    if infected.any():
+        kicks = np.where(infected, -1, SIDEWAYS * noise / np.sqrt(1 + sizes))
     else:
-        starts = y + sizes * noise / abs(noise).max(axis=1, keepdims=True) * np.where(space.chart.logs, 0.3, 1)
-    return np.c_[starts, random.random(count)] if space.forced else starts
+        kicks = noise / abs(noise).max(axis=1, keepdims=True) * np.where(space.chart.logs, IN_LOGS, 1)
+    invaded = np.where(absent, INVADING[0] + shares * np.ptp(INVADING), y + SIDEWAYS * noise)
+    starts = np.where(absent.any(axis=1, keepdims=True), invaded, y + sizes * kicks)
+    return np.column_stack([starts, random.random(len(u))]) if space.forced else starts

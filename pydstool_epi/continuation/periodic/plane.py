@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from itertools import product
 
-import numpy as np
-
 from ...engine.arrays import Array
 from ..found import Findings
 from .atlas import Atlas

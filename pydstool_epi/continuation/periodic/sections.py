@@ -8,12 +8,12 @@ import numpy as np
 from ...collocation.condensation import divergence
 from ...collocation.newton import settle
 from ...engine.arrays import Array
-from .family import Family
-from .orbit import FINE, SPECTRAL, Orbit, along_number, fitted, normal_to, prepared
+from .family import Family, Reason
+from .orbit import Orbit
+from .solving import FINE, ROUGH_PATIENCE, SPECTRAL, along_number, fitted, normal_to, prepared, refined
 
 NEARLY = 1e-7  # of a step: how well an orbit is placed before the mesh is refined
 ON_LEVEL = 1e-10  # how exactly a function such as R0 is met
-PATIENCE = 60  # Newton's method comes down to a small orbit from a larger one by halves
 AGREES = 1e-6  # the logs of the multipliers are this near to Liouville's formula, as a share of their sizes
 
 log = logging.getLogger("pydstool_epi")
@@ -42,7 +42,9 @@ def orbits_at(family: Family, measure: int | Callable[[Array], Array], level: fl
         rough = step.at(step.root(lambda orbit: gap(orbit.values[None])[0], gaps[row], gaps[row + 1], within))
         yield from sharpened(rough or orbits[row], orbits[row + 1].values, row + bool(orbits[row].kind))
     for (end, orbit), row in zip(family.ends, (0, len(orbits) - 1), strict=True):
-        if end.values is not None and (beyond := gap(end.values[None])[0]) * gaps[row] < 0:
+        if end.orbit and end.reason is Reason.RANGE and gap(end.orbit.values[None])[0] == 0:
+            yield from sharpened(end.orbit, orbit.values, row)
+        elif end.values is not None and (beyond := gap(end.values[None])[0]) * gaps[row] < 0:
             value = end.values[0] + (orbit.values[0] - end.values[0]) * beyond / (beyond - gaps[row])
             yield from _solved(orbit, 0, value if callable(measure) else level, row)
 
@@ -58,12 +60,12 @@ def _solved(near: Orbit, column: int, level: float, row: int) -> Iterator[tuple[
 
 def _sharpened(near: Orbit, column: int, level: float) -> Orbit | None:
     """The orbit at this level, on a fine mesh."""
-    space, fine = near.space, fitted(near.space, near.mesh, near.u, near.tangent, FINE, renew=True) or near
+    space, fine = near.space, refined(near, FINE) or near
     room, u = prepared(space, fine.mesh, fine.u, FINE), fine.u.copy()
     direction = along_number(space, u, 1 + column)
     normal = normal_to(room, u, direction)
     if (
-        settle(room.system, u, normal, normal @ direction * (level - fine.values[column]), FINE.newton, PATIENCE)
+        settle(room.system, u, normal, normal @ direction * (level - fine.values[column]), FINE.newton, ROUGH_PATIENCE)
         == np.inf
     ):
         return None
@@ -73,7 +75,7 @@ def _sharpened(near: Orbit, column: int, level: float) -> Orbit | None:
 
 def spectrum(orbit: Orbit) -> tuple[Array, Array]:
     """The logs and the angles of all its multipliers, on a mesh that follows even the fastest mode."""
-    fine = fitted(orbit.space, orbit.mesh, orbit.u, orbit.tangent, SPECTRAL, renew=True) or orbit
+    fine = refined(orbit, SPECTRAL) or orbit
     space, scheme = fine.space, fine.load().scheme
     total = divergence(scheme.along) * space.n / space.size + (
         divergence(scheme.across) if len(fine.logs) > space.own else 0

@@ -85,10 +85,19 @@ class Space:
 
     def integrator(self, values: Array) -> Rodas:
         """At these values of the free parameters."""
-        constants, names = self.constants.copy(), list(self.problem.model.parameters)
-        constants[[self.dynamics.n + names.index(name) for name in self.problem.free]] = values
-        code = kernels.flow(self.dynamics.field_on(self.chart, varied=False), self.chart)
-        return Rodas.allocate(code, constants, self.n + self.forced)
+        self._rodas.p[self._places] = values
+        return self._rodas
+
+    @cached_property
+    def _places(self) -> list[int]:
+        """Those of the free parameters among the constants."""
+        return [self.dynamics.n + list(self.problem.model.parameters).index(name) for name in self.problem.free]
+
+    @cached_property
+    def _rodas(self) -> Rodas:
+        constants = self.constants.copy()
+        field = self.dynamics.field_on(self.chart, varied=False)
+        return Rodas.allocate(*kernels.flow(field, self.chart), constants, self.n + self.forced)
 
     def _set_conditions(self, scheme: Scheme, mesh: Array, u: Array) -> None:
         """Those beside the phase of a free oscillation: a fixed period, and the size and phase of Floquet functions."""
@@ -124,7 +133,7 @@ class Space:
         scheme = Scheme(
             self.n,
             self.forced,
-            np.array(self.chart.logs),
+            self.chart.logs,
             np.zeros(count + 1),
             along,
             Block.allocate(kernels.across(self.field, self.chart, self.kind), 0, count) if absent else along,
@@ -140,6 +149,7 @@ class Space:
             np.zeros((size, count)),
             0.0,
             0.0,
+            0.0,
             np.zeros(unknowns),
             np.zeros(size + numbers),
             np.zeros(count),
@@ -147,11 +157,7 @@ class Space:
         )
         lower, upper, floor, cap, reach = np.full((5, unknowns), np.inf)
         lower[:], floor[:], cap[: free.start] = -np.inf, 1, 1
-        (lower[free], upper[free]), floor[free], cap[free] = (
-            dynamics.bounds,
-            self.problem.floor[dynamics.n :],
-            dynamics.cap,
-        )
+        (lower[free], upper[free]), floor[free], cap[free] = dynamics.bounds, dynamics.floor, dynamics.cap
         system = System(
             kernel=methods.evaluate,
             pattern=pattern,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .inverse import invert
 from .arithmetic import HUGE, INF, absolute, add, div, meet, mul, neg, point, sub
+from .inverse import invert
 from .jit import compiled
 
 
