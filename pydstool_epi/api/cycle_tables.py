@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..continuation.periodic.family import Families
-from ..continuation.periodic.listing import Row, is_same, row_of, rows_of, special_rows, unstable_counts
+from ..continuation.periodic.listing import ORDER_DIGITS, Row, is_same, row_of, rows_of, special_rows, unstable_counts
 from ..continuation.periodic.sections import orbits_at, spectrum
 from ..engine.arrays import Array
 from ..epidemic.cycles import cycle_notices, own_multipliers
@@ -113,7 +113,8 @@ class CycleTables:
         frequencies = points[self.heading("frequency")].to_numpy()
         periods = np.where(points[kind].isin(["H", "GH"]), 2 * np.pi / frequencies, np.nan)
         both = _joined(points.assign(**{period: periods, self.heading("multiple"): np.nan}), own)
-        return both.sort_values(self.free[0], kind="stable", ignore_index=True) if rows else both
+        order = np.argsort(np.round(both[self.free[0]].to_numpy() / self.dynamics.cap[0], ORDER_DIGITS), kind="stable")
+        return both.take(order).reset_index(drop=True) if rows else both
 
     def with_curves(self, curves: pd.DataFrame, name: str = "", levels: list[float] | None = None) -> pd.DataFrame:
         """The rows of the curves of equilibria and of cycles: all of them, or those at some levels."""

@@ -12,6 +12,7 @@ from PyDSTool.PyCont import Continuation, Plotting
 from ..api.model import load
 from ..model.errors import DependsOnTime, ModelError, suggest
 from . import curves
+from .cycles import LimitCycleCurve
 from .frames import to_frame
 from .reading import Reading
 
@@ -24,6 +25,7 @@ OURS = {
     "H-C2": curves.HopfCurveTwo,
     "BP-C": curves.BranchPointCurve,
     "BEB-C": curves.KinkCurve,
+    "LC-C": LimitCycleCurve,
 }
 
 # PyCont's plots look up every type in these tables.
@@ -41,7 +43,7 @@ class NoPoint(ModelError, KeyError):
 
 
 class ContClass(PyDSTool.ContClass):
-    """PyCont's `ContClass`, in which curves of equilibria and of their bifurcations are computed by our engine.
+    """PyCont's `ContClass`, in which curves of equilibria, of their bifurcations and of cycles are computed by our engine.
 
     Parameters
     ----------
@@ -61,11 +63,6 @@ class ContClass(PyDSTool.ContClass):
         for key in {"name", "type"} - given.keys():
             raise ModelError(f"newCurve needs a {key}, as in args(name='EQ1', type='EP-C', freepars=['beta']).")
         name, kind = given["name"], str(given["type"]).upper()
-        if kind in self.auto_list:
-            raise NotImplementedError(
-                f"curve {name}: PyCont computes {kind} curves with its C build of AUTO, which needs numpy.distutils. "
-                "That is gone from current Python and numpy. Hopf points and their curves need no build."
-            )
         if name in self.curves and not given.get("force"):
             raise ModelError(f"there is a curve named {name} already. Choose another name, or give force=True.")
         if kind not in OURS or not self._readable(given):
@@ -107,7 +104,7 @@ class ContClass(PyDSTool.ContClass):
         except ModelError as error:
             # PyCont would silently take t = 0, unless a parameter named `time` says otherwise.
             timed = isinstance(error, DependsOnTime) and "time" not in self.model.pars
-            if timed or given["type"].upper() not in PyDSTool.ContClass.curve_list:
+            if timed or given["type"].upper() not in PyDSTool.ContClass.curve_list.keys() - {*self.auto_list}:
                 raise
             log.warning("Curve %s is left to PyCont's own class, which is slower: %s", given["name"], error)
             return False

@@ -94,6 +94,11 @@ class Curve(stock.Continuation):
         """The points as a DataFrame."""
         return to_frame(self)
 
+    @property
+    def _names(self) -> list[str]:
+        """Those of the coordinates of `sol`."""
+        return self.varslist + self.freepars + self.auxpars
+
     def _single(self, u: Array) -> Single:
         domain = self._axes.unknowns(domain_of(self))[:, self.varsdim :]
         return Single(self._traced, self.kind, self._axes.free, u, domain)
@@ -114,7 +119,7 @@ class Curve(stock.Continuation):
             step = min(step, here[self._ptlabel]["data"].ds)
             if len(points) > 2 and (points[0] == points[-1]).all():
                 return  # it is closed
-        names, stops = self.varslist + self.freepars + self.auxpars, set(self.StopAtPoints)
+        names, stops = self._names, set(self.StopAtPoints)
         walk = Walk(
             axes,
             # PyCont keeps a StepSize above MaxStepSize, and a script that sets one needs the length that it gives.
@@ -172,7 +177,7 @@ class Curve(stock.Continuation):
     def _join(self, points: Array, old: list[Labels], more: Array, new: list[Labels], sign: int, last: str) -> None:
         """Add a walk to one end of `sol`. Its special points are numbered on, in the order of `sol`, as in PyCont."""
         for label, kind in [(new[0], "P")] * (not old) + [(new[-1], last)]:
-            label[kind] = {"data": args(V=dict(label[self._ptlabel]["data"].V)), "plot": args()}
+            label[kind] = self._end_entry(label)
         if old:
             joint = old[-1 if sign > 0 else 0]
             joint.update({kind: entry for kind, entry in new[0].items() if kind not in joint})
@@ -184,6 +189,9 @@ class Curve(stock.Continuation):
         self._name_points(labels)
         self.sol = self._pointset(np.concatenate([points, more][::sign]), labels)
         self.new_sol_segment = self._pointset(more, new) if new else None
+
+    def _end_entry(self, label: Labels) -> dict[str, Any]:
+        return {"data": args(V=dict(label[self._ptlabel]["data"].V)), "plot": args()}
 
     def _name_points(self, labels: list[Labels]) -> None:
         special = [(row, kind) for row, label in enumerate(labels) if len(label) > 1 for kind in label]
@@ -206,19 +214,18 @@ class Curve(stock.Continuation):
                 print(*(f"  {name} = {value}" for name, value in (label["data"].X | details).items()), sep="\n")
 
     def _pointset(self, points: Array, labels: list[Labels]) -> Any:
-        names = self.varslist + self.freepars + self.auxpars
-        sol = Pointset(coordarray=points.T, coordnames=names, name=self.name, labels=dict(enumerate(labels)))
+        sol = Pointset(coordarray=points.T, coordnames=self._names, name=self.name, labels=dict(enumerate(labels)))
         return with_aliases(sol, self._reading.aliases)
 
     def _points(self) -> Array:
-        return np.array([self.sol[name] for name in self.varslist + self.freepars + self.auxpars]).T
+        return np.array([self.sol[name] for name in self._names]).T
 
     def _labels(self) -> list[Labels]:
         return [self.sol.labels[row] for row in range(len(self.sol))]
 
     def _tangent(self, label: Labels) -> Array:
         V = label[self._ptlabel]["data"].V
-        return self._axes.unknowns(np.array([V[name] for name in self.varslist + self.freepars + self.auxpars]))
+        return self._axes.unknowns(np.array([V[name] for name in self._names]))
 
 
 class EquilibriumCurve(Curve, stock.EquilibriumCurve):

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..epidemic.ensemble import r0_values
@@ -20,7 +21,7 @@ def to_frame(curve: Any) -> pd.DataFrame:
         columns[heading(ours, sol.coordnames)] = column
 
     if (axes := getattr(curve, "_axes", None)) and axes.model.infected and not axes.by_r0:
-        add("R0", r0_values(axes.model, axes.free, axes.unknowns(curve._points())[:, len(axes.states) :]))
+        add("R0", r0_values(axes.model, axes.free, np.array([sol[name] for name in curve.freepars]).T))
     columns |= {name: sol[name] for name in sol.coordnames if name not in parameters}
     labels = [sol.labels[row] for row in range(len(sol))]
     if any(stabilities := [label.get(curve._ptlabel, {}).get("stab") for label in labels]):

@@ -31,6 +31,10 @@ class NoStart(ModelError, PyDSTool_ExistError):
     __str__ = ModelError.__str__
 
     def __init__(self, curve: Any, place: str) -> None:
+        if curve.curvetype == "LC-C":
+            fix = "Start from a Hopf point, as in initpoint='EQ1:H1', or give one whole period as initcycle."
+            super().__init__(f"curve {curve.name}: no periodic orbit was found near {place}. {fix}")
+            return
         fix = (
             f"Start from a special point of an EP-C curve, as in initpoint='EQ1:{curve.kind}1'."
             if curve.kind
@@ -126,6 +130,9 @@ def settings(curve: Any, given: dict[str, Any]) -> dict[str, Any]:
         elif key in ("pdomain", "SPOut") and value is not None:
             table = {reading.aliases.get(name, name): entry for name, entry in _table(value, key).items()}
             names = curve.freepars + curve.auxpars + curve.varslist
+            if key == "SPOut" and curve.curvetype == "LC-C":  # AUTO takes any parameter, and passes over the fixed
+                table = {name: entry for name, entry in table.items() if name in names or name not in curve.parsdict}
+                names = [*curve.freepars, "_T"]
             for name in table.keys() - {*names, *(curve.parsdict if key == "pdomain" else ())}:
                 raise ModelError(f"{key}: curve {curve.name} does not vary {name!r}. {suggest(name, names)}")
             result[key] = {

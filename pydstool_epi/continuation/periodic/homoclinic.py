@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...engine.arrays import Array
+from ...engine.arrays import EPS, Array
 from ..seeds import polish
 from .ends import cut
 from .family import End, Family, Reason
@@ -53,9 +53,11 @@ def _limit(orbit: Orbit, values: Array, growth: float, singular: Sequence[tuple[
         if last < near * unit and abs(np.log(first / last) / growth - power) < LAWFUL and miss(orbit, u) < ON_ORBIT:
             return End(Reason.SNIC if kind == "LP" else Reason.HOM, equilibrium=u)
     if np.ptp(values) < SETTLED * unit and (saddle := saddle_beside(orbit)):
-        if (value := _located(orbit, unit)) is not None:
-            for u in polish(orbit.space.problem, np.r_[saddle[0][:-1], value][None]):
-                return End(Reason.HOM, equilibrium=u)
+        # An orbit that passes the saddle twice may be too ill-conditioned to lengthen. It must then settle by itself.
+        value = _located(orbit, unit) or (values[-1] if np.ptp(values) < SETTLED * unit / 5 else None)
+        for u in () if value is None else polish(orbit.space.problem, np.r_[saddle[0][:-1], value][None]):
+            u[:-1][abs(u[:-1]) < EPS * orbit.space.dynamics.scales] = 0
+            return End(Reason.HOM, equilibrium=u)
     return None
 
 

@@ -10,7 +10,7 @@ from ...collocation.transients import wander
 from ...engine.arrays import GOLDEN, Array
 from ..segment import Segment
 from .family import Progress
-from .mesh import COUNTS, PER_FORCING, equidistributed, slot_times
+from .mesh import PER_FORCING, through_points
 from .space import Space
 
 LOOPS = {False: 5, True: 15}  # of a transient, free or forced. A forced one gets three more for each multiple.
@@ -58,12 +58,8 @@ class Loops(NamedTuple):
         inner = inner[(first[1] < inner[:, 0]) & (inner[:, 0] < last[1])]
         path = np.concatenate([first[None, 1 : n + 2], inner, last[None, 1 : n + 2]])
         times = (path[:, 0] - first[1]) / (period := last[1] - first[1])
-        y = path[:, 1:] - np.outer(times - 0.5, path[-1, 1:] - path[0, 1:])
-        need = np.full(len(times) - 1, max(1 / PER_INTERVAL, max(COUNTS[0], PER_FORCING * multiple) / len(times)))
-        mesh = equidistributed(space, times, need, multiple * space.forced)
-        slots, period = slot_times(mesh), multiple if space.forced else period
-        grid = [np.interp(slots, times, column) for column in y.T]
-        return mesh, np.concatenate([*grid, [np.log(period), self.values[transient]]])
+        mesh, grid = through_points(space, times, path[:, 1:], 1 / PER_INTERVAL, multiple * space.forced)
+        return mesh, np.concatenate([grid, [np.log(multiple if space.forced else period), self.values[transient]]])
 
 
 def rests_at(segments: Sequence[Segment], values: Array) -> Iterator[Rest]:

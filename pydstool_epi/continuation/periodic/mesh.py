@@ -4,7 +4,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from ...collocation.gauss import PLACES, SLOTS, values_at
+from ...collocation.gauss import PLACES, SLOTS, WEIGHTS, values_at
 from ...collocation.mesh import accumulate, resample
 from ...engine.arrays import Array
 from .space import Space
@@ -57,3 +57,21 @@ def equidistributed(space: Space, mesh: Array, need: Array, periods: int) -> Arr
 
 def even_mesh(space: Space) -> Array:
     return equidistributed(space, np.array([0.0, 1.0]), np.ones(1), int(space.forced))
+
+
+def through_points(space: Space, times: Array, y: Array, need: float, periods: int) -> tuple[Array, Array]:
+    """A mesh and a grid for rows of coordinates, whose steps each need this share of an interval.
+
+    The gap between the last row and the first is spread over the period.
+    """
+    y = y - np.outer(times - 0.5, y[-1] - y[0])
+    need = min(max(need, max(COUNTS[0], PER_FORCING * periods) / len(times)), COUNTS[ALWAYS] / len(times))
+    total = np.linspace(0, need * len(times), len(times))
+    nodes = np.interp(np.linspace(0, total[-1], round(total[-1]) + 1), total, times)
+    slots = slot_times(mesh := equidistributed(space, nodes, np.full(len(nodes) - 1, 0.99), periods))
+    return mesh, np.concatenate([np.interp(slots, times, column) for column in y.T])
+
+
+def quadrature(mesh: Array) -> tuple[Array, Array]:
+    """Times and weights for a mean over the period."""
+    return slot_times(mesh), np.outer(WEIGHTS, np.diff(mesh)).ravel()
