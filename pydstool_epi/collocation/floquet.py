@@ -14,6 +14,7 @@ from .condensation import Block
 from .jit import compiled
 
 PARTED = 1e-11  # an entry of the basis's return that is this small couples nothing
+NOISY = 1e-2  # and this much is rounding that a transient has amplified, if the laps must have parted the two
 ALIKE = 9.0  # logs of multipliers that are this close lose no digit that matters in one product
 MOST_LAPS = 12
 HUGE = 1e100
@@ -49,9 +50,9 @@ def exponents(floquet: Floquet, block: Block, flow: Matrix, logs: Vector, angles
     for i in range(n):
         copy(floquet.generic[i], floquet.image[i])
     _orthonormalise(floquet, flow, first, 0, floquet.triangles[0])
-    for _ in range(MOST_LAPS):
+    for lap in range(MOST_LAPS):
         _lap(floquet, block, flow, first)
-        if _settled(floquet, first):
+        if _settled(floquet, first, lap):
             break
     start, found = first, True
     for stop in range(first + 1, n + 1):
@@ -106,7 +107,7 @@ def _orthonormalise(floquet: Floquet, flow: Matrix, first: int, node: int, trian
 
 
 @compiled
-def _settled(floquet: Floquet, first: int) -> bool:
+def _settled(floquet: Floquet, first: int, lap: int) -> bool:
     """Mark the clusters. Returns whether the multipliers of each are alike."""
     n, turn, alike = len(floquet.basis), floquet.turn, True
     for r in range(first, n):
@@ -116,10 +117,11 @@ def _settled(floquet: Floquet, first: int) -> bool:
                 turn[r, c] += floquet.before[r, i] * floquet.basis[c, i]
     least = most = floquet.logs[first]
     for k in range(first + 1, n + 1):
+        apart = lap > 2 and k < n and abs(floquet.logs[k - 1] - floquet.logs[k]) > ALIKE
         floquet.parted[k] = True
         for r in range(k, n):
             for c in range(first, k):
-                floquet.parted[k] &= abs(turn[r, c]) < PARTED
+                floquet.parted[k] &= abs(turn[r, c]) < (NOISY if apart else PARTED)
         alike &= most - least < ALIKE
         if k < n:
             log = floquet.logs[k]

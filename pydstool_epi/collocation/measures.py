@@ -9,6 +9,7 @@ from .jit import compiled
 from .scheme import scheme_of
 
 LEAST, MOST, MEAN, SPREAD = range(4)  # the measures of a coordinate
+LIGHTER = 4.0  # a Floquet function counts so many times less in the metric than the orbit does
 STRIDE = 0.5  # the unit of a coordinate is this share of its swing, or 1 if that is more
 
 
@@ -64,6 +65,7 @@ def refer(system: System, mesh: Vector, u: Vector) -> None:
         for j in range(count):
             # An outbreak is brief, but has many intervals. Both its share of the time and of the mesh count.
             weight = scheme.units[i] * np.sqrt(2 * SLOTS * scheme.coordinates / (mesh[j + 1] - mesh[j] + 1 / count))
+            weight *= 1.0 if i < scheme.coordinates else LIGHTER
             for slot in range(SLOTS):
                 cell = (i * SLOTS + slot) * count + j
                 system.floor[cell] = system.cap[cell] = weight

@@ -11,6 +11,7 @@ from .ends import closes_at, cut, escapes, joins, reaches_face
 from .family import End, Families, Family, Reason, lie_on
 from .follow import Watcher, follow
 from .homoclinic import longer, miss, saddle_beside
+from .listing import CRITICAL
 from .mesh import slot_times
 from .orbit import Orbit, signature
 from .solving import ROUGH_PATIENCE, TRACING, along_number, fitted, refined
@@ -19,7 +20,7 @@ from .space import Space
 TRIES = 4  # of a first guess at the Floquet functions
 ON_SADDLE, OFF_SADDLE = 1e-7, 1e-4  # a homoclinic orbit is made to come this near to its saddle, before it is this far
 LENGTHEN, MOST_LENGTHENINGS = 1.5, 6
-SLOWER = 300.0  # a curve whose period has grown so many times has run into a homoclinic orbit, or into a fold
+SLOWER = 300.0  # a homoclinic orbit whose period has grown so many times has run into a fold
 RESONANT = 0.01  # an NS ends where the angle of its multipliers is this near to 0 or π
 RARER = 12.0  # how much the logs of the invaders fall from their family's first orbit to one that stands for a BPC
 
@@ -42,7 +43,7 @@ class Curves(Families):
     def _trace(self, seed: Orbit, multiple: int) -> None:
         kind = seed.space.kind
         watchers: list[Watcher] = [self.count, escapes, joins(self.families)]
-        watchers += [_stays_on_saddle if kind == "HOM" else _slows_down]
+        watchers += [_stays_on_saddle] if kind == "HOM" else [_loses_its_multiplier] * (kind != "BPC")
         watchers += [_resonates] * (kind == "NS") + [reaches_face] * (kind != "BPC")
         renew, born = _renewed_on_saddle if kind == "HOM" else _rescaled, End(Reason.CLOSED)
         family = follow(seed, born, [*watchers, closes_at(seed, seed)], multiple, renew=renew)
@@ -58,7 +59,7 @@ def _seeds(atlas: Atlas) -> Iterator[tuple[str, Orbit, int]]:
             if orbit.kind in ("LPC", "PD", "NS") and orbit.is_critical_within:
                 yield orbit.kind, orbit, family.multiple
         for end, orbit in family.ends:
-            if end.reason is Reason.HOM and saddle_beside(orbit):
+            if end.reason is Reason.HOM and saddle_beside(orbit) is not None:
                 yield "HOM", orbit, family.multiple
             elif end.reason is Reason.FACE and (rare := _rarer(orbit)):
                 yield "BPC", rare, family.multiple
@@ -96,13 +97,15 @@ def _rescaled(orbit: Orbit) -> Orbit | None:
     return fitted(space, orbit.mesh, u, tangent, renew=True)
 
 
-def _slows_down(family: Family, begun: int) -> End | None:
-    last, shortest = family.orbits[-1], min(orbit.log_period for orbit in family.orbits)
-    if last.space.forced or last.log_period < shortest + np.log(LENGTHEN):
+def _loses_its_multiplier(family: Family, begun: int) -> End | None:
+    """Towards a homoclinic orbit a bifurcation grows exponentially sensitive, until no mesh tells where it is."""
+    own, orbits = family.space.own, family.orbits
+    lost = (row for row in range(begun + 1, len(orbits)) if not abs(orbits[row].logs[:own]).min() < CRITICAL)
+    if (row := next(lost, None)) is None:
         return None
-    saddle = saddle_beside(last)
-    there = (saddle and miss(last, saddle[0]) < ON_SADDLE) or last.log_period > shortest + np.log(SLOWER)
-    return End(Reason.HOM) if there else None
+    cut(family, row - 1)
+    slowed = orbits[-1].log_period > min(orbit.log_period for orbit in orbits) + np.log(LENGTHEN)
+    return End(Reason.SLOWS if slowed or saddle_beside(orbits[-1]) is not None else Reason.MESH)
 
 
 def _resonates(family: Family, begun: int) -> End | None:
@@ -124,7 +127,7 @@ def _resonates(family: Family, begun: int) -> End | None:
 
 def _distance(orbit: Orbit) -> float:
     """From its saddle."""
-    return miss(orbit, saddle[0]) if (saddle := saddle_beside(orbit)) else np.inf
+    return np.inf if (saddle := saddle_beside(orbit)) is None else miss(orbit, saddle)
 
 
 def _stays_on_saddle(family: Family, begun: int) -> End | None:

@@ -34,6 +34,7 @@ class Reason(Enum):
     FACE = "meets a family that lacks some states", False
     MEETS = "meets another family", False
     HOM = "becomes a homoclinic orbit", False
+    SLOWS = "nears a homoclinic orbit", False
     SNIC = "ends at a fold of equilibria on the orbit", False
     RESONANCE = "ends at a strong resonance", False
     ENOUGH = "was followed as far as asked", False

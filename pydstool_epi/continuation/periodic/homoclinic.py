@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...engine.arrays import EPS, Array
+from ..problem import Problem
 from ..seeds import polish
 from .ends import cut
 from .family import End, Family, Reason
@@ -52,11 +53,10 @@ def _limit(orbit: Orbit, values: Array, growth: float, singular: Sequence[tuple[
         (power, near), first, last = LAWS[kind], abs(values[0] - u[-1]), abs(values[-1] - u[-1])
         if last < near * unit and abs(np.log(first / last) / growth - power) < LAWFUL and miss(orbit, u) < ON_ORBIT:
             return End(Reason.SNIC if kind == "LP" else Reason.HOM, equilibrium=u)
-    if np.ptp(values) < SETTLED * unit and (saddle := saddle_beside(orbit)):
+    if np.ptp(values) < SETTLED * unit and (saddle := saddle_beside(orbit)) is not None:
         # An orbit that passes the saddle twice may be too ill-conditioned to lengthen. It must then settle by itself.
         value = _located(orbit, unit) or (values[-1] if np.ptp(values) < SETTLED * unit / 5 else None)
-        for u in () if value is None else polish(orbit.space.problem, np.r_[saddle[0][:-1], value][None]):
-            u[:-1][abs(u[:-1]) < EPS * orbit.space.dynamics.scales] = 0
+        if value is not None and (u := _equilibrium(orbit.space, np.r_[saddle[:-1], value])) is not None:
             return End(Reason.HOM, equilibrium=u)
     return None
 
@@ -113,13 +113,23 @@ def miss(orbit: Orbit, u: Array) -> float:
     return (abs(x - u[list(orbit.space.chart.present)]) / _swings(x)).max(axis=1).min()
 
 
-def saddle_beside(orbit: Orbit) -> tuple[Array, np.ndarray] | None:
-    """The saddle that an orbit all but touches, with its parameters; and its eigenvalues."""
-    problem, x = orbit.space.problem, _nodes(orbit.space, orbit.u)
-    guess = np.r_[np.zeros(problem.n), orbit.values]
+def saddle_beside(orbit: Orbit) -> Array | None:
+    """The saddle that an orbit all but touches, with its parameters."""
+    x, guess = _nodes(orbit.space, orbit.u), np.r_[np.zeros(orbit.space.problem.n), orbit.values]
     guess[list(orbit.space.chart.present)] = x[_speeds(x, orbit.mesh).argmin()]
-    for u in polish(problem, guess[None]):
-        rates = np.linalg.eigvals(np.nan_to_num(problem.jacobians(u[None])[0]))
-        if miss(orbit, u) < TOUCHES and rates.real.min() < 0 < rates.real.max():
-            return u, rates
+    if (u := _equilibrium(orbit.space, guess)) is None or not miss(orbit, u) < TOUCHES:
+        return None
+    rates = np.linalg.eigvals(np.nan_to_num(orbit.space.problem.jacobians(u[None])[0])).real
+    return u if rates.min() < 0 < rates.max() else None
+
+
+def _equilibrium(space: Space, guess: Array) -> Array | None:
+    """That near a good guess, at the guess's own values of the parameters."""
+    problem, n = space.problem, space.problem.n
+    if space.free == 2:
+        fixed = problem.model.with_parameters({problem.free[1]: guess[-1]})
+        arrays = (array[:-1] for array in (problem.lower, problem.upper, problem.floor, problem.size))
+        problem = Problem(fixed, problem.free[:1], *arrays)
+    for u in polish(problem.with_range(guess[n] - problem.size[n], guess[n] + problem.size[n]), guess[None, : n + 1]):
+        return np.r_[np.where(abs(u[:n]) < EPS * space.dynamics.scales, 0, u[:n]), guess[n:]]
     return None
