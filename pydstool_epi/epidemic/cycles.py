@@ -72,13 +72,17 @@ def _slice(ranges: Ranges, held: int, value: float) -> tuple[Mapping[str, float]
 
 
 def cycle_notices(cycles: Families) -> Iterator[str]:
+    if any(family.is_kinked for family in cycles.families):
+        yield "Some cycles cross a kink of the equations. Their multipliers and special points may have only 4 digits."
     if isinstance(cycles, Atlas):
         (name,) = cycles.dynamics.problem.free
         yield (
             f"Cycles that touch nothing else were sought at {cycles.sampled} values of {name}. "
             "To look more closely, narrow the range."
         )
-        if spans := [f"from {low:.8g} to {high:.8g}" for low, high in unattractive(cycles)]:
+        if spans := [
+            f"from {low:.8g} to {high:.8g}" for low, high in unattractive(cycles) if not cycles.dynamics.anchored
+        ]:
             yield (
                 f"No equilibrium or cycle is stable for {name} {' and '.join(spans)}. Orbits there may go to a cycle "
                 f"of more than {cycles.max_multiple} times the basic period, to a torus, to chaos or to infinity."

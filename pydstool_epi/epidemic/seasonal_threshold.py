@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..continuation.periodic.births import rarer
 from ..continuation.periodic.family import Families, Reason
 from ..continuation.periodic.mesh import evaluated
 from ..continuation.periodic.orbit import Orbit
-from ..continuation.periodic.solving import FINE, refined
+from ..continuation.periodic.solving import FINE
 from ..engine.arrays import Array
 from ..model.errors import ModelError
 from ..model.record import Model
@@ -21,6 +22,7 @@ FACTORS = 1.25 ** np.r_[:12, 12:100:4]  # by which the search for a level moves 
 BELOW, ABOVE = 100.0, 1.5  # the orbits are followed to so many times the threshold, or so many times less
 SLOPE = 1e-4  # the share of the parameter over which the growth is differenced
 AT_THRESHOLD = 1e-5  # of the parameter
+RARER = 5.0  # how much the logs of the infected fall from their family's first orbit to one that gives a
 SAMPLES = (np.arange(512) + 0.5) / 512  # the times over which an orbit's mean is taken
 
 
@@ -92,7 +94,7 @@ def _departure(cycles: Families, value: float, b: float, model: Model) -> tuple[
     """a and w, from the tangent of the endemic family where it has only a trace of infection."""
     for end, orbit in (each for family in cycles.families for each in family.ends):
         if end.reason is Reason.FACE and end.orbit and abs(end.orbit.values[0] / value - 1) < AT_THRESHOLD:
-            orbit = refined(orbit, FINE) or orbit
+            orbit = rarer(orbit, RARER, FINE) or orbit
             space, change = orbit.space, np.zeros(cycles.dynamics.n)
             present, moves = list(space.chart.present), evaluated(orbit.mesh, orbit.tangent, space.n, SAMPLES).T
             units = np.where(space.chart.logs, orbit.states_at(SAMPLES)[:, present], space.dynamics.scales[present])

@@ -56,6 +56,9 @@ class Atlas(Families):
 
     def cover(self, seed: Orbit, multiple: int) -> bool:
         """Trace the family through an orbit both ways, and those that it leads to. Returns whether it was new."""
+        if seed.crosses(self.dynamics.cliffs):
+            self.doubts.append("There are cycles on which the field jumps. They are not followed: smooth the jump.")
+            return False
         if self.knows(seed) or self.is_full():
             return False
         family = follow(seed, End(Reason.CLOSED), [*self._watchers, closes_at(seed, seed)], multiple)
@@ -97,6 +100,7 @@ class Atlas(Families):
             return
         if reason is Reason.FACE:
             dominant = point.logs[point.space.own] < VAGUE  # any other leads to negative states, or to another strain
+            dominant &= self.dynamics.anchored is None  # without births, every outbreak ends
             found: list[Orbit | None] = [*births.invaders(point)] or [None] * int(dominant)
         else:
             found = births.from_crossing(point) if reason is Reason.MEETS else [births.from_doubling(point)]

@@ -120,6 +120,14 @@ def _invaded(orbit: Orbit, chart: Chart, level: float) -> Orbit | None:
     return fitted(space, orbit.mesh, u, direction, renew=True, patience=ROUGH_PATIENCE)
 
 
+def rarer(orbit: Orbit, depth: float, accuracy: Accuracy = TRACING) -> Orbit | None:
+    """Of the family of an orbit that has only a trace of some states: one in which their logs are so much lower."""
+    shifts = abs(orbit.space.grid(orbit.tangent)[:, 0, 0] * orbit.space.chart.logs)
+    powers = np.round(shifts / shifts[shifts > 0.1 * shifts.max()].min())  # a secondary infection falls as a square
+    direction = np.r_[powers.repeat(orbit.space.grid(orbit.u)[0].size), 0, 0]
+    return fitted(orbit.space, orbit.mesh, orbit.u - depth * direction, direction, accuracy)
+
+
 def parent_of_half(orbit: Orbit) -> Orbit | None:
     """An orbit of the family from which one whose halves are all but equal is born."""
     space, mesh = orbit.space, np.r_[2 * orbit.mesh[orbit.mesh < 0.499], 1]

@@ -7,20 +7,20 @@ import numpy as np
 from ...codegen.periodic import FUNCTIONS
 from ...engine.arrays import Array
 from .atlas import Atlas
+from .births import rarer
 from .ends import closes_at, cut, escapes, joins, reaches_face
 from .family import End, Families, Family, Reason, lie_on
 from .follow import Watcher, follow
-from .homoclinic import longer, miss, saddle_beside
+from .homoclinic import saddle_beside
+from .homoclinic_curves import is_hyperbolic, renewed_on_saddle, stays_on_saddle
 from .listing import CRITICAL
 from .mesh import slot_times
 from .orbit import Orbit, signature
-from .solving import ROUGH_PATIENCE, TRACING, along_number, fitted, refined
+from .solving import ROUGH_PATIENCE, along_number, fitted
 from .space import Space
 
 TRIES = 4  # of a first guess at the Floquet functions
-ON_SADDLE, OFF_SADDLE = 1e-7, 1e-4  # a homoclinic orbit is made to come this near to its saddle, before it is this far
-LENGTHEN, MOST_LENGTHENINGS = 1.5, 6
-SLOWER = 300.0  # a homoclinic orbit whose period has grown so many times has run into a fold
+SLOWED = 1.5  # a curve whose period has grown so many times may be nearing a homoclinic orbit
 RESONANT = 0.01  # an NS ends where the angle of its multipliers is this near to 0 or π
 RARER = 12.0  # how much the logs of the invaders fall from their family's first orbit to one that stands for a BPC
 
@@ -43,12 +43,20 @@ class Curves(Families):
     def _trace(self, seed: Orbit, multiple: int) -> None:
         kind = seed.space.kind
         watchers: list[Watcher] = [self.count, escapes, joins(self.families)]
-        watchers += [_stays_on_saddle] if kind == "HOM" else [_loses_its_multiplier] * (kind != "BPC")
+        watchers += [stays_on_saddle(seed)] if kind == "HOM" else [_loses_its_multiplier] * (kind != "BPC")
         watchers += [_resonates] * (kind == "NS") + [reaches_face] * (kind != "BPC")
-        renew, born = _renewed_on_saddle if kind == "HOM" else _rescaled, End(Reason.CLOSED)
+        renew, born = renewed_on_saddle if kind == "HOM" else _rescaled, End(Reason.CLOSED)
         family = follow(seed, born, [*watchers, closes_at(seed, seed)], multiple, renew=renew)
         if family.last.reason is not Reason.CLOSED:
             family = follow(seed.turned(), born, watchers, multiple, renew=renew).reversed().then(family)
+        if kind == "HOM":  # as the saddle meets another equilibrium, the period outgrows any mesh
+            shortest = min(orbit.log_period for orbit in family.orbits)
+            slow = (
+                end.reason.trouble and orbit.log_period > shortest + np.log(SLOWED**3) for end, orbit in family.ends
+            )
+            family.first, family.last = (
+                End(Reason.MERGES) if s else end for s, (end, _) in zip(slow, family.ends, strict=True)
+            )
         if len(family.orbits) > 1:
             self.families.append(family)
 
@@ -59,17 +67,10 @@ def _seeds(atlas: Atlas) -> Iterator[tuple[str, Orbit, int]]:
             if orbit.kind in ("LPC", "PD", "NS") and orbit.is_critical_within:
                 yield orbit.kind, orbit, family.multiple
         for end, orbit in family.ends:
-            if end.reason is Reason.HOM and saddle_beside(orbit) is not None:
+            if end.reason is Reason.HOM and is_hyperbolic(orbit, end.equilibrium):
                 yield "HOM", orbit, family.multiple
-            elif end.reason is Reason.FACE and (rare := _rarer(orbit)):
+            elif end.reason is Reason.FACE and (rare := rarer(orbit, RARER)):
                 yield "BPC", rare, family.multiple
-
-
-def _rarer(orbit: Orbit) -> Orbit | None:
-    shifts = orbit.space.grid(orbit.tangent)[:, 0, 0] * orbit.space.chart.logs
-    shifts = np.round(shifts / shifts[abs(shifts) > 0.1 * abs(shifts).max()][0] * 2) / 2
-    direction = np.r_[shifts.repeat(orbit.space.grid(orbit.u)[0].size), 0, 0]
-    return fitted(orbit.space, orbit.mesh, orbit.u - RARER * direction, direction)
 
 
 def _started(space: Space, orbit: Orbit, numbers: Array, held: int) -> Orbit | None:
@@ -83,7 +84,7 @@ def _started(space: Space, orbit: Orbit, numbers: Array, held: int) -> Orbit | N
         functions = np.cos(phases[0] + turns) + np.cos(phases[1] + turns + 2 * np.pi * times)
         u = np.r_[orbit.u[:-2], functions.ravel(), numbers, extras]
         if found := fitted(space, orbit.mesh, u, along_number(space, u, 1 + held), patience=ROUGH_PATIENCE):
-            return _renewed_on_saddle(found) if space.kind == "HOM" else _rescaled(found)
+            return renewed_on_saddle(found) if space.kind == "HOM" else _rescaled(found)
     return None
 
 
@@ -104,7 +105,7 @@ def _loses_its_multiplier(family: Family, begun: int) -> End | None:
     if (row := next(lost, None)) is None:
         return None
     cut(family, row - 1)
-    slowed = orbits[-1].log_period > min(orbit.log_period for orbit in orbits) + np.log(LENGTHEN)
+    slowed = orbits[-1].log_period > min(orbit.log_period for orbit in orbits) + np.log(SLOWED)
     return End(Reason.SLOWS if slowed or saddle_beside(orbits[-1]) is not None else Reason.MESH)
 
 
@@ -123,35 +124,3 @@ def _resonates(family: Family, begun: int) -> End | None:
     if last := step.at(share):
         family.orbits[-1], family.steps[-1] = last, step._replace(stop=share)
     return End(Reason.RESONANCE)
-
-
-def _distance(orbit: Orbit) -> float:
-    """From its saddle."""
-    return np.inf if (saddle := saddle_beside(orbit)) is None else miss(orbit, saddle)
-
-
-def _stays_on_saddle(family: Family, begun: int) -> End | None:
-    """A fixed period stands for an infinite one only while the orbit comes near enough."""
-    last = family.orbits[-1]
-    if _distance(last) > OFF_SADDLE:
-        rows = range(begun + 1, len(family.orbits))
-        row = next((row for row in rows if _distance(family.orbits[row]) > OFF_SADDLE), begun + 1)
-        cut(family, max(row - 1, begun + 1))
-        if _distance(family.orbits[-1]) == np.inf:  # within one step, the saddle has met a node
-            cut(family, begun)
-            return End(Reason.SNIC)
-    slow = last.log_period > family.orbits[0].log_period + np.log(SLOWER)
-    return End(Reason.SNIC) if slow else None
-
-
-def _renewed_on_saddle(orbit: Orbit) -> Orbit | None:
-    found: Orbit | None = orbit
-    heading = orbit.tangent[-2:] / orbit.space.dynamics.units(orbit.values) ** 2
-    for _ in range(MOST_LENGTHENINGS):
-        if not found or _distance(found) < ON_SADDLE:
-            break
-        direction = np.r_[0, orbit.tangent[-2:]]
-        lengthened = longer(found.space, found.mesh, found.u, LENGTHEN, direction)
-        found = lengthened and fitted(orbit.space, *lengthened, np.r_[np.zeros(len(lengthened[1]) - 3), direction])
-    found = found and refined(found, TRACING)
-    return found.turned() if found and found.tangent[-2:] @ heading < 0 else found

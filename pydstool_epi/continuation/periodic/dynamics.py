@@ -70,6 +70,22 @@ class Dynamics:
         """Those of the free parameters, at these values."""
         return np.minimum(abs(values) + self.floor, self.cap)
 
+    def _surfaces(self, continuous: bool) -> tuple[sympy.Expr, ...]:
+        switches = {switch for rate in self.problem.model.equations.values() for switch in rate.atoms(Switch)}
+        states = [*map(sympy.Symbol, self.problem.model.states)]
+        found = {s.args[0] for s in switches if s.args[0].has(*states) and is_continuous(s) == continuous}
+        return tuple(sorted(found, key=sympy.default_sort_key))
+
+    @cached_property
+    def kinks(self) -> tuple[sympy.Expr, ...]:
+        """The switching surfaces of the states at which the field is continuous."""
+        return self._surfaces(True) if self.problem.field.surfaces else ()
+
+    @cached_property
+    def cliffs(self) -> tuple[sympy.Expr, ...]:
+        """And those at which it may jump."""
+        return self._surfaces(False) if self.problem.field.surfaces else ()
+
     def problem_on(self, chart: Chart) -> Problem:
         healthy = self.anchored and not self.problem.infected[list(chart.present)].any()
         return self.anchored if healthy and self.anchored else self.problem

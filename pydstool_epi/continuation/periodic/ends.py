@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...codegen.periodic import Chart
+from ...collocation.measures import MOST
 from ...engine.arrays import Array
 from .family import End, Family, Reason, lie_on, passing, signature_units
 from .follow import Watcher
@@ -66,8 +67,15 @@ def on_face(orbit: Orbit, values: Array) -> Orbit | None:
 
 
 def escapes(family: Family, begun: int) -> End | None:
-    last = family.orbits[-1]
-    return End(Reason.INFINITY) if abs(last.extremes / last.space.dynamics.scales).max() > HUGE else None
+    """To infinity, or across a jump of the field, where the multipliers would need a correction."""
+    dynamics, orbits = family.space.dynamics, family.orbits
+    if (
+        row := next((row for row in range(begun, len(orbits)) if orbits[row].crosses(dynamics.cliffs)), None)
+    ) is not None:
+        cut(family, max(row - 1, 0))
+        return End(Reason.JUMP)
+    chart, (low, high) = family.space.chart, orbits[-1].measures[: MOST + 1]
+    return End(Reason.INFINITY) if np.where(chart.logs, np.exp(high), high - low).max() > HUGE else None
 
 
 def closes_at(goal: Orbit, row: Orbit) -> Watcher:

@@ -18,6 +18,7 @@ from .space import Space
 
 BOW, BESIDE = 0.12, 5e-4  # an orbit is on a family if its signature is this share of a step from it, and this much more
 RESTING = 0.05  # the least amplitude by which the signature of a forced orbit is measured
+KINKED = 0.03  # the error of a multiplier's log, if the orbit crosses a kink that no node follows
 MOST_TRIALS = 40
 MOST_FAMILIES = 60
 
@@ -35,11 +36,13 @@ class Reason(Enum):
     MEETS = "meets another family", False
     HOM = "becomes a homoclinic orbit", False
     SLOWS = "nears a homoclinic orbit", False
+    MERGES = "its saddle meets another equilibrium", False
     SNIC = "ends at a fold of equilibria on the orbit", False
     RESONANCE = "ends at a strong resonance", False
     ENOUGH = "was followed as far as asked", False
     INFINITY = "goes to infinity", False
     SLOW = "its period grows without a known limit", True
+    JUMP = "beyond, the field jumps on the orbit, and such orbits are not followed", True
     STALLED = "no step converges", True
     MESH = "no mesh resolves the orbit", True
     TOO_LONG = "has too many orbits", True
@@ -84,17 +87,27 @@ class Step(NamedTuple):
         return corrected(self.a, *self.guess(share), TRACING)
 
     def root(self, function: Callable[[Orbit], float], first: float, last: float, within: float) -> float:
-        """The share at which a function vanishes that has these values in the two rows, by the Illinois rule."""
-        if first * last >= 0:
-            return self.start if abs(first) < abs(last) else self.stop
-        a, b, share = self.start, self.stop, np.inf
-        for _ in range(MOST_TRIALS):
-            previous, share = share, (a * last - b * first) / (last - first)
-            if abs(share - previous) < within or not (orbit := self.at(share)) or not (value := function(orbit)):
-                break
-            a, first = (a, first / 2) if (value > 0) == (last > 0) else (b, last)
-            b, last = share, value
-        return share
+        """The share at which a function vanishes that has these values in the two rows."""
+
+        def value(share: float) -> float:
+            return function(orbit) if (orbit := self.at(share)) else np.nan
+
+        return illinois(value, self.start, self.stop, first, last, within)
+
+
+def illinois(function: Callable[[float], float], a: float, b: float, first: float, last: float, within: float) -> float:
+    """The zero of a function between a and b, where it has these values. It may be NaN just beside the zero."""
+    if not first * last < 0:
+        return a if abs(first) < abs(last) else b
+    share, least = np.inf, min(abs(first), abs(last))
+    for _ in range(MOST_TRIALS):
+        previous, share = share, (a * last - b * first) / (last - first)
+        settled = abs(share - previous) < within and abs(last) < least / 2  # and not merely flat at one end
+        if settled or abs(b - a) < within or not abs(value := function(share)) > 0:
+            break
+        a, first = (a, first / 2) if (value > 0) == (last > 0) else (b, last)
+        b, last = share, value
+    return share
 
 
 @dataclass(eq=False)
@@ -129,10 +142,17 @@ class Family:
         self.steps[row : row + 1] = step._replace(stop=share), step._replace(start=share)
         self.orbits.insert(row + 1, orbit)
 
+    @cached_property
+    def is_kinked(self) -> bool:
+        """Whether some orbit passes from one piece of the field to another, once it is whole."""
+        return any(orbit.crosses(self.space.dynamics.kinks) for orbit in self.orbits)
+
     def signs(self) -> np.ndarray:
         """Of the logs of the multipliers, in rows. One that is too near 0 keeps its sign from before, or else after."""
         logs = np.array([orbit.logs for orbit in self.orbits])
-        clear = (abs(logs) > VAGUE) & np.array([[not orbit.kind] for orbit in self.orbits])
+        clear = (abs(logs) > (KINKED if self.is_kinked else VAGUE)) & np.array(
+            [[not orbit.kind] for orbit in self.orbits]
+        )
         rows = np.maximum.accumulate(np.where(clear, np.arange(len(logs))[:, None], -1))
         rows = np.where(rows < 0, clear.argmax(axis=0), rows)
         return np.take_along_axis(np.sign(logs) * clear, rows, axis=0)

@@ -15,7 +15,7 @@ from .orbit import Orbit, Solution
 from .solving import TRACING, needs, orbits_of, prepared, remeshed, solution
 
 FIRST_STEP = 0.05  # in the metric
-MOST_ORBITS = 3000
+MOST_ORBITS = 2000
 # The stepper stops where the amplitude, or the difference between the two halves of the orbit, has fallen to this
 # share of the largest that the family has had, and also below this size.
 SHRUNK, SMALL = np.array([0.02, 0.05]), np.array([0.01, 0.02])

@@ -11,7 +11,7 @@ from .ends import cut
 from .family import End, Family, Reason
 from .follow import Watcher
 from .orbit import Orbit
-from .solving import FINE, PATIENCE, solution
+from .solving import FINE, PATIENCE, Accuracy, solution
 from .space import Space
 
 LONGER, SETTLED = 1.3, 1e-5  # at a homoclinic, the parameter moves by less than this share as the period grows so much
@@ -21,9 +21,10 @@ ON_ORBIT = 0.02  # and how near to a fold or a branch point of equilibria
 # As an orbit runs into a fold, the parameter's distance from that falls as the second power of the period, and at a
 # branch point as the first. Here are that power, and the share of the parameter down to which it must hold. A
 # homoclinic beside a fold obeys the same law at first.
-LAWS = {"LP": (2.0, 1e-6), "BP": (1.0, 1e-3)}
+LAWS = {"LP": (2.0, 1e-6), "BP": (1.0, 2e-5)}
 LAWFUL = 0.3  # how far the power may be off
-LONGEST = 1e5  # times the shortest period of the family
+MOST_HALTS = 3  # of the places where an orbit is slowest, which may be saddles
+LONGEST = 1e7  # times the shortest period of the family
 LEAST_SWING = 0.01  # of the largest relative one: what counts for a state that hardly moves
 
 
@@ -65,7 +66,7 @@ def _located(orbit: Orbit, unit: float) -> float | None:
     """The parameter at which the orbit has any longer period. It settles exponentially, so each doubling squares its error."""
     space, mesh, u = orbit.space, orbit.mesh, orbit.u
     for _ in range(MOST_DOUBLINGS):
-        if not (found := longer(space, mesh, u, 2.0, np.array([1.0, 0.0]))):
+        if not (found := longer(space, mesh, u, 2.0, np.array([1.0, 0.0]), FINE)):
             return None
         move, (mesh, u) = abs(found[1][-1] - u[-1]), found
         if move < LOCATED * unit:
@@ -73,7 +74,9 @@ def _located(orbit: Orbit, unit: float) -> float | None:
     return None
 
 
-def longer(space: Space, mesh: Array, u: Array, factor: float, held: Array) -> tuple[Array, Array] | None:
+def longer(
+    space: Space, mesh: Array, u: Array, factor: float, held: Array, accuracy: Accuracy
+) -> tuple[Array, Array] | None:
     """The mesh and the unknowns of the orbit whose period is so many times as long.
 
     `held` is the direction, among the log of the period and the parameters, in which it does not move further.
@@ -87,7 +90,7 @@ def longer(space: Space, mesh: Array, u: Array, factor: float, held: Array) -> t
         lengths[near] *= 1 + np.expm1(part) / lengths[near].sum()  # the added time is all spent beside the saddle
         mesh, u[-space.numbers] = np.r_[0, lengths.cumsum()[:-1] / lengths.sum(), 1], u[-space.numbers] + part
         direction = np.r_[np.zeros(len(u) - len(held)), held]
-        if not (found := solution(space, mesh, u, direction, FINE, patience=2 * PATIENCE)):
+        if not (found := solution(space, mesh, u, direction, accuracy, patience=2 * PATIENCE)):
             return None
         mesh, u = found.mesh, found.u
     return mesh, u
@@ -116,11 +119,26 @@ def miss(orbit: Orbit, u: Array) -> float:
 def saddle_beside(orbit: Orbit) -> Array | None:
     """The saddle that an orbit all but touches, with its parameters."""
     x, guess = _nodes(orbit.space, orbit.u), np.r_[np.zeros(orbit.space.problem.n), orbit.values]
-    guess[list(orbit.space.chart.present)] = x[_speeds(x, orbit.mesh).argmin()]
-    if (u := _equilibrium(orbit.space, guess)) is None or not miss(orbit, u) < TOUCHES:
-        return None
-    rates = np.linalg.eigvals(np.nan_to_num(orbit.space.problem.jacobians(u[None])[0])).real
-    return u if rates.min() < 0 < rates.max() else None
+    speeds, present = _speeds(x, orbit.mesh), list(orbit.space.chart.present)
+    (slow,) = np.nonzero((speeds <= np.roll(speeds, 1)) & (speeds < np.roll(speeds, -1)))
+    for node in slow[np.argsort(speeds[slow])][:MOST_HALTS]:
+        guess[present] = x[node]
+        if (u := _equilibrium(orbit.space, guess)) is not None and miss(orbit, u) < TOUCHES:
+            jacobian = np.nan_to_num(orbit.space.problem.jacobians(u[None])[0])
+            faded = [k for k, log in zip(present, orbit.space.chart.logs, strict=True) if log and u[k] == 0]
+            if np.linalg.eigvals(jacobian).real.max() > 0 and _draws_in(jacobian[np.ix_(faded, faded)]):
+                return u
+    return None
+
+
+def _draws_in(jacobian: Array) -> bool:
+    """Whether some of the states that a saddle lacks, if it lacks any, die out there. This is their Jacobian.
+
+    If none does, as at a disease-free state with R0 > 1, no orbit that has them tends to the saddle. A canard may
+    linger there for long, at one value of the parameter, and yet be no homoclinic orbit.
+    """
+    feeds = np.linalg.matrix_power((jacobian != 0) | np.eye(len(jacobian), dtype=bool), len(jacobian))
+    return not len(feeds) or any(np.linalg.eigvals(jacobian[np.ix_(row, row)]).real.max() < 0 for row in feeds)
 
 
 def _equilibrium(space: Space, guess: Array) -> Array | None:

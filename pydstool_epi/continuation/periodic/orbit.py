@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import sympy
 
+from ...codegen.systems import expressions
 from ...collocation.measures import LEAST, MOST, SPREAD
 from ...engine.arrays import Array
 from ...engine.curve import ORIENTATION, PAIR, SPECTRUM
-from .mesh import evaluated
+from .mesh import evaluated, slot_times
 from .space import Room, Space
 
 
@@ -42,6 +44,13 @@ class Solution:
 
     def states_at(self, times: Array) -> Array:
         return self.space.dynamics.states(self.space.chart, self.coordinates_at(times))
+
+    def crosses(self, surfaces: tuple[sympy.Expr, ...]) -> bool:
+        if not surfaces:
+            return False
+        x = self.states_at(slot_times(self.mesh))
+        sides = self.space.problem.tabulate(expressions, np.c_[x, np.tile(self.values, (len(x), 1))], surfaces) > 0
+        return bool((sides != sides[0]).any())
 
     def describe(self) -> str:
         dynamics = self.space.dynamics
