@@ -18,8 +18,10 @@ from ..engine.arrays import GOLDEN, Array
 from ..model.errors import ModelError
 from .branches import findings
 from .ensemble import Ensemble, Ranges, Reproducing
-from .reduction import PULL
+from .reduction import PULL, eased
 from .seasonal import Seasonal
+
+SLOW = 0.4  # of the eigenvalues, this share is slower than the pull on a conserved total
 
 
 @np.errstate(all="ignore")
@@ -27,7 +29,10 @@ def free_cycles(ensemble: Ensemble, found: Findings, max_multiple: int) -> Famil
     """`found` has the ensemble's equilibria, or their curves."""
     if found.problem.n > LARGE:
         raise ModelError(f"periodic orbits take models of up to {LARGE} states. Merge some groups or patches.")
-    model = ensemble.reduction.model
+    curves = [segment.curve for branch in found.branches for segment in branch]
+    rates = np.concatenate([np.hypot(curve.tests[:, curve.spectrum], curve.frequencies).ravel() for curve in curves] or [[1]])
+    rates = np.sort(rates[(rates > 0) & (rates < np.inf)])
+    model = eased(ensemble.reduction.model, rates[int(SLOW * len(rates))] if len(rates) else 1)
 
     def slicer(held: int, value: float) -> tuple[Dynamics, Findings]:
         fixed, ranges = _slice(ensemble.ranges, held, value)

@@ -54,6 +54,11 @@ class Reduction(NamedTuple):
         return replace(self.original, equations=Frozen(equations))
 
 
+def eased(model: Model, rate: float) -> Model:
+    """A reduced model with another pull. Along an orbit, a fast one would only ask for a fine mesh."""
+    return model.with_parameters({PULL: rate}) if PULL in model.parameters else model
+
+
 def reduction(model: Model, ranges: Ranges | None = None) -> Reduction:
     """The reduction that holds for all values in these ranges. Most models need none, and come back as they are."""
     problem = Problem.unscaled(model, ranges or NOTHING_FREE, sparse=True)

@@ -27,13 +27,14 @@ from ..model.errors import ModelError
 from ..model.forcing import PHASE, averaged, phased, repeats
 from ..model.record import Frozen, Model
 from .disease_free import disease_free_state, influences
-from .reduction import reduction
+from .reduction import eased, reduction
 from .reproduction import r0
 from .split import split
 
 Ranges = Mapping[str, tuple[float, float]]
 
 COMPANION = "state at rest"  # a name that no model can have
+PULLS = 5.0  # the rate at which a conserved total is held, per period
 MANY, DEGREES = 24, (8, 16, 32)  # for more values than this, R0 comes from a series of one of these degrees
 SOLVED, MOST_TRIALS = 1e-11, 60  # of the log of R0
 
@@ -53,7 +54,9 @@ class Seasonal:
                 )
         whole = _completed(model)
         self.mean, self._phased = averaged(whole), phased(whole)
-        self.reduction = reduction(self._phased, {**ranges, PHASE: (0.0, 1.0)})
+        reduced = reduction(self._phased, {**ranges, PHASE: (0.0, 1.0)})
+        model, anchored = eased(reduced.model, PULLS), eased(reduced.anchored, PULLS)
+        self.reduction = reduced._replace(model=model, anchored=anchored if reduced.continuum else model)
         self._known: dict[tuple, float] = {}
         self._blocks: dict[tuple, tuple] = {}
         self._last: Orbit | None = None

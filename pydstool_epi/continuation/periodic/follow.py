@@ -12,7 +12,7 @@ from ...engine.stepper import Stop, trace
 from ...engine.system import distance_from
 from .family import End, Family, Reason, Step
 from .orbit import Orbit, Solution
-from .solving import TRACING, needs, orbits_of, prepared, remeshed, solution
+from .solving import TRACING, Need, needs, orbits_of, prepared, remeshed, solution
 
 FIRST_STEP = 0.05  # in the metric
 MOST_ORBITS = 2000
@@ -29,7 +29,7 @@ class Leg(NamedTuple):
     orbits: list[Orbit]
     stop: int
     step: float  # to go on with
-    need: Array | None  # of the last orbit's intervals, if that is known
+    need: Need | None  # of the last orbit, if that is known
 
 
 def follow(
@@ -97,5 +97,5 @@ def _leg(start: Solution, step: float, least: Array, bounds: Array) -> Leg:
     stop, last = trace(system, curve, float(step)), max(curve.last, 0)
     if stop == Stop.STALLED or not last:
         return Leg(orbits_of(start, room, last + 1), stop, min(step, FIRST_STEP), None)
-    step, need = 1.2 * distance_from(system, curve.u[last - 1], curve.u[last]), needs(start.space, room, TRACING)[0]
+    step, need = 1.2 * distance_from(system, curve.u[last - 1], curve.u[last]), needs(start.space, room, TRACING)
     return Leg(orbits_of(start, room, last + 1), stop, step, need)

@@ -16,6 +16,7 @@ from .space import Space
 
 LONGER, SETTLED = 1.3, 1e-5  # at a homoclinic, the parameter moves by less than this share as the period grows so much
 LOCATED, MOST_DOUBLINGS = 1e-8, 4  # and then by less than this share, on a fine mesh, as the period doubles
+STUCK, NEARLY_SETTLED = 0.02, 1e-4  # or by this share, if the log of the period has grown less than that in a leg
 TOUCHES = 2e-3  # of the orbit's swing: how near it has come to the saddle
 ON_ORBIT = 0.02  # and how near to a fold or a branch point of equilibria
 # As an orbit runs into a fold, the parameter's distance from that falls as the second power of the period, and at a
@@ -42,9 +43,25 @@ def slows_down(singular: Sequence[tuple[str, Array]]) -> Watcher:
                 if end := _limit(family.orbits[row], values[recent], periods[row] - periods[before[-1]], singular):
                     cut(family, row)
                     return end
+        if periods[-1] - periods[begun] < STUCK and (end := _extrapolated(family, periods)):
+            return end
         return End(Reason.SLOW) if periods[-1] - periods.min() > np.log(LONGEST) else None
 
     return watch
+
+
+def _extrapolated(family: Family, periods: Array) -> End | None:
+    """An orbit that passes its saddle twice is soon too ill-conditioned to go on. Its limit is then that of Aitken."""
+    if not len(before := np.flatnonzero(periods < periods[-1] - np.log(LONGER))):
+        return None
+    last, recent = family.orbits[-1], family.orbits[before[-1] :]
+    values, times = np.array([(orbit.values[0], np.exp(orbit.log_period)) for orbit in recent]).T
+    a, b, c = np.interp(np.linspace(times[0], times[-1], 3), np.maximum.accumulate(times), values)
+    if np.ptp(values) > NEARLY_SETTLED * (abs(c) + last.space.dynamics.floor[0]) or not abs(c - b) < abs(b - a) / 2:
+        return None
+    saddle = saddle_beside(last)
+    u = None if saddle is None else _equilibrium(last.space, np.r_[saddle[:-1], c - (c - b) ** 2 / (c - 2 * b + a)])
+    return None if u is None else End(Reason.HOM, equilibrium=u)
 
 
 def _limit(orbit: Orbit, values: Array, growth: float, singular: Sequence[tuple[str, Array]]) -> End | None:
@@ -55,8 +72,7 @@ def _limit(orbit: Orbit, values: Array, growth: float, singular: Sequence[tuple[
         if last < near * unit and abs(np.log(first / last) / growth - power) < LAWFUL and miss(orbit, u) < ON_ORBIT:
             return End(Reason.SNIC if kind == "LP" else Reason.HOM, equilibrium=u)
     if np.ptp(values) < SETTLED * unit and (saddle := saddle_beside(orbit)) is not None:
-        # An orbit that passes the saddle twice may be too ill-conditioned to lengthen. It must then settle by itself.
-        value = _located(orbit, unit) or (values[-1] if np.ptp(values) < SETTLED * unit / 5 else None)
+        value = _located(orbit, unit)
         if value is not None and (u := _equilibrium(orbit.space, np.r_[saddle[:-1], value])) is not None:
             return End(Reason.HOM, equilibrium=u)
     return None

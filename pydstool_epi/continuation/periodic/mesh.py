@@ -37,14 +37,24 @@ def most_intervals(space: Space) -> int:
     return COUNTS[max(bisect_left(COUNTS, ROOM / (SLOTS * space.size) ** 2) - 1, ALWAYS)]
 
 
-def equidistributed(space: Space, mesh: Array, need: Array, periods: int) -> Array:
+def equidistributed(space: Space, mesh: Array, need: Array, periods: int, halves: bool = False) -> Array:
     """A mesh whose intervals share the need equally (de Boor 1973), over so many periods of a forcing, or 0.
 
-    It has a node at each jump of the forcing.
+    With `halves`, it repeats after half the time. On any other, an orbit could not become one of half its period.
     """
     accumulate(mesh, need, 0.999 * PER_FORCING * periods, total := np.empty(len(mesh)))
     jumps, most = space.dynamics.jumps, most_intervals(space)
     count = COUNTS[bisect_left(COUNTS, min(max(total[-1], PER_JUMP * len(jumps) * periods), most))]
+    if not halves:
+        return _spread(mesh, total, count, jumps, periods)
+    nodes = np.unique(np.r_[mesh % 0.5, 0.5])
+    both = np.interp(nodes, mesh, total) + np.interp(nodes + 0.5, mesh, total)
+    half = _spread(2 * nodes, both - both[0], count // 2, jumps, periods // 2)
+    return np.r_[half, half[1:] + 1] / 2
+
+
+def _spread(mesh: Array, total: Array, count: int, jumps: Array, periods: int) -> Array:
+    """So many intervals, with a node at each jump of the forcing."""
     if not len(jumps):
         return np.interp(np.arange(count + 1) / count, total / total[-1], mesh)
     fixed = np.unique(np.r_[0, (np.arange(periods)[:, None] + jumps).ravel() / periods, 1])

@@ -16,7 +16,14 @@ from .space import Room, Space
 
 MOST_MESHES = 8
 PATIENCE, ROUGH_PATIENCE = 12, 60  # Newton's steps from a good guess, and from a rough one
+ALIKE = 0.3  # of an orbit's amplitude: a difference between its halves that is small
 SERVES = 5.0, 1.5  # a mesh does, if its error and its stiffness are at most so many times what was aimed at
+
+
+class Need(NamedTuple):
+    parts: Array  # into how many each interval should be cut
+    serves: bool  # whether the stiffness of the intervals does
+    halves: bool  # whether those of the orbit are alike
 
 
 class Accuracy(NamedTuple):
@@ -53,14 +60,17 @@ def along_number(space: Space, u: Array, number: int) -> Array:
     return direction
 
 
-def needs(space: Space, room: Room, accuracy: Accuracy) -> tuple[Array, bool]:
-    """For the room's last orbit: into how many parts each interval should be cut, and whether its stiffness serves."""
-    need, most = np.empty(len(room.scheme.errors)), min(accuracy.most, most_intervals(space))
-    return need, assess(room.system, accuracy.error, accuracy.along, accuracy.across, most, need) < SERVES[1]
+def needs(space: Space, room: Room, accuracy: Accuracy) -> Need:
+    """That of the room's last orbit."""
+    parts, most = np.empty(len(room.scheme.errors)), min(accuracy.most, most_intervals(space))
+    stiffness = assess(room.system, accuracy.error, accuracy.along, accuracy.across, most, parts)
+    swing, odd = room.scheme.gauges @ room.system.work.point
+    return Need(parts, stiffness < SERVES[1], abs(odd) < ALIKE * swing)
 
 
-def remeshed(space: Space, mesh: Array, u: Array, direction: Array, need: Array) -> tuple[Array, Array, Array]:
-    finer = equidistributed(space, mesh, need, round(np.exp(u[-space.numbers])) if space.forced else 0)
+def remeshed(space: Space, mesh: Array, u: Array, direction: Array, need: Need) -> tuple[Array, Array, Array]:
+    periods = round(np.exp(u[-space.numbers])) if space.forced else 0
+    finer = equidistributed(space, mesh, need.parts, periods, need.halves and periods % 2 == 0)
     return finer, moved(space, mesh, u, finer), moved(space, mesh, direction, finer)
 
 
@@ -80,8 +90,8 @@ def solution(
         error = settle(room.system, u, normal_to(room, u, direction), 0.0, accuracy.newton, patience)
         if error == np.inf:
             return None
-        need, serves = needs(space, room, accuracy)
-        if not left or (serves and error < SERVES[0] * accuracy.error and not renew):
+        need = needs(space, room, accuracy)
+        if not left or (need.serves and error < SERVES[0] * accuracy.error and not renew):
             break
         (mesh, guess, direction), renew = remeshed(space, mesh, u, direction, need), False
     return Solution(space, mesh, guess, u, direction) if error < LIMIT else None  # kinks may allow no better
