@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 
+import pydstool_epi as epi
 from pydstool_epi.model.registry import bundled
 
 
@@ -22,7 +23,7 @@ def timed(name: str, draws: int) -> tuple[float, float]:
 def main() -> None:
     timed("sivs", 1)  # the engine compiles once
     print(f"{'model':24} {'clock, s':>9} {'CPU, s':>7}")
-    for name in sys.argv[1:] or bundled():
+    for name in sys.argv[1:] or (name for name in bundled() if epi.load(name).claims):
         clock, processor = timed(name, 500)
         print(f"{name:24} {clock:9.1f} {processor:7.1f}", flush=True)
 

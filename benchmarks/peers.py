@@ -23,6 +23,7 @@ FLAGS = ["-O2", "-fopenmp", "-ffree-line-length-none"]
 THREADS = ("mutex_init", "mutex_destroy", "mutex_trylock", "cond_init", "cond_destroy")
 STATIC = ["-static", *(f"-Wl,-u,pthread_{name}" for name in THREADS)]
 KINDS = {1: "BP", 2: "LP", 3: "H", -9: "MX"}  # by AUTO's type codes; MX is a failure to converge
+START = "open(newunit=file, file='start')\nread(file, *) par(1:2), u\nclose(file)"
 FORTRAN = """\
 subroutine func(ndim, u, icp, par, ijac, f, dfdu, dfdp)
 integer ndim, icp(*), ijac
@@ -38,15 +39,27 @@ end
 subroutine stpnt(ndim, u, par, t)
 integer ndim, file
 double precision u(ndim), par(*), t
-open(newunit=file, file='start')
-read(file, *) par(1:2), u
-close(file)
+{start}
 end
 subroutine bcnd; end
 subroutine icnd; end
 subroutine fopt; end
 subroutine pvls; end
 """
+
+
+def source_of(changes, states, varied, start=START):
+    """Fortran for some rates of change, and their exact derivatives."""
+    f, dfdu, dfdp = {}, {}, {}
+    for i, change in enumerate(changes, 1):
+        f[f"f({i})"], present = change, change.free_symbols
+        dfdu |= {f"dfdu({i}, {j})": change.diff(u) for j, u in enumerate(states, 1) if u in present}
+        dfdp[f"dfdp({i}, 1)"] = change.diff(varied)
+
+    def block(entries):
+        return "\n".join(f"{place} = {sympy.fcode(entry, source_format='free')}" for place, entry in entries.items())
+
+    return FORTRAN.format(f=block(f), dfdu=block(dfdu), dfdp=block(dfdp), start=start)
 
 
 def fortran(problem):
@@ -57,17 +70,8 @@ def fortran(problem):
     values = {**model.parameters, problem.varied: varied, problem.swept: sympy.Symbol("par(2)")}
     values |= {name: unit * u for name, unit, u in zip(model.states, problem.units, states, strict=True)}
     values = {sympy.Symbol(name): sympy.sympify(value) for name, value in values.items()}
-    f, dfdu, dfdp = {}, {}, {}
-    for i, (name, unit) in enumerate(zip(model.states, problem.units, strict=True), 1):
-        f[f"f({i})"] = change = model.equations[name].xreplace(values) / unit
-        present = change.free_symbols
-        dfdu |= {f"dfdu({i}, {j})": change.diff(u) for j, u in enumerate(states, 1) if u in present}
-        dfdp[f"dfdp({i}, 1)"] = change.diff(varied)
-
-    def block(entries):
-        return "\n".join(f"{place} = {sympy.fcode(entry, source_format='free')}" for place, entry in entries.items())
-
-    return FORTRAN.format(f=block(f), dfdu=block(dfdu), dfdp=block(dfdp))
+    units = zip(model.states, problem.units, strict=True)
+    return source_of([model.equations[name].xreplace(values) / unit for name, unit in units], states, varied)
 
 
 def disease_free(model):
@@ -95,11 +99,14 @@ class Auto:
 
     def __init__(self, problem, static=True):
         self.problem = problem
+        self.compile(fortran(problem), static)
+
+    def compile(self, text, static):
         self.scratch = tempfile.TemporaryDirectory(dir=MEMORY if MEMORY.is_dir() else None)
         self.folder = Path(self.scratch.name)
         self.build = tempfile.TemporaryDirectory()  # programs may be barred from running out of shared memory
         self.program, source = Path(self.build.name, "auto"), Path(self.build.name, "model.f90")
-        source.write_text(fortran(problem))
+        source.write_text(text)
         objects = sorted(LIBRARY.glob("*.o"))
         flags = FLAGS + STATIC * static
         subprocess.run(["gfortran", *flags, source, *objects, "-o", self.program], check=True, capture_output=True)
@@ -126,7 +133,10 @@ class Auto:
         low, high = self.problem.ends
         margin = 1e-6 * (high - low)  # a run that starts on a stop would end there
         stops = {1: [low - margin, high + margin]}
-        text = f"{CONSTANTS}\nNDIM={len(self.problem.units)}, UZSTOP={stops}\n{constants}\n"
+        return self.execute(f"{CONSTANTS}\nNDIM={len(self.problem.units)}, UZSTOP={stops}\n{constants}\n")
+
+    def execute(self, text):
+        """The CPU seconds of one process."""
         options = {"cwd": self.folder, "env": {"OMP_NUM_THREADS": "1"}, "capture_output": True, "check": True}
         before = children_cpu()
         subprocess.run([self.program], input=text.encode(), **options)

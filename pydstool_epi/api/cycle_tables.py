@@ -30,7 +30,6 @@ class CycleTables:
         for row in special_rows(families.families) if len(self.free) == 1 else ():
             counts[row.kind] += 1
             self._special[f"{row.kind}{counts[row.kind]}"] = row
-        self._hopf: dict[tuple, str] = {}
 
     def notices(self) -> Iterator[str]:
         return cycle_notices(self.families)
@@ -79,16 +78,18 @@ class CycleTables:
     def _within_r0(self, table: pd.DataFrame) -> pd.DataFrame:
         return table[table["R0"].between(*self._r0_range)].reset_index(drop=True) if self._r0_range else table
 
-    def _like_equilibria(self, rows: list[Row], first: dict[str, Any], last: dict[str, Any]) -> pd.DataFrame:
+    def _like_equilibria(self, rows: list[Row], first: dict[str, Any], last: dict[str, Any]) -> dict[str, Any]:
         """With the largest value of each state."""
         values, extremes, before, after = self._columns(rows)
         if "label" in first:
             before, after = {}, before | after
-        return self.tables.table(np.c_[extremes[:, 1], values], before | first, last | after)
+        return self.tables.columns(np.c_[extremes[:, 1], values], before | first, last | after)
 
     def _label(self, row: Row) -> str:
         if row.kind == "H":
-            return self._hopf.get((*row.values, *row.extremes[0, : len(self.states)]), "")
+            points, names = self.tables.points, (*self.free, *self.states)
+            places = np.nan_to_num([points[name] for name in names]).T == (*row.values, *row.extremes[0] + 0.0)
+            return next(iter(points[self.heading("label")][places.all(axis=1)]), "")
         return next(
             (label for label, own in self._special.items() if own.kind == row.kind and is_same(own.orbit, row.orbit)),
             "",
@@ -101,20 +102,17 @@ class CycleTables:
             rows, label=text([self._label(row) if row.kind else last.get(row.orbit, "") for row in rows])
         )
 
-    def with_points(self, points: pd.DataFrame) -> pd.DataFrame:
+    def points(self) -> pd.DataFrame:
         """The special points of the equilibria and of the cycles, in the order of the parameter."""
-        kind, period = self.heading("kind"), self.heading("period")
-        places = np.nan_to_num(points[[*self.free, *self.states]].to_numpy())
-        self._hopf = dict(zip(map(tuple, places), points[self.heading("label")], strict=True))
-        rows = list(self._special.values())
-        own = self._like_equilibria(
-            rows, {"label": text(list(self._special)), "kind": text([r.kind for r in rows])}, {}
+        rows, theirs = list(self._special.values()), self.tables.points
+        own = self._like_equilibria(rows, {"label": text([*self._special]), "kind": text([r.kind for r in rows])}, {})
+        born = [kind in ("H", "GH") for kind in theirs[self.heading("kind")]]
+        periods = np.where(born, 2 * np.pi / theirs[self.heading("frequency")], np.nan)
+        values = np.concatenate([theirs[self.free[0]], own[self.free[0]]]) / self.dynamics.cap[0]
+        order = np.argsort(np.round(values, ORDER_DIGITS), kind="stable") if rows else slice(None)
+        return _joined(
+            theirs | {self.heading("period"): periods, self.heading("multiple"): periods * np.nan}, own, order
         )
-        frequencies = points[self.heading("frequency")].to_numpy()
-        periods = np.where(points[kind].isin(["H", "GH"]), 2 * np.pi / frequencies, np.nan)
-        both = _joined(points.assign(**{period: periods, self.heading("multiple"): np.nan}), own)
-        order = np.argsort(np.round(both[self.free[0]].to_numpy() / self.dynamics.cap[0], ORDER_DIGITS), kind="stable")
-        return both.take(order).reset_index(drop=True) if rows else both
 
     def with_curves(self, curves: pd.DataFrame, name: str = "", levels: list[float] | None = None) -> pd.DataFrame:
         """The rows of the curves of equilibria and of cycles: all of them, or those at some levels."""
@@ -123,7 +121,7 @@ class CycleTables:
         last = {"stable": counts == 0, "unstable": counts} | (
             {"label": text([""] * len(rows))} if levels is None else {}
         )
-        return _joined(curves, self._within_r0(self._like_equilibria(rows, {}, last)))
+        return _joined(curves, self._within_r0(frame(self._like_equilibria(rows, {}, last))))
 
     def with_ends(self, ends: pd.DataFrame) -> pd.DataFrame:
         families = self.families.families
@@ -135,7 +133,7 @@ class CycleTables:
         ]
         reasons = [end.reason.text for family in families for end, _ in family.ends]
         own = self._like_equilibria(rows, {"end": text(["first", "last"] * len(families)), "reason": text(reasons)}, {})
-        return _joined(ends, own.drop(columns=self.heading("kind"), errors="ignore"))
+        return _joined(ends, {name: column for name, column in own.items() if name != self.heading("kind")})
 
     def crossings(self, name: str, levels: list[float]) -> pd.DataFrame:
         return self._table(self._rows_at(name, levels))
@@ -215,12 +213,15 @@ class CycleTables:
         return frame({"multiplier": np.exp(logs) * turns, "log": logs})
 
 
-def _joined(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
-    """One table after the other. A column that one lacks is empty there."""
-    columns = {}
+def _joined(first: Any, second: Any, order: Any = slice(None)) -> pd.DataFrame:
+    """One table after the other, or in some order. Each may be a dict. A column that one lacks is empty there."""
+    columns, lengths = {}, [len(table[next(iter(table))]) for table in (first, second)]
     for name in dict.fromkeys([*first, *second]):
-        parts = [table[name].to_numpy() if name in table else np.full(len(table), np.nan) for table in (first, second)]
-        whole = np.concatenate([part for part in parts if len(part)] or parts[:1])
+        parts = [
+            np.asarray(t[name]) if name in t else np.full(n, np.nan)
+            for t, n in zip((first, second), lengths, strict=True)
+        ]
+        whole = np.concatenate([part for part in parts if len(part)] or parts[:1])[order]
         worded = any(part.dtype == object for part in parts)
         columns[name] = text([entry if isinstance(entry, str) else None for entry in whole]) if worded else whole
     return frame(columns)

@@ -20,6 +20,7 @@ from ..model.errors import ModelError, suggest
 from ..model.forcing import unforced
 from ..model.record import number
 from .diagram_tables import Tables
+from .frames import frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,7 +67,7 @@ class Diagram:
         self._findings, self._reduction, self._census = findings, ensemble.reduction, census
         self._tables = Tables(findings.problem, findings.branches, ensemble)
         self.model, self.ranges, self.parameters = ensemble.model, ranges, findings.problem.free
-        self.points = self._equilibrium_points = self._tables.points()
+        self.points = frame(self._tables.points)
         self._cycles: CycleTables | None = None
         self._proof = Proof([], "")
 
@@ -74,7 +75,7 @@ class Diagram:
         from .cycle_tables import CycleTables
 
         self._cycles = CycleTables(families, self._tables, self.ranges)
-        self.points = self._cycles.with_points(self.points)
+        self.points = self._cycles.points()
         for name in ("branches", "ends", "notices"):
             vars(self).pop(name, None)
 
@@ -156,7 +157,7 @@ class Diagram:
         """Those of a part of the range, with the numbers of the branches."""
         ((name, ends),) = self._findings.problem.ranges.items()
         marks, near = (
-            np.unique(np.r_[self._equilibrium_points[name], self._tables.ends()[name]]),
+            np.unique(np.r_[self._tables.points[name], self._tables.ends()[name]]),
             APART * (ends[1] - ends[0]),
         )
         marks = marks[(low + near < marks) & (marks < high - near)]

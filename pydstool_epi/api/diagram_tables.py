@@ -1,6 +1,7 @@
 """From traced branches to the tables of a diagram, in the model's own names."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -55,28 +56,28 @@ class Tables:
         middle = self.problem.lower[free] + GOLDEN * self.problem.size[free]
         return np.zeros(len(u) + 1, int), np.concatenate([middle[None], u[:, free]])
 
-    def table(self, u: Any, before: dict[str, Any], after: dict[str, Any]) -> pd.DataFrame:
+    def columns(self, u: Any, before: dict[str, Any], after: dict[str, Any]) -> dict[str, Any]:
         """A row for each u, with our own columns before and after the parameters, R0 and the states."""
         problem = self.problem
         u = np.clip(np.reshape(u, (-1, self.width)), problem.lower, problem.upper) + 0.0  # no -0
-        return frame(
-            {
-                **{self.heading(name): column for name, column in before.items()},
-                **dict(zip(problem.free, u.T[problem.n :], strict=True)),
-                **self.reproduction(u),
-                **dict(zip(self.model.states, u.T, strict=False)),
-                **dict.fromkeys(self.counters, np.full(len(u), np.nan)),
-                **{self.heading(name): column for name, column in after.items()},
-            }
-        )
+        return {
+            **{self.heading(name): column for name, column in before.items()},
+            **dict(zip(problem.free, u.T[problem.n :], strict=True)),
+            **self.reproduction(u),
+            **dict(zip(self.model.states, u.T, strict=False)),
+            **dict.fromkeys(self.counters, np.full(len(u), np.nan)),
+            **{self.heading(name): column for name, column in after.items()},
+        }
 
-    def points(self) -> pd.DataFrame:
+    @cached_property
+    def points(self) -> dict[str, Any]:
+        """Their columns."""
         points, labels, origins, _ = self._listed
         numbers = [number for number, segment in self.segments() for _ in segment.curve.kind.nonzero()[0]]
         details = self._listed.details(self.problem, self.problem.values[None])
         details["type"] = text([entry or None for entry in details["type"]])
         names = {"label": text(labels), "kind": text(points.kind)}
-        return self.table(points.u, names, {"branch": np.array(numbers, int)[origins], **details})
+        return self.columns(points.u, names, {"branch": np.array(numbers, int)[origins], **details})
 
     def rows(self) -> pd.DataFrame:
         """Two segments share a row, but a kink keeps one for each side, as their stability may differ."""
@@ -104,7 +105,7 @@ class Tables:
         if len(self.problem.free) > 1:
             before["kind"] = text(kind)
         counts = np.array(counts, int)
-        return self.table(u, before, {"stable": counts == 0, "unstable": counts, "label": text(label)})
+        return frame(self.columns(u, before, {"stable": counts == 0, "unstable": counts, "label": text(label)}))
 
     def ends(self) -> pd.DataFrame:
         ends = [
@@ -117,7 +118,7 @@ class Tables:
             "end": text(["first", "last"] * len(self.branches)),
             "reason": text([end.text for _, end in ends]),
         }
-        return self.table([u[: self.width] for u, _ in ends], names, {})
+        return frame(self.columns([u[: self.width] for u, _ in ends], names, {}))
 
     def _is_special(self, u: Array) -> bool:
         marked = (segment.curve.u[row] for _, segment in self.segments() for row in segment.marks)

@@ -102,6 +102,7 @@ def _eliminate(cycle: Cycle, j: int) -> float:
 
 @compiled
 def _reflect(v: Vector, scale: float, k: int, stop: int, column: Vector) -> None:
+    """Apply a reflection to the rows from k to `stop`, and take the top one from the dense rows below them."""
     along = 0.0
     for i in range(k, stop):
         along += v[i] * column[i]

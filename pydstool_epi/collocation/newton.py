@@ -7,7 +7,7 @@ from ..engine.corrector import factor_bordered, solve_bordered
 from ..engine.system import System, evaluate, weigh
 from .gauss import add_multiple, dot
 from .jit import compiled
-from .scheme import scheme_of
+from .scheme import LENIENCE, scheme_of
 from .watch import estimate_errors
 
 LONGEST = 1.0  # a step, in the units of the coordinates
@@ -29,7 +29,7 @@ def settle(system: System, u: Vector, normal: Vector, move: float, tolerance: fl
         for i in range(len(work.residual)):
             work.delta[i] = -work.residual[i]
         work.delta[len(work.residual)] = move
-        size = solve_bordered(system, work.delta) if factor_bordered(system) else np.inf
+        size = LENIENCE * solve_bordered(system, work.delta) if factor_bordered(system) else np.inf
         setbacks += size > previous
         if not size < HOPELESS or setbacks > MOST_SETBACKS:
             break

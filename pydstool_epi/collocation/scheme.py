@@ -16,6 +16,8 @@ from .floquet import Floquet
 from .gauss import DEGREE, LAST_VALUE, PLACES, SLOPES, SLOTS, add_multiple, add_product, combine, dot
 from .jit import compiled, operation
 
+# The stepper corrects an equilibrium to rounding error. An orbit has its mesh's error, so its steps count for less.
+LENIENCE = 1e3
 DEEP, DEEPEST = -250.0, -300.0  # logs. Far below these, a state would underflow.
 
 
@@ -41,7 +43,8 @@ class Scheme(Record):
     expansion: float  # the log of the factor by which a coordinate's neighbours part, over the times when they do
     stale: float  # the factors are kept while the point stays this near to where they were made
     orientation: float  # of the stages, or 0 if there are no factors
-    factored: Vector  # that point
+    sign: float  # of the whole determinant
+    factored: Matrix  # that point, and the normal
     argument: Vector  # of a kernel
     spare: Vector
     grid: Matrix  # the rest are views of the work space
@@ -126,15 +129,26 @@ def _size(system: System, x: Vector) -> float:
     return size if total < np.inf else np.inf
 
 
+@compiled
+def _equal(a: Vector, b: Vector) -> bool:
+    equal = True
+    for j in range(len(a)):
+        equal &= a[j] == b[j]
+    return equal
+
+
 @operation
 def factor(system: System) -> float:
     scheme, work, block = scheme_of(system.own), system.work, scheme_of(system.own).along
     n, q, cycle, count, cells = block.size, block.numbers, scheme.cycle, scheme.grid.shape[1], system.states - 1
     for j in range(len(work.point)):
-        work.row[j] = work.point[j] - scheme.factored[j]
+        work.row[j] = work.point[j] - scheme.factored[0, j]
     if scheme.orientation == 0 or not _size(system, work.row) <= scheme.stale:
         scheme.orientation = condense(block)
-        copy(work.point, scheme.factored)
+        copy(work.point, scheme.factored[0])
+    elif _equal(work.normal, scheme.factored[1]):
+        return scheme.sign
+    copy(work.normal, scheme.factored[1])
     for b in range(q):  # in a dense row, the stages are replaced by their responses
         row = scheme.conditions[b]
         for cause in range(n + q):
@@ -147,7 +161,8 @@ def factor(system: System) -> float:
                 cycle.corner[b, cause - n] = row[cells + cause - n]
                 for j in range(count):
                     cycle.corner[b, cause - n] += total[j]
-    return scheme.orientation and scheme.orientation * factor_cycle(cycle, block.transfer, work.weights[cells:])
+    scheme.sign = scheme.orientation and scheme.orientation * factor_cycle(cycle, block.transfer, work.weights[cells:])
+    return scheme.sign
 
 
 @operation
@@ -168,4 +183,4 @@ def solve(system: System) -> float:
             add_product(grid[row_of(stage)], 1.0, block.factors[response(block, stage, i)], grid[i * SLOTS])
         for c in range(block.numbers):
             add_multiple(grid[row_of(stage)], numbers[c], block.factors[response(block, stage, n + c)])
-    return _size(system, x)
+    return _size(system, x) / LENIENCE

@@ -10,6 +10,7 @@ TOLERANCE = 5e-4  # of a step, in the coordinates
 FIRST_STEP = 1e-3  # of the longest
 STALLED = 1e-13  # a step that is this share of the time no longer moves it
 LOST = 600.0  # a coordinate beyond this has gone to infinity, or its state to 0
+SAME = 1e-3  # two loops that differ by less than this are one orbit's
 AT_REST = 1e-7  # no coordinate moves by more in the longest step
 
 
@@ -54,9 +55,29 @@ def wander(rodas: Rodas, start: Vector, watched: int, longest: float, path: Matr
         for i in range(n):
             moved, farthest = max(moved, abs(path[row, 1 + i] - x[i])), max(farthest, abs(path[row, 1 + i]))
         at_rest = good and step == longest and moved < AT_REST
-        if count == len(marks) or row + 1 == len(path) or at_rest or h < STALLED * time or farthest > LOST:
+        if (
+            count == len(marks)
+            or _repeats(path, marks, count)
+            or row + 1 == len(path)
+            or at_rest
+            or h < STALLED * time
+            or farthest > LOST
+        ):
             break
     return count
+
+
+@compiled
+def _repeats(path: Matrix, marks: Matrix, count: int) -> bool:
+    """Whether the last loop is the one before it again, in its time and in the integrals of its coordinates."""
+    if count < 3:
+        return False
+    n, a, b, c = path.shape[1] - 1, marks[count - 3], marks[count - 2], marks[count - 1]
+    time = c[1] - b[1]
+    same = abs(time - (b[1] - a[1])) < SAME * time
+    for k in range(2 + n, 2 + 2 * n):
+        same &= abs(c[k] - 2 * b[k] + a[k]) < SAME * time
+    return same
 
 
 @compiled

@@ -15,7 +15,7 @@ from .gauss import LAST_SLOPE, SLOPES, SLOTS, dot
 from .jit import compiled, operation
 from .scheme import call_at, sample, scheme_of
 
-AIM, LIMIT, USELESS = 1e-5, 1e-4, 2e-3  # errors: of a new mesh, at which it is renewed, and at which a step fails
+AIM, LIMIT, USELESS = 1e-5, 2e-4, 3e-3  # errors: of a new mesh, at which it is renewed, and at which a step fails
 PEAK = 0.06  # of the error within an interval, beside the defect at its ends. It is that of Legendre's polynomial.
 SMALLEST, SLOWEST = 0.01, 1e-9  # a coordinate's swing, and the orbit's speed, count as at least this share of its size
 STILL = 1e-3  # a forced orbit may be at rest. Its error is then measured against this.

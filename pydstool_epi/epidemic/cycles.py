@@ -30,7 +30,9 @@ def free_cycles(ensemble: Ensemble, found: Findings, max_multiple: int) -> Famil
     if found.problem.n > LARGE:
         raise ModelError(f"periodic orbits take models of up to {LARGE} states. Merge some groups or patches.")
     curves = [segment.curve for branch in found.branches for segment in branch]
-    rates = np.concatenate([np.hypot(curve.tests[:, curve.spectrum], curve.frequencies).ravel() for curve in curves] or [[1]])
+    rates = np.concatenate(
+        [np.hypot(curve.tests[:, curve.spectrum], curve.frequencies).ravel() for curve in curves] or [[1]]
+    )
     rates = np.sort(rates[(rates > 0) & (rates < np.inf)])
     model = eased(ensemble.reduction.model, rates[int(SLOW * len(rates))] if len(rates) else 1)
 

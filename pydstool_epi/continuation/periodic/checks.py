@@ -33,6 +33,13 @@ class Stretch(NamedTuple):
 
 
 def stretches(atlas: Atlas) -> list[Stretch]:
+    """They stay as they are until a family is added."""
+    if (known := vars(atlas).get("_stretches")) is None or known[0] != len(atlas.families):
+        known = vars(atlas)["_stretches"] = len(atlas.families), _stretches(atlas)
+    return known[1]
+
+
+def _stretches(atlas: Atlas) -> list[Stretch]:
     (low,), (high,) = atlas.dynamics.bounds
     marks, tables = [low, high], []
     for segment in atlas.segments:

@@ -25,8 +25,10 @@ def influence(orbit: Orbit) -> float:
     """How much anything else changes along the family, as some states rise by a factor of e throughout."""
     space, grid = orbit.space, orbit.space.grid(orbit.tangent)[: orbit.space.n, 0]
     shifts = abs(grid[:, 0] * space.chart.logs)
-    numbers = orbit.tangent[-space.numbers :][: 1 + space.free] / np.r_[1, space.dynamics.units(orbit.values)]
-    return max(abs(numbers).max(), abs(grid - grid[:, :1]).max()) / (shifts.max() + 1e-300)
+    period, *values = orbit.tangent[-space.numbers :][: 1 + space.free]
+    return max(abs(period), *abs(values / space.dynamics.units(orbit.values)), abs(grid - grid[:, :1]).max()) / (
+        shifts.max() + 1e-300
+    )
 
 
 def fading(orbit: Orbit) -> np.ndarray:
@@ -48,7 +50,7 @@ def reaches_face(family: Family, begun: int) -> End | None:
     def there(orbit: Orbit) -> bool:
         return influence(orbit) < (np.sqrt(AT_EDGE) if at_edge(orbit).any() else FAINT) and fading(orbit).any()
 
-    if not there(family.orbits[-1]):
+    if not (fading(family.orbits[-1]).any() and there(family.orbits[-1])):
         return None
     cut(family, next(row for row in range(begun, len(family.orbits)) if there(family.orbits[row])))
     if not (edge := at_edge(last := family.orbits[-1])).any():

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...collocation.polyline import nearest_steps
 from ...collocation.watch import VAGUE
 from ...engine.arrays import Array
 from ..found import MOST_DOUBTS
@@ -16,7 +17,7 @@ from .orbit import Orbit
 from .solving import TRACING, corrected, normal_to
 from .space import Space
 
-BOW, BESIDE = 0.12, 5e-4  # an orbit is on a family if its signature is this share of a step from it, and this much more
+BESIDE = 5e-4  # a signature this near to a family's is on it
 RESTING = 0.05  # the least amplitude by which the signature of a forced orbit is measured
 KINKED = 0.03  # the error of a multiplier's log, if the orbit crosses a kink that no node follows
 MOST_TRIALS = 40
@@ -162,6 +163,16 @@ class Family:
         """Those of its orbits, once it is whole."""
         return np.array([orbit.signature for orbit in self.orbits])
 
+    @property
+    def outline(self) -> Array:
+        """The signatures, drawn on to where the family shrinks to a point."""
+        rows, n = self.signatures, self.space.n
+        first, last = (
+            [np.r_[rows[row, :-n], np.zeros(n)]] if end.reason is Reason.HOPF else []
+            for end, row in ((self.first, 0), (self.last, -1))
+        )
+        return np.vstack([*first, rows, *last]) if first or last else rows
+
 
 class Families:
     """Those that a search has found."""
@@ -198,7 +209,7 @@ class Families:
 def signature_units(space: Space, signatures: Array) -> Array:
     """For each row."""
     n, free = space.n, space.free
-    amplitudes = np.maximum(np.linalg.norm(signatures[:, -n:], axis=1), RESTING if space.forced else 1e-300)
+    amplitudes = np.maximum(np.sqrt((signatures[:, -n:] ** 2).sum(axis=1)), RESTING if space.forced else 1e-300)
     units = np.ones(signatures.shape)
     units[:, :free], units[:, free + 1 :] = space.dynamics.units(signatures[:, :free]), amplitudes[:, None]
     return units
@@ -206,15 +217,9 @@ def signature_units(space: Space, signatures: Array) -> Array:
 
 def passing(rows: Array, points: Array, units: Array, slack: float = BESIDE) -> tuple[np.ndarray, Array]:
     """For each point, the step between these rows that passes through it, or -1; and at what share."""
-    rows = rows if len(rows) > 1 else rows[[0, 0]]
-    chords, offsets = (rows[1:] - rows[:-1]) / units[:, None], (points[:, None] - rows[:-1]) / units[:, None]
-    squared, along = np.einsum("psk,psk->ps", chords, chords) + 1e-300, np.einsum("psk,psk->ps", chords, offsets)
-    shares = np.minimum(np.maximum(along / squared, 0), 1)
-    offsets -= shares[:, :, None] * chords
-    misses = np.sqrt(np.einsum("psk,psk->ps", offsets, offsets))
-    misses[misses > BOW * np.sqrt(np.minimum(squared, 1)) + slack] = np.inf
-    nearest = np.arange(len(points)), misses.argmin(axis=1)
-    return np.where(misses[nearest] < np.inf, nearest[1], -1), shares[nearest]
+    steps, shares = np.empty(len(points), np.int64), np.empty(len(points))
+    nearest_steps(rows, points, units, slack, steps, shares)
+    return steps, shares
 
 
 def lie_on(
@@ -225,5 +230,5 @@ def lie_on(
     known = np.zeros(len(signatures), bool)
     for family in families:
         if family.space is space:
-            known |= passing(family.signatures, signatures, units, slack)[0] >= 0
+            known |= passing(family.outline, signatures, units, slack)[0] >= 0
     return known

@@ -51,13 +51,13 @@ def follow(
     watched = np.array([not space.forced, not space.forced or multiple % 2 == 0])
     while True:
         # The gauges are means over time, which fall also as an outbreak becomes brief. That does not count.
-        fullness = 1.0 if space.forced else np.sqrt(8) * orbit.amplitude / orbit.swing
+        fullness = 1.0 if space.forced else 8**0.5 * orbit.amplitude / orbit.swing
         sizes = start.load().scheme.gauges @ start.u / fullness
         largest = np.maximum(largest, sizes)
         least = np.minimum(SHRUNK * largest, SMALL) * watched
-        if (shrunk := watched & (sizes < 1.5 * least)).any():
-            # An orbit that shrinks to a point has halves that differ by about its whole amplitude.
-            family.last = End(Reason.HOPF if shrunk[0] or (watched[0] and 2 * sizes[1] > sizes[0]) else Reason.HALVED)
+        swing, odd = (watched & (sizes < 1.5 * least)).tolist()
+        if swing or odd:  # an orbit that shrinks to a point has halves that differ by about its whole amplitude
+            family.last = End(Reason.HOPF if swing or (watched[0] and 2 * sizes[1] > sizes[0]) else Reason.HALVED)
             return family
         leg, begun = _leg(start, step, least * fullness, bounds), len(family.orbits) - 1
         family.orbits += leg.orbits[1:]

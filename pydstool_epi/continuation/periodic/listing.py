@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...collocation.measures import MOST
 from ...engine.arrays import Array
 from .family import End, Family, Reason
 from .orbit import Orbit
@@ -40,7 +41,14 @@ def row_of(number: int, orbit: Orbit, unstable: int) -> Row:
 
 
 def rows_of(number: int, family: Family) -> list[Row]:
-    rows = [row_of(number, *each) for each in zip(family.orbits, unstable_counts(family).tolist(), strict=True)]
+    space, counts = family.space, unstable_counts(family).tolist()
+    extremes = np.sort(
+        space.dynamics.states(space.chart, np.array([o.measures[: MOST + 1] for o in family.orbits])), axis=1
+    )
+    rows = [
+        Row(number, o, o.values, o.log_period, ends, count, o.kind)
+        for o, ends, count in zip(family.orbits, extremes, counts, strict=True)
+    ]
     return [*_birth(family.first, rows[0]), *rows, *_birth(family.last, rows[-1])]
 
 

@@ -74,10 +74,10 @@ def through_points(space: Space, times: Array, y: Array, need: float, periods: i
 
     The gap between the last row and the first is spread over the period.
     """
-    y = y - np.outer(times - 0.5, y[-1] - y[0])
+    y = y - (times[:, None] - 0.5) * (y[-1] - y[0])
     need = min(max(need, max(COUNTS[0], PER_FORCING * periods) / len(times)), COUNTS[ALWAYS] / len(times))
-    total = np.linspace(0, need * len(times), len(times))
-    nodes = np.interp(np.linspace(0, total[-1], round(total[-1]) + 1), total, times)
+    count = round(need * len(times))
+    nodes = np.interp(np.arange(count + 1) * ((len(times) - 1) / count), np.arange(len(times)), times)
     slots = slot_times(mesh := equidistributed(space, nodes, np.full(len(nodes) - 1, 0.99), periods))
     return mesh, np.concatenate([np.interp(slots, times, column) for column in y.T])
 

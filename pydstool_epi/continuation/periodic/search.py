@@ -126,7 +126,8 @@ def _is_new(atlas: Atlas, orbit: Solution, multiple: int) -> bool:
     amplitude = float(np.linalg.norm(own[-space.n :]))
     if amplitude < FAINT * (not space.forced):
         return False
+    if lie_on(atlas.families, space, own[None], slack=KNOWN)[0]:
+        return False
     parts = {part for part in range(2, multiple + 1) if multiple % part == 0} | (set() if space.forced else {2})
     y, least = orbit.coordinates_at(times), REPEATS * max(amplitude, RESTING * space.forced)
-    shorter = any(abs(orbit.coordinates_at(times + 1 / part) - y).max() < least for part in parts)
-    return not (shorter or lie_on(atlas.families, space, own[None], slack=KNOWN)[0])
+    return all(abs(orbit.coordinates_at(times + 1 / part) - y).max() > least for part in parts)
