@@ -35,6 +35,16 @@ TREATMENT = {
     "equations": {"S": "A - d*S - beta*S*I", "I": "beta*S*I - (d + g)*I - r*I/(1 + a*I)"},
     "parameters": {"A": 16, "d": 0.1, "beta": 0.022, "g": 0.12, "r": 2.6, "a": 0.2},
 }
+# The bundled sirws_boosting, less the state that the others imply
+BOOSTING = {
+    "infected": ["I"],
+    "equations": {
+        "S": "mu - beta*S*I + 2*kappa*W - mu*S",
+        "I": "beta*S*I - (gamma + mu)*I",
+        "W": "2*kappa*(1 - S - I - W) - 2*kappa*W - nu*beta*I*W - mu*W",
+    },
+    "parameters": {"beta": 260, "gamma": 17, "kappa": 0.1, "mu": 0.0125, "nu": 3},
+}
 
 
 class Case(NamedTuple):
@@ -52,7 +62,7 @@ CASES = {
         "DS=0.02, DSMAX=0.3, UZSTOP={1:[1.99,3]}", [EQUILIBRIA, FROM_HOPF],
     ),
     "boosting": Case(
-        epi.load("sirws_boosting"), {"nu": (1, 20)}, 1, [("LPC", 14.936830772)],
+        epi.load(BOOSTING), {"nu": (1, 20)}, 1, [("LPC", 14.936830772)],
         "DS=0.05, DSMAX=0.35, UZSTOP={1:[0.9,20]}", [EQUILIBRIA, FROM_HOPF + ", STOP=['LP2','BP1'], NMX=60"],
     ),
     "measles": Case(
@@ -144,7 +154,7 @@ def ours(case):
     points = d.points[d.points["multiple"].notna()]
     assert d.complete
     assert list(points["kind"]) == [kind for kind, _ in case.points]
-    assert np.allclose(points[list(case.ranges)[0]], [value for _, value in case.points], rtol=1e-7, atol=0)
+    assert np.allclose(points[next(iter(case.ranges))], [value for _, value in case.points], rtol=1e-7, atol=0)
     following, orbits = np.sum(spent, axis=0)
     return seconds, following / orbits, int(orbits)
 

@@ -159,13 +159,14 @@ class CycleTables:
         given = {self.heading("label"): which} if isinstance(which, str) else getattr(which, "_asdict", lambda: which)()
         if isinstance(given, pd.DataFrame) or not hasattr(given, "keys"):
             raise ModelError('an orbit is named by a label, as in "LPC1", or by one row, as in d.cycles.iloc[5].')
+        given = dict(given)
         if (label := given.get(self.heading("label"))) and isinstance(label, str):
             born = {self._label(row): row for row in self._all_rows() if row.kind == "H"}
             if isinstance(which, str) or not {self.heading("branch"), self.heading("stable")} <= given.keys():
                 if label not in (known := born | self._special):
                     raise ModelError(f"no cycle has the label {label!r}. {suggest(label, filter(None, known))}")
                 return known[label]
-        if not {self.heading("branch"), self.heading("period"), *self.free} <= {*given.keys()}:
+        if not {self.heading("branch"), self.heading("period"), *self.free} <= given.keys():
             raise ModelError("this is no row of cycles: it needs their columns branch and period, and the parameters.")
         return self._nearest(given)
 
@@ -182,7 +183,7 @@ class CycleTables:
         names = [
             name
             for name in table
-            if name in given.keys() and (name.startswith("max(") or name in (self.heading("period"), *self.free))
+            if name in given and (name.startswith("max(") or name in (self.heading("period"), *self.free))
         ]
         theirs = np.array([given[name] for name in names], float)
         gaps = np.nan_to_num(abs(table[names].to_numpy() - theirs) / (abs(theirs) + 1e-300)).max(axis=1)

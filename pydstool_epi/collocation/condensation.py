@@ -14,7 +14,8 @@ from ..engine.jit import Operation, Record
 from .gauss import DEGREE, HIGHEST, LAST_VALUE, SLOPES, SLOTS, WEIGHTS, add_multiple, add_product, multiply
 from .jit import compiled
 
-ROUGH = 2.0  # the stiffness that counts as much as an entry's last Legendre coefficient, if that is 1
+ROUGH = 3e-3  # of an entry's mean: a last Legendre coefficient that counts as a stiffness of 1
+NEGLIGIBLE = 1e-30  # an entry whose integral is less comes from the trace that stands for an absent state
 
 
 class Block(Record):
@@ -158,17 +159,20 @@ def stiffness(block: Block, out: Vector) -> None:
 
 
 @compiled
-def roughen(block: Block, stiff: Vector) -> None:
+def roughen(block: Block, mesh: Vector, stiff: Vector) -> None:
     """Raise the stiffness of the intervals in which an entry varies in a way that their stages only just follow."""
-    for j in range(len(stiff)):
-        worst = 0.0
-        for e in range(len(block.rows)):
-            size = cubic = 0.0
+    for e in range(len(block.rows)):
+        mean = 0.0
+        for k in range(DEGREE):
+            for value in block.values[k * len(block.out) + e]:
+                mean += WEIGHTS[k + 1] * abs(value)
+        for j in range(len(stiff) if mean > NEGLIGIBLE else 0):
+            cubic = 0.0
             for k in range(DEGREE):
-                value = WEIGHTS[k + 1] * block.values[k * len(block.out) + e, j]
-                size, cubic = size + abs(value), cubic + HIGHEST[k] * value
-            worst = max(worst, abs(cubic) / size if size else 0.0)
-        stiff[j] = max(stiff[j], ROUGH * np.sqrt(np.sqrt(worst * stiff[j])))
+                cubic += WEIGHTS[k + 1] * HIGHEST[k] * block.values[k * len(block.out) + e, j]
+            roughness = abs(cubic) / (ROUGH * mean * (mesh[j + 1] - mesh[j]))
+            if roughness > stiff[j] ** 3:
+                stiff[j] = np.cbrt(roughness)
 
 
 @compiled

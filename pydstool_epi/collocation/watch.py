@@ -15,7 +15,7 @@ from .gauss import LAST_SLOPE, SLOPES, SLOTS, dot
 from .jit import compiled, operation
 from .scheme import call_at, sample, scheme_of
 
-AIM, LIMIT, USELESS = 1e-5, 2e-4, 3e-3  # errors: of a new mesh, at which it is renewed, and at which a step fails
+AIM, LIMIT, USELESS = 1e-5, 1e-4, 1e-3  # errors: of a new mesh, at which it is renewed, and at which a step fails
 PEAK = 0.06  # of the error within an interval, beside the defect at its ends. It is that of Legendre's polynomial.
 SMALLEST, SLOWEST = 0.01, 1e-9  # a coordinate's swing, and the orbit's speed, count as at least this share of its size
 STILL = 1e-3  # a forced orbit may be at rest. Its error is then measured against this.
@@ -103,7 +103,7 @@ def estimate_errors(system: System) -> float:
     if scheme.coordinates - (not scheme.forced) < system.modes:
         sample(system, scheme.across)
         stiffness(scheme.across, scheme.stiffness_across)
-        roughen(scheme.across, scheme.stiffness_across)
+        roughen(scheme.across, mesh, scheme.stiffness_across)
     period, count = np.exp(system.work.point[system.states - 1]), len(mesh) - 1
     for j in range(count):
         duration, error, speed = period * (mesh[j + 1] - mesh[j]), 0.0, SLOWEST

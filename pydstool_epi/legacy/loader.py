@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy
 
+from .integrators import COMPILED, stand_in
 from .old_modules import Proxy, legacy_module, old_array, with_old_promotion
 from .spelling import keep_spelling
 from .vode import ode
@@ -30,6 +31,8 @@ class Loader(SourceFileLoader):
             namespace.setdefault("numpy", numpy)  # the code that it writes for arctan says numpy.arctan
         if module.__name__ == "PyDSTool.Generator.baseclasses":
             keep_spelling(module.Generator)
+        if (name := module.__name__.removeprefix("PyDSTool.Generator.")) in COMPILED:
+            namespace[name] = stand_in(namespace[name])
         if module.__name__ == "PyDSTool":
             # `from PyDSTool import *` must not rebind the user's `numpy` and `scipy` to proxies.
             namespace.update({name: value.__wrapped__ for name, value in namespace.items() if _stands_in(value)})

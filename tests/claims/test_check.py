@@ -41,7 +41,7 @@ def run(line):
     return CliRunner().invoke(main, line, catch_exceptions=False)
 
 
-@pytest.mark.parametrize("name", bundled())
+@pytest.mark.parametrize("name", [name for name in bundled() if epi.load(name).claims])
 def test_the_bundled_claims_hold(name):
     table = epi.check(name, draws=20 * SCALE, seed=SEED)
     assert list(table.columns[:5]) == ["claim", "holds", "tried", "undecided", "counterexample"]

@@ -34,9 +34,9 @@ def sivs_endemic(p, K, omega=0):
     return I, (p.phi * (K - I) + omega) / (L + A * I)
 
 
-def test_there_are_nine_and_each_is_complete():
+def test_there_are_eleven_and_each_is_complete():
     models = {name: epi.load(name) for name in bundled()}
-    assert len(models) == 9
+    assert len(models) == 11
     assert all(model.name == name and model.description and model.transmission for name, model in models.items())
 
 

@@ -127,7 +127,7 @@ def test_the_same_file_saved_another_way(read, spelling):
         ("[equations]", "[equation]", "top level", "Did you mean 'equations'?"),
         ("S - gamma*I", "S - gama*I", "[equations] I, column 12", "Did you mean 'gamma'?"),
         ('"lambda*S - gamma*I"', "[1]", "[equations] I", "Write it as text"),
-        ("β*I/N", "β*cos(t)*I/N", "[definitions] lambda", "'t' is time"),
+        ("β*I/N", "β*exp(-t)*I/N", "[definitions] lambda", "'t' is time"),
         ("S + I", "S + lambda", "[definitions]", "circular"),
         ("gamma = 0.25", "gamma = 0.25\nS = 1", "[parameters] S", "already declared under [equations]"),
         ("gamma = 0.25", "gamma = 0.25\nk-1 = 1", "[parameters]: 'k-1'", "Use letters"),
@@ -185,7 +185,7 @@ def test_a_number_as_it_is_typed(text, value):
 @pytest.mark.parametrize(
     ("term", "cause"),
     [
-        ("β*(1 + cos(2*pi*t))*S*I", "'t' is time"),
+        ("β*(1 + t*cos(2*pi*t))*S*I", "'t' is time"),
         ("β(t)*S*I", "'t' is time"),
         ("β*exp(-time)*I", "'time' is time"),
         ("β*S*I(t - 2)", "'I(t - ...)' is a delay"),

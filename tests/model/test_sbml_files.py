@@ -113,7 +113,7 @@ def test_events_are_refused_by_name_or_ignored(read, caplog):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (rate_of_fear("S - beta * sin(time)"), "rate rule for fear: 'time' is time, in the term 'beta * sin(time)'"),
+        (rate_of_fear("S - beta * exp(time)"), "rate rule for fear, read as 'S - beta*exp(t)', column 14: 't' is time"),
         (rate_of_fear("S - beta * delay(S, 2)"), "'delay' is a delay, in the term 'beta * delay(S, 2)'"),
         (rate_of_fear("floor(S)"), "'floor', in the term 'floor(S)', is supported only on numbers"),
         (rate_of_fear("factorial(S)"), "'factorial'"),

@@ -150,8 +150,8 @@ def test_nothing_is_silently_ignored(read, caplog, lines, notice):
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        ("y'=-y+a*cos(t)*x-1", "line 3, column 13: 't' is time, in the term 'a*cos(t)*x'"),
-        ("b=a*sin(T)\ny'=b", "line 3, column 9: 'T' is time"),
+        ("y'=-y+a*exp(t)*x-1", "'t' is time, in the term 'a*exp(t)*x'"),
+        ("b=a*exp(T)\ny'=b", "line 3, read as 'a*exp(t)', column 7: 't' is time"),
         ("y'=1-a*delay(y,2)", "'delay' is a delay, in the term 'a*delay(y,2)'"),
         ("y'=1-a*y(t-2)", "is a delay, in the term 'a*y(t-2)'"),
         ("wiener w\ny'=a*w-y", "'w' is noise, in the term 'a*w'"),

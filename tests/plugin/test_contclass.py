@@ -47,7 +47,9 @@ def test_it_is_pyconts_class_and_leaves_pycont_alone():
     for curvetype, stock in PyDSTool.ContClass.curve_list.items():
         assert stock.__module__.startswith("PyDSTool")
         assert issubclass(epi.ContClass.curve_list[curvetype], stock)
-        assert (epi.ContClass.curve_list[curvetype] is stock) == (curvetype not in ("EP-C", "LP-C", "H-C1", "H-C2"))
+        assert (epi.ContClass.curve_list[curvetype] is stock) == (
+            curvetype not in ("EP-C", "LP-C", "H-C1", "H-C2", "LC-C")
+        )
 
 
 @pytest.mark.parametrize("step", [0.02, 1, 500])
@@ -262,7 +264,7 @@ def test_other_curves_stay_pyconts(caplog):
     assert type(follow(PC, "EQ", "p", MaxNumPoints=4, LocBifPoints=[])) is PyDSTool.ContClass.curve_list["EP-C"]
     assert "left to PyCont's own class" in caplog.text
     assert list(PC.to_frame("EQ")["label"]) == ["P1", "", "", "P2"]
-    with pytest.raises(NotImplementedError, match="C build"):
+    with pytest.raises(epi.ModelError, match="special_erf"):
         follow(PC, "LC", "p", type="LC-C")
 
 

@@ -19,7 +19,9 @@ def check_against_sympy(model, points):
     jacobian = field.jacobian([sympy.Symbol(state) for state in states])
     for point in points:
         values = dict(zip(model.states, point, strict=True))
-        exact = {sympy.Symbol(name): sympy.Float(value, 30) for name, value in {**values, **model.parameters}.items()}
+        exact = {
+            sympy.Symbol(name): sympy.Float(value, 30) for name, value in {"t": 0, **values, **model.parameters}.items()
+        }
         at = {names[state]: value for state, value in values.items()}
         for computed, expected in ((generator.Rhs(0, at), field), (generator.Jacobian(0, at), jacobian)):
             expected = np.array(expected.xreplace(exact), float).ravel()

@@ -156,7 +156,7 @@ def test_only_inputs_that_the_states_use_are_refused():
 @pytest.mark.parametrize(
     ("source", "message"),
     [
-        (spec("sin(t) - x"), "varspecs x.*'t' is time"),
+        (spec("exp(t) - x"), "varspecs x.*'t' is time"),
         (spec("f(x)", fnspecs={"f": (["u"], "u*globalindepvar(t)")}), "'t' is time"),
         (spec(fnspecs={"massMatrix": (["t", "x"], "2")}), "massMatrix: only explicit ODEs"),
         (spec(vfcodeinsert_start="a = 1"), "vfcodeinsert_start: inserted code"),

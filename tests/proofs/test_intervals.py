@@ -90,7 +90,7 @@ def test_decimals_and_fractions_are_enclosed():
     assert field.equations == [0]
 
 
-@pytest.mark.parametrize("name", bundled())
+@pytest.mark.parametrize("name", [name for name in bundled() if epi.load(name).period is None])
 def test_models_and_their_jacobians_are_enclosed(name):
     model, rng = epi.load(name), np.random.default_rng(2)
     field, n = Field(model), len(model.states)

@@ -37,7 +37,7 @@ def test_the_reference_cases_are_complete_and_proven(case):
         assert table["unstable"][same].tolist() == [true["unstable"]]
 
 
-@pytest.mark.parametrize("name", bundled())
+@pytest.mark.parametrize("name", [name for name in bundled() if epi.load(name).period is None])
 def test_the_bounds_of_each_bundled_model_are_derived_and_hold(name):
     table = epi.equilibria(name)
     assert table.attrs["complete"] and "no equilibrium is above these bounds" in table.attrs["notices"][1]

@@ -14,9 +14,11 @@ from .orbit import Orbit
 from .solving import FINE, PATIENCE, Accuracy, solution
 from .space import Space
 
-LONGER, SETTLED = 1.3, 1e-5  # at a homoclinic, the parameter moves by less than this share as the period grows so much
-LOCATED, MOST_DOUBLINGS = 1e-8, 4  # and then by less than this share, on a fine mesh, as the period doubles
-STUCK, NEARLY_SETTLED = 0.02, 1e-4  # or by this share, if the log of the period has grown less than that in a leg
+# An orbit may be homoclinic if the parameter has moved by less than a share while the period grew so many times.
+LONGER, SETTLED = 1.3, 1e-5
+# A larger share will do, which the mesh's error may need, once the orbit is this near its saddle or the stepper is stuck.
+NEARLY_SETTLED, ARRIVED, STUCK = 1e-3, 1e-6, 0.05
+LOCATED, MOST_DOUBLINGS = 1e-8, 4  # it is one if, on a fine mesh, the parameter moves by less as the period doubles
 TOUCHES = 2e-3  # of the orbit's swing: how near it has come to the saddle
 ON_ORBIT = 0.02  # and how near to a fold or a branch point of equilibria
 # As an orbit runs into a fold, the parameter's distance from that falls as the second power of the period, and at a
@@ -34,48 +36,65 @@ def slows_down(singular: Sequence[tuple[str, Array]]) -> Watcher:
 
     def watch(family: Family, begun: int) -> End | None:
         periods, values = np.array([orbit.u[-2:] for orbit in family.orbits]).T
-        unit = abs(values) + family.space.dynamics.floor
-        near = [abs(values - u[-1]) < LAWS[kind][1] * unit for kind, u in singular]
-        near.append(abs(values - np.roll(values, 1)) < SETTLED * unit)
-        for row in begun + 1 + np.flatnonzero(np.any(near, axis=0)[begun + 1 :]):
-            if len(before := np.flatnonzero(periods[:row] < periods[row] - np.log(LONGER))):
-                recent = slice(before[-1], row + 1)
-                if end := _limit(family.orbits[row], values[recent], periods[row] - periods[before[-1]], singular):
-                    cut(family, row)
-                    return end
-        if periods[-1] - periods[begun] < STUCK and (end := _extrapolated(family, periods)):
-            return end
+        units, tried = abs(values) + family.space.dynamics.floor, False
+        for row in range(begun + 1, len(periods)) if periods[-1] > periods.min() + np.log(LONGER) else ():
+            if not len(before := np.flatnonzero(periods[:row] < periods[row] - np.log(LONGER))):
+                continue
+            recent, moved = family.orbits[before[-1] : row + 1], np.ptp(values[before[-1] : row + 1]) / units[row]
+            end = _at_singular_point(recent, units[row], singular)
+            if not (end or tried) and moved < NEARLY_SETTLED and (saddle := saddle_beside(recent[-1])) is not None:
+                if (
+                    tried := moved < SETTLED
+                    or periods[-1] - periods[begun] < STUCK
+                    or miss(recent[-1], saddle) < ARRIVED
+                ):
+                    end = _at_saddle(recent, units[row], saddle)
+            if end:
+                cut(family, row)
+                return end
         return End(Reason.SLOW) if periods[-1] - periods.min() > np.log(LONGEST) else None
 
     return watch
 
 
-def _extrapolated(family: Family, periods: Array) -> End | None:
-    """An orbit that passes its saddle twice is soon too ill-conditioned to go on. Its limit is then that of Aitken."""
-    if not len(before := np.flatnonzero(periods < periods[-1] - np.log(LONGER))):
-        return None
-    last, recent = family.orbits[-1], family.orbits[before[-1] :]
-    values, times = np.array([(orbit.values[0], np.exp(orbit.log_period)) for orbit in recent]).T
-    a, b, c = np.interp(np.linspace(times[0], times[-1], 3), np.maximum.accumulate(times), values)
-    if np.ptp(values) > NEARLY_SETTLED * (abs(c) + last.space.dynamics.floor[0]) or not abs(c - b) < abs(b - a) / 2:
-        return None
-    saddle = saddle_beside(last)
-    u = None if saddle is None else _equilibrium(last.space, np.r_[saddle[:-1], c - (c - b) ** 2 / (c - 2 * b + a)])
+def _at_singular_point(recent: list[Orbit], unit: float, singular: Sequence[tuple[str, Array]]) -> End | None:
+    first, last = recent[0], recent[-1]
+    for kind, u in singular:
+        (power, near), gap = LAWS[kind], abs(last.u[-1] - u[-1])
+        if gap < near * unit:
+            found = np.log(abs(first.u[-1] - u[-1]) / gap) / (last.log_period - first.log_period)
+            if abs(found - power) < LAWFUL and miss(last, u) < ON_ORBIT:
+                return End(Reason.SNIC if kind == "LP" else Reason.HOM, equilibrium=u)
+    return None
+
+
+def _at_saddle(recent: list[Orbit], unit: float, saddle: Array) -> End | None:
+    value = _located(recent[-1], unit) or _extrapolated(recent, unit)
+    u = None if value is None else _equilibrium(recent[-1].space, np.r_[saddle[:-1], value])
     return None if u is None else End(Reason.HOM, equilibrium=u)
 
 
-def _limit(orbit: Orbit, values: Array, growth: float, singular: Sequence[tuple[str, Array]]) -> End | None:
-    """`values` are those of the parameter while the log of the period has grown so much."""
-    unit = abs(values[-1]) + orbit.space.dynamics.floor[-1]
-    for kind, u in singular:
-        (power, near), first, last = LAWS[kind], abs(values[0] - u[-1]), abs(values[-1] - u[-1])
-        if last < near * unit and abs(np.log(first / last) / growth - power) < LAWFUL and miss(orbit, u) < ON_ORBIT:
-            return End(Reason.SNIC if kind == "LP" else Reason.HOM, equilibrium=u)
-    if np.ptp(values) < SETTLED * unit and (saddle := saddle_beside(orbit)) is not None:
-        value = _located(orbit, unit)
-        if value is not None and (u := _equilibrium(orbit.space, np.r_[saddle[:-1], value])) is not None:
-            return End(Reason.HOM, equilibrium=u)
-    return None
+def _extrapolated(recent: list[Orbit], unit: float) -> float | None:
+    """The limit of the parameter, from three orbits on fine meshes.
+
+    It serves an orbit that passes saddles twice, of which it is not known how a longer one would share its time.
+    """
+    from scipy.optimize import brentq
+
+    fine = [solution(o.space, o.mesh, o.u, o.tangent, FINE) for o in (recent[0], recent[len(recent) // 2], recent[-1])]
+    if len(found := [(np.exp(orbit.log_period), orbit.u[-1]) for orbit in fine if orbit]) < 3:
+        return None
+    (first, second), (before, after), last = *np.diff(found, axis=0).T, found[-1][1]
+    if abs(after) < LOCATED * unit * second / found[-1][0]:
+        return last
+
+    def gap(rate: float) -> float:
+        return -np.expm1(-rate * second) / np.expm1(rate * first) - after / before
+
+    if not (first > 0 < second and gap(slowest := 1 / (first + second)) > 0 > gap(fastest := 100 / first)):
+        return None
+    rest = after / np.expm1(brentq(gap, slowest, fastest) * second)
+    return last + rest if abs(rest) < SETTLED * unit else None
 
 
 def _located(orbit: Orbit, unit: float) -> float | None:
@@ -136,9 +155,9 @@ def saddle_beside(orbit: Orbit) -> Array | None:
     """The saddle that an orbit all but touches, with its parameters."""
     x, guess = _nodes(orbit.space, orbit.u), np.r_[np.zeros(orbit.space.problem.n), orbit.values]
     speeds, present = _speeds(x, orbit.mesh), list(orbit.space.chart.present)
-    (slow,) = np.nonzero((speeds <= np.roll(speeds, 1)) & (speeds < np.roll(speeds, -1)))
-    for node in slow[np.argsort(speeds[slow])][:MOST_HALTS]:
-        guess[present] = x[node]
+    for _ in range(MOST_HALTS):
+        guess[present] = halt = x[speeds.argmin()]
+        speeds[(abs(x - halt) / _swings(x)).max(axis=1) < ON_ORBIT] = np.inf
         if (u := _equilibrium(orbit.space, guess)) is not None and miss(orbit, u) < TOUCHES:
             jacobian = np.nan_to_num(orbit.space.problem.jacobians(u[None])[0])
             faded = [k for k, log in zip(present, orbit.space.chart.logs, strict=True) if log and u[k] == 0]
