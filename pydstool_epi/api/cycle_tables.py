@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from .diagram_tables import Tables
 from .frames import frame, text
 
 PER_INTERVAL, LEAST_TIMES = 6, 400  # the points of a time course
-SAME_ROW = 1e-3  # the period and the maxima in a row that a user gives are this near to its orbit's
+SAME_ROW = 1e-2  # the period and the maxima in a row that a user gives are this near to its orbit's
 
 
 class CycleTables:
@@ -42,16 +43,13 @@ class CycleTables:
         families, n = [self.families.families[row.family] for row in rows], self.dynamics.n
         values = np.reshape([row.values for row in rows], (-1, len(self.free)))
         before: dict[str, Any] = {"branch": np.array([row.family + self.first_number for row in rows], int)}
-        periods = (
-            np.exp([row.log_period for row in rows])
-            if not self.dynamics.forced
-            else [family.multiple for family in families]
-        )
+        multiples = np.array([family.multiple for family in families], int)
+        periods = multiples if self.dynamics.forced else np.exp([row.log_period for row in rows])
         periods = periods * self.dynamics.periods(values)
         if len(self.free) > 1:
             before["kind"] = text(kinds := [family.space.kind for family in families])
             periods[np.array(kinds, object) == "HOM"] = np.inf
-        after = {"period": periods, "multiple": np.array([family.multiple for family in families], int)}
+        after = {"period": periods, "multiple": multiples}
         return values, np.reshape([row.extremes for row in rows], (-1, 2, n)), before, after
 
     def _table(self, rows: list[Row], **last: Any) -> pd.DataFrame:
@@ -88,19 +86,16 @@ class CycleTables:
     def _label(self, row: Row) -> str:
         if row.kind == "H":
             points, names = self.tables.points, (*self.free, *self.states)
-            places = np.nan_to_num([points[name] for name in names]).T == (*row.values, *row.extremes[0] + 0.0)
+            places = np.r_[row.values, row.extremes[0]] == np.nan_to_num([points[name] for name in names]).T
             return next(iter(points[self.heading("label")][places.all(axis=1)]), "")
-        return next(
-            (label for label, own in self._special.items() if own.kind == row.kind and is_same(own.orbit, row.orbit)),
-            "",
-        )
+        same = (label for label, own in self._special.items() if own.kind == row.kind and is_same(own.orbit, row.orbit))
+        return next(same, "")
 
     def rows(self) -> pd.DataFrame:
         rows = self._all_rows()
         last = {row.orbit: label for label, row in self._special.items() if row.kind in ("HOM", "SNIC")}
-        return self._table(
-            rows, label=text([self._label(row) if row.kind else last.get(row.orbit, "") for row in rows])
-        )
+        labels = [self._label(row) if row.kind else last.get(row.orbit, "") for row in rows]
+        return self._table(rows, label=text(labels))
 
     def points(self) -> pd.DataFrame:
         """The special points of the equilibria and of the cycles, in the order of the parameter."""
@@ -118,19 +113,13 @@ class CycleTables:
         """The rows of the curves of equilibria and of cycles: all of them, or those at some levels."""
         rows = self._all_rows() if levels is None else self._rows_at(name, levels)
         counts = np.array([row.unstable for row in rows], int)
-        last = {"stable": counts == 0, "unstable": counts} | (
-            {"label": text([""] * len(rows))} if levels is None else {}
-        )
+        last = {"stable": counts == 0, "unstable": counts}
+        last |= {"label": text([""] * len(rows))} if levels is None else {}
         return _joined(curves, self._within_r0(frame(self._like_equilibria(rows, {}, last))))
 
     def with_ends(self, ends: pd.DataFrame) -> pd.DataFrame:
         families = self.families.families
-        rows = [
-            row
-            for number, family in enumerate(families)
-            for each in [rows_of(number, family)]
-            for row in (each[0], each[-1])
-        ]
+        rows = [row for each in starmap(rows_of, enumerate(families)) for row in (each[0], each[-1])]
         reasons = [end.reason.text for family in families for end, _ in family.ends]
         own = self._like_equilibria(rows, {"end": text(["first", "last"] * len(families)), "reason": text(reasons)}, {})
         return _joined(ends, {name: column for name, column in own.items() if name != self.heading("kind")})
@@ -171,23 +160,17 @@ class CycleTables:
         return self._nearest(given)
 
     def _nearest(self, given: Mapping[str, Any]) -> Row:
-        number, values = (
-            int(given[self.heading("branch")]) - self.first_number,
-            [float(given[name]) for name in self.free],
-        )
-        families = self.families.families
+        number, families = int(given[self.heading("branch")]) - self.first_number, self.families.families
+        values = [float(given[name]) for name in self.free]
         rows = rows_of(number, families[number]) if 0 <= number < len(families) else []
         exact = [row for row in rows if (row.kind or len(values) > 1) and row.values.tolist() == values]
         rows = exact or (self._rows_at(self.free[0], values[:1], number) if rows else [])
         table = self._table(rows)
-        names = [
-            name
-            for name in table
-            if name in given and (name.startswith("max(") or name in (self.heading("period"), *self.free))
-        ]
+        telling = (*self.free, self.heading("period"), *(f"max({state})" for state in self.states))
+        names = [name for name in telling if name in given]
         theirs = np.array([given[name] for name in names], float)
         gaps = np.nan_to_num(abs(table[names].to_numpy() - theirs) / (abs(theirs) + 1e-300)).max(axis=1)
-        if not gaps.min(initial=np.inf) < SAME_ROW * 10:
+        if not gaps.min(initial=np.inf) < SAME_ROW:
             raise ModelError("this diagram has no such orbit. Give a row of its own cycles, or of its cycles_at.")
         return rows[gaps.argmin()]
 
@@ -199,9 +182,7 @@ class CycleTables:
         times = np.interp(np.linspace(0, len(mesh) - 1, steps + 1), np.arange(len(mesh)), mesh)
         times = np.r_[(times[:-1] + np.arange(laps)[:, None]).ravel(), laps]
         states = row.orbit.states_at(times) if row.laps else np.tile(row.extremes[0], (len(times), 1))
-        period = (
-            np.exp(row.orbit.log_period if row.laps else row.log_period) * self.dynamics.periods(row.values[None])[0]
-        )
+        period = np.exp((row.orbit if row.laps else row).log_period) * self.dynamics.periods(row.values[None])[0]
         counters = dict.fromkeys(self.tables.counters, np.full(len(times), np.nan))
         return frame({self.heading("t"): times * period, **dict(zip(self.states, states.T, strict=False)), **counters})
 

@@ -81,7 +81,7 @@ class Diagram:
 
     @cached_property
     def branches(self) -> pd.DataFrame:
-        """A row per computed point, in order along each branch. With two ranges, the curves of cycles are among them."""
+        """A row per computed point, in order along each branch. With two ranges, it has the curves of cycles too."""
         rows = self._tables.rows()
         return self._cycles.with_curves(rows) if self._cycles and len(self.ranges) == 2 else rows
 
@@ -156,10 +156,8 @@ class Diagram:
     def _traced_stretches(self, low: float, high: float) -> list[Stretch]:
         """Those of a part of the range, with the numbers of the branches."""
         ((name, ends),) = self._findings.problem.ranges.items()
-        marks, near = (
-            np.unique(np.r_[self._tables.points[name], self._tables.ends()[name]]),
-            APART * (ends[1] - ends[0]),
-        )
+        marks = np.unique(np.r_[self._tables.points[name], self._tables.ends()[name]])
+        near = APART * (ends[1] - ends[0])
         marks = marks[(low + near < marks) & (marks < high - near)]
         marks = np.r_[low, marks[np.diff(marks, prepend=low) > near], high]
         return [Stretch(a, b, *self.count({name: a + GOLDEN * (b - a)}), False) for a, b in pairwise(marks)]

@@ -1,6 +1,7 @@
 """Proving a diagram: by exact algebra, or else by interval arithmetic. What either finds beyond the search is added."""
 
 from contextlib import suppress
+from typing import cast
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ..algebra.forces import TooManyForces
 from ..continuation.found import MOST_DOUBTS
 from ..continuation.search import Attempt
 from ..epidemic.branches import findings
+from ..epidemic.ensemble import Ensemble
 from ..model.errors import ModelError
 from ..model.record import Model
 from ..proofs.equilibria.isolation import proven_reduction
@@ -33,7 +35,7 @@ def proved(diagram: Diagram, patient: bool, most_branches: int | None) -> Diagra
         return diagram
     comparison, seeds = proven.compare(diagram), tuple(u for gap in proven.gaps for u in proven.equilibria(gap))
     if seeds and (comparison.faults or not diagram.complete):
-        ensemble = diagram._tables.ensemble
+        ensemble = cast(Ensemble, diagram._tables.ensemble)  # a forced model gets no proof
         told = Attempt(number=1, landmarks=tuple(float(gap.value) for gap in proven.gaps), lost=seeds)
         diagram = Diagram(findings(ensemble, most_branches, told), diagram.ranges, ensemble, None)
         comparison = proven.compare(diagram)

@@ -23,7 +23,7 @@ FUNCTIONS = {"": 0, "HOM": 0, "BPC": 0, "PD": 1, "LPC": 1, "NS": 2}
 
 
 class Chart(NamedTuple):
-    """The states that are not 0 throughout. The coordinate of each is its share of its scale, or the log of its size."""
+    """The states that are not 0 throughout. Each has as coordinate its share of its scale, or the log of that."""
 
     present: tuple[int, ...]
     signs: tuple[int, ...]  # of those that keep theirs, and whose coordinates are logs. The others have 0.

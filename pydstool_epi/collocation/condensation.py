@@ -14,7 +14,7 @@ from ..engine.jit import Operation, Record
 from .gauss import DEGREE, HIGHEST, LAST_VALUE, SLOPES, SLOTS, WEIGHTS, add_multiple, add_product, multiply
 from .jit import compiled
 
-ROUGH = 3e-3  # of an entry's mean: a last Legendre coefficient that counts as a stiffness of 1
+ROUGH = 1e-3  # of an entry's mean: a last Legendre coefficient that counts as a stiffness of 1
 NEGLIGIBLE = 1e-30  # an entry whose integral is less comes from the trace that stands for an absent state
 
 

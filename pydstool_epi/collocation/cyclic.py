@@ -32,13 +32,13 @@ class Cycle(Record):
         n, q = len(twist), numbers
         dense = np.zeros((q * n, intervals)), np.zeros((q, q))
         panels = np.zeros(((intervals + 1) * (3 * n + q), 2 * n + q)), np.zeros((intervals * n, 2))
-        closure = np.zeros((n + q, n + q)), np.zeros(n + q, np.int64), np.zeros(n + q), np.zeros(3 * n + q)
-        return cls(n, q, twist, *dense, *panels, *closure)
+        closure, pivots = np.zeros((n + q, n + q)), np.zeros(n + q, np.int64)
+        return cls(n, q, twist, *dense, *panels, closure, pivots, np.zeros(n + q), np.zeros(3 * n + q))
 
 
 @compiled
 def factor_cycle(cycle: Cycle, transfer: Matrix, units: Vector) -> float:
-    """Returns the sign of the determinant, up to one that depends on the sizes alone, or 0. `units` are the numbers'."""
+    """Returns the sign of the determinant, up to one that depends on sizes alone, or 0. `units` are the numbers'."""
     n, q, panels, count, sign = cycle.size, cycle.numbers, cycle.panels, transfer.shape[1], 1.0
     width = 3 * n + q
     for c in range(n + q):

@@ -35,16 +35,17 @@ class Floquet(Record):
     @classmethod
     def allocate(cls, n: int, intervals: int) -> "Floquet":
         generic = np.cos(np.outer(np.arange(1, n + 1), np.arange(n) * 1.1 + 0.3)) + np.eye(n)
-        vectors = *np.zeros((2, n)), np.zeros(n + 1, bool)
-        return cls(generic, *np.zeros((4, n, n)), np.zeros((intervals, n * n)), *vectors, Eigenproblem.allocate(n))
+        (basis, before, image, turn), (logs, product) = np.zeros((4, n, n)), np.zeros((2, n))
+        triangles, parted = np.zeros((intervals, n * n)), np.zeros(n + 1, bool)
+        return cls(generic, basis, before, image, turn, triangles, logs, product, parted, Eigenproblem.allocate(n))
 
 
 @compiled
 def exponents(floquet: Floquet, block: Block, flow: Matrix, logs: Vector, angles: Vector) -> bool:
     """Find the log of each multiplier's size, largest first, and the size of its angle.
 
-    They are those of the block's first coordinates. If there is one fewer of them, `flow` has the direction of the orbit at each node, in a
-    column. The first vector is then held to that, which leaves out the trivial multiplier.
+    They are those of the block's first coordinates. If there is one fewer of them, `flow` has the direction of the
+    orbit at each node, in a column. The first vector is then held to that, which leaves out the trivial multiplier.
     """
     n, first = len(floquet.basis), len(floquet.basis) - len(logs)
     for i in range(n):

@@ -76,7 +76,7 @@ def refer(system: System, mesh: Vector, u: Vector) -> None:
 
 @compiled
 def _fix_phase(system: System) -> None:
-    """An orbit is shifted in time so that it is nearest to this one, which keeps its outbreaks where the mesh is fine."""
+    """An orbit is shifted in time to be nearest to this one, which keeps its outbreaks where the mesh is fine."""
     scheme, count = scheme_of(system.own), len(scheme_of(system.own).spare)
     row = scheme.conditions[0]
     for i in range(scheme.coordinates):
@@ -93,7 +93,7 @@ def _fix_phase(system: System) -> None:
 
 @compiled
 def _set_gauges(system: System) -> None:
-    """Each is the projection on a part of this orbit: that which moves, and that which changes sign in half a period."""
+    """Each projects on a part of this orbit: that which moves, and that which changes sign in half a period."""
     scheme = scheme_of(system.own)
     n, mesh, count, later = scheme.coordinates, scheme.mesh, len(scheme.spare), scheme.flow
     swing, odd, swing_size, odd_size = scheme.gauges[0], scheme.gauges[1], 0.0, 0.0

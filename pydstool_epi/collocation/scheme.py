@@ -115,7 +115,7 @@ def evaluate(system: System) -> float:
 
 @compiled
 def _size(system: System, x: Vector) -> float:
-    """The largest entry of a change, in the units of the coordinates and the numbers. It is infinite unless all are finite."""
+    """The largest entry of a change, in the metric. It is infinite unless all are finite."""
     scheme, cells, size, total = scheme_of(system.own), system.states - 1, 0.0, 0.0
     length = cells // len(scheme.units)
     for i in range(len(scheme.units)):

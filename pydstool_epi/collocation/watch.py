@@ -34,7 +34,7 @@ def orbit_tests(system: System, curve: Curve, row: int) -> float:
     if not error < USELESS:
         return 0.0
     for k in range(len(scheme.least)):
-        # A secant of the square falls short of its zero. So the steps shrink towards an end, and one that passes it fails.
+        # A secant of the square falls short of its zero. So steps shrink towards an end, and one past it fails.
         gauge = dot(scheme.gauges[k], system.work.point)
         if scheme.least[k] and gauge < scheme.least[k] / 4:
             return 0.0

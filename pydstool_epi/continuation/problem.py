@@ -274,8 +274,8 @@ class Problem:
 
 
 def _dense(free: int, unrolled: Elimination | None) -> Methods:
-    kernels = unrolled or (dense.factor, dense.solve)
-    return Methods(dense.factor, dense.solve, eigenvalue_tests, free == 1, *kernels, False)
+    eliminate, substitute = unrolled or (dense.factor, dense.solve)
+    return Methods(dense.factor, dense.solve, eigenvalue_tests, free == 1, eliminate, substitute, assembles=False)
 
 
 def _two_turns(model: Model, state: str, arguments: tuple[sympy.Expr, ...]) -> tuple[float, float]:

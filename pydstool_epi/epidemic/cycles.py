@@ -13,6 +13,7 @@ from ..continuation.periodic.explore import counting, explore_cycles
 from ..continuation.periodic.family import Families
 from ..continuation.periodic.orbit import Orbit
 from ..continuation.periodic.plane import explore_curves
+from ..continuation.periodic.sections import signed
 from ..continuation.problem import LARGE
 from ..engine.arrays import GOLDEN, Array
 from ..model.errors import ModelError
@@ -30,9 +31,8 @@ def free_cycles(ensemble: Ensemble, found: Findings, max_multiple: int) -> Famil
     if found.problem.n > LARGE:
         raise ModelError(f"periodic orbits take models of up to {LARGE} states. Merge some groups or patches.")
     curves = [segment.curve for branch in found.branches for segment in branch]
-    rates = np.concatenate(
-        [np.hypot(curve.tests[:, curve.spectrum], curve.frequencies).ravel() for curve in curves] or [[1]]
-    )
+    sizes = [np.hypot(curve.tests[:, curve.spectrum], curve.frequencies).ravel() for curve in curves]
+    rates = np.concatenate([np.zeros(0), *sizes])
     rates = np.sort(rates[(rates > 0) & (rates < np.inf)])
     model = eased(ensemble.reduction.model, rates[int(SLOW * len(rates))] if len(rates) else 1)
 
@@ -55,9 +55,8 @@ def forced_cycles(seasonal: Seasonal, max_multiple: int) -> tuple[Findings, Fami
 
     def slicer(held: int, value: float) -> tuple[Dynamics, Findings]:
         fixed, along = _slice(ranges, held, value)
-        return seasonal.dynamics(along, mean.problem, fixed), findings(
-            Ensemble(seasonal.mean.with_parameters(fixed), along)
-        )
+        guesses = findings(Ensemble(seasonal.mean.with_parameters(fixed), along))
+        return seasonal.dynamics(along, mean.problem, fixed), guesses
 
     (low, high) = list(ranges.values())[-1]
     fixed, first = _slice(ranges, 1, low + GOLDEN * (high - low)) if len(ranges) == 2 else ({}, ranges)
@@ -87,9 +86,8 @@ def cycle_notices(cycles: Families) -> Iterator[str]:
             f"Cycles that touch nothing else were sought at {cycles.sampled} values of {name}. "
             "To look more closely, narrow the range."
         )
-        if spans := [
-            f"from {low:.8g} to {high:.8g}" for low, high in unattractive(cycles) if not cycles.dynamics.anchored
-        ]:
+        spans = [f"from {low:.8g} to {high:.8g}" for low, high in unattractive(cycles)]
+        if spans and not cycles.dynamics.anchored:
             yield (
                 f"No equilibrium or cycle is stable for {name} {' and '.join(spans)}. Orbits there may go to a cycle "
                 f"of more than {cycles.max_multiple} times the basic period, to a torus, to chaos or to infinity."
@@ -97,16 +95,10 @@ def cycle_notices(cycles: Families) -> Iterator[str]:
 
 
 def own_multipliers(source: Reproducing, orbit: Orbit, logs: Array, angles: Array) -> tuple[Array, Array]:
-    """Logs and signed angles, largest first, without those of the terms and the state that we have added to the model."""
+    """Logs and signed angles, without those of the terms and the state that we have added to the model."""
     reduced, period = orbit.space.problem.model, np.exp(orbit.log_period)
     pulled = sum(rate.has(sympy.Symbol(PULL)) for rate in reduced.equations.values())
-    added = [-reduced.parameters.get(PULL, 0) * period] * pulled + [-period] * (
-        len(reduced.states) - len(source.model.states)
-    )
-    for log in added:
+    companions = len(reduced.states) - len(source.model.states)
+    for log in [-reduced.parameters.get(PULL, 0) * period] * pulled + [-period] * companions:
         logs, angles = (np.delete(each, abs(logs - log).argmin()) for each in (logs, angles))
-    order = np.argsort(-logs, kind="stable")
-    logs, angles = logs[order], angles[order]
-    for k in range(1, len(logs)):
-        angles[k] *= -1 if 0 < angles[k] == angles[k - 1] < np.pi else 1
-    return logs, angles
+    return signed(logs, angles)

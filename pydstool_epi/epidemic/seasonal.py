@@ -50,7 +50,8 @@ class Seasonal:
             values = {**model.parameters, name: low + GOLDEN * (high - low)}
             if name in model.parameters and not _repeats(model, Frozen(values)):
                 raise ModelError(
-                    f"period: as {name} varies, the equations do not repeat after {model.period}. Write the period in terms of {name}."
+                    f"period: as {name} varies, the equations do not repeat after {model.period}. "
+                    f"Write the period in terms of {name}."
                 )
         whole = _completed(model)
         self.mean, self._phased = averaged(whole), phased(whole)
@@ -91,7 +92,7 @@ class Seasonal:
             if not np.isfinite(radii := self._each(nodes[:, None])).all():
                 break
             series = np.polynomial.Chebyshev.fit(nodes, radii, degree)
-            if abs(series.coef[-2:]).max() < 10 * SOLVED * radii.max():
+            if np.abs(series.coef[-2:]).max() < 10 * SOLVED * radii.max():
                 return series
         return None
 
@@ -141,7 +142,8 @@ class Seasonal:
         self._divisor = there if np.isfinite(rate) else np.nan
         if np.isnan(self._divisor):
             raise ModelError(
-                f"{self.model.name} has no R0 at these parameter values: the infected do not die out without new infections."
+                f"{self.model.name} has no R0 at these parameter values: "
+                "the infected do not die out without new infections."
             )
         return float(np.exp(there))
 

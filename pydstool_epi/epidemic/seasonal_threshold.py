@@ -1,6 +1,7 @@
 """The threshold of a forced model: where its R0 has a level, how the endemic orbits leave, and where they fold."""
 
 from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,7 @@ def seasonal_critical_value(model: Model, parameter: str, level: float = 1.0) ->
     def gap(value: float) -> float:
         return seasonal.numbers(np.zeros(1), np.array([value]))[0][0] - level
 
-    for near, far in zip(FACTORS, FACTORS[1:], strict=False):
+    for near, far in pairwise(FACTORS):
         for ends in ((guess or 1) * np.array([near, far]), (guess or 1) / np.array([near, far])):
             if gap(ends[0]) * gap(ends[1]) <= 0:
                 return float(brentq(gap, *ends, xtol=1e-13 * abs(ends[0])))
@@ -80,14 +81,16 @@ def seasonal_threshold(model: Model, parameter: str) -> SeasonalThreshold:
     def r0(orbit: Orbit) -> float:
         return seasonal.numbers(np.zeros(1), orbit.values)[0][0]
 
+    def mean(orbit: Orbit) -> Array:
+        return orbit.states_at(SAMPLES).mean(axis=0)[:n]
+
     folds = [orbit for family in endemic for orbit in family.orbits if orbit.kind == "LPC" and r0(orbit) < 1]
     left = [orbit for family in endemic for end, orbit in family.ends if end.reason is Reason.RANGE and r0(orbit) < 1]
     fold, (a, w), doubts = min(folds, key=r0, default=None), _departure(cycles, value, b, model), cycles.all_doubts()
     doubts += ["No endemic orbits were found at the threshold, so its direction is not known."] * bool(np.isnan(a))
-    state, fold_state = (orbit and orbit.states_at(SAMPLES).mean(axis=0)[:n] for orbit in (healthy, fold))
-    return SeasonalThreshold(
-        value, a, b, w[:n], state, fold, fold and r0(fold), fold_state, [o.values[0] for o in left], doubts
-    )
+    rc, fold_state = (r0(fold), mean(fold)) if fold else (None, None)
+    open_ends = [orbit.values[0] for orbit in left]
+    return SeasonalThreshold(value, a, b, w[:n], mean(healthy), fold, rc, fold_state, open_ends, doubts)
 
 
 def _departure(cycles: Families, value: float, b: float, model: Model) -> tuple[float, Array]:

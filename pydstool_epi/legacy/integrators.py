@@ -1,6 +1,7 @@
 """Stand-ins for the integrators that PyDSTool would compile from C, with tools that current Python lacks."""
 
 import logging
+from copy import copy
 from typing import Any
 
 COMPILED = {"Dopri_ODEsystem": False, "Radau_ODEsystem": True}  # and whether each is for stiff systems
@@ -10,6 +11,7 @@ TOLERANCES = {"rtol": 1e-9, "atol": 1e-12}  # the defaults of both
 
 def stand_in(original: type) -> type:
     """A `Vode_ODEsystem` that takes the arguments of such an integrator, under its name."""
+    from PyDSTool.Generator.baseclasses import theGenSpecHelper
     from PyDSTool.Generator.Vode_ODEsystem import Vode_ODEsystem
 
     name = original.__name__
@@ -30,4 +32,7 @@ def stand_in(original: type) -> type:
 
     Integrator.__name__ = Integrator.__qualname__ = name
     Integrator.__module__ = original.__module__  # where a pickle looks for it
+    # PyDSTool looks up by this name whether to write its equations in C or in Python.
+    entry = theGenSpecHelper.gshDB[name] = copy(theGenSpecHelper(Vode_ODEsystem))
+    entry.genClass = Integrator
     return Integrator

@@ -116,9 +116,8 @@ def _scipy() -> list[ModuleType]:
 
 def _distutils() -> list[ModuleType]:
     build = _gone(
-        "PyDSTool compiles its C code (Dopri_ODEsystem, Radau_ODEsystem, and AUTO for LC-C curves) with "
-        "numpy.distutils, which is gone from current Python and numpy. To integrate, use Vode_ODEsystem, "
-        "with algparams={'stiff': True} for a stiff system."
+        "PyDSTool compiles AUTO for LC-C curves with numpy.distutils, which is gone from current Python and numpy. "
+        "Use pydstool_epi.ContClass, which needs no compiler."
     )
     misc_util = _module("misc_util", get_shared_lib_extension=lambda: sysconfig.get_config_var("EXT_SUFFIX"))
     return [

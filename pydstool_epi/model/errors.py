@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from unicodedata import normalize
 
-# What keeps a model from being an ODE that is autonomous or periodic. Each sentence takes the cause, then the term that holds it.
+# What keeps a model from being an autonomous or periodic ODE. Each sentence takes the cause, then its term.
 TIME = (
     "{!r} is time, in the term {!r}. Time may enter the equations only periodically, as in cos(2*pi*t/365). "
     "Write it so, or use a constant, such as a mean."

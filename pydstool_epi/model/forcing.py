@@ -23,8 +23,7 @@ AVERAGED = 12  # equally spaced times, whose mean stands for that of a factor
 
 def time_of(model: Model) -> sympy.Symbol:
     """The symbol of time in a forced model."""
-    name = clock({*model.states, *model.parameters, *model.definitions})
-    return sympy.Symbol(name)
+    return sympy.Symbol(clock({*model.states, *model.parameters, *model.definitions}))
 
 
 def unforced(model: Model, verb: str) -> Model:
@@ -105,35 +104,29 @@ def shortest_period(model: Model, period: sympy.Expr) -> sympy.Expr:
 
 def phased(model: Model) -> Model:
     """A forced model as one without time. It counts in periods of the forcing, and has the parameter `PHASE`."""
-    return replace(
-        model,
-        parameters=Frozen({**model.parameters, PHASE: 0.0}),
-        period=None,
-        **_phased(model.equations, model.new_infections, model.period, time_of(model)),
-    )
+    equations, infections = _phased((model.equations, model.new_infections), model.period, time_of(model))
+    parameters = Frozen({**model.parameters, PHASE: 0.0})
+    return replace(model, equations=equations, new_infections=infections, parameters=parameters, period=None)
 
 
 @lru_cache(maxsize=64)
-def _phased(equations: Frozen, new_infections: Frozen, period: sympy.Expr, time: sympy.Symbol) -> dict[str, Frozen]:
+def _phased(tables: tuple[Frozen, ...], period: sympy.Expr, time: sympy.Symbol) -> list[Frozen]:
     phase = {time: sympy.Symbol(PHASE) * period}
-    tables = {"equations": equations, "new_infections": new_infections}
-    return {
-        key: Frozen({name: period * rate.xreplace(phase) for name, rate in table.items()})
-        for key, table in tables.items()
-    }
+    return [Frozen({name: period * rate.xreplace(phase) for name, rate in table.items()}) for table in tables]
 
 
 def averaged(model: Model) -> Model:
     """A forced model with about the mean of each factor that has time in it. It only gives first guesses."""
-    return replace(model, period=None, **_averaged(model.equations, model.new_infections, model.period, time_of(model)))
+    equations, infections = _averaged((model.equations, model.new_infections), model.period, time_of(model))
+    return replace(model, equations=equations, new_infections=infections, period=None)
 
 
 @lru_cache(maxsize=64)
-def _averaged(equations: Frozen, new_infections: Frozen, period: sympy.Expr, time: sympy.Symbol) -> dict[str, Frozen]:
-    tables = {"equations": equations, "new_infections": new_infections}
+def _averaged(tables: tuple[Frozen, ...], period: sympy.Expr, time: sympy.Symbol) -> list[Frozen]:
+    """The first table has the equations."""
     times = [period * sympy.Rational(2 * k + 1, 2 * AVERAGED) for k in range(AVERAGED)]
     means = {
         part: sympy.Add(*(part.xreplace({time: moment}) for moment in times)) / AVERAGED
-        for part in factors([*equations.values(), *new_infections.values()], time, equations)
+        for part in factors([rate for table in tables for rate in table.values()], time, tables[0])
     }
-    return {key: Frozen({name: rate.xreplace(means) for name, rate in table.items()}) for key, table in tables.items()}
+    return [Frozen({name: rate.xreplace(means) for name, rate in table.items()}) for table in tables]

@@ -43,7 +43,7 @@ class NoPoint(ModelError, KeyError):
 
 
 class ContClass(PyDSTool.ContClass):
-    """PyCont's `ContClass`, in which curves of equilibria, of their bifurcations and of cycles are computed by our engine.
+    """PyCont's `ContClass`, with our engine for curves of equilibria, of their bifurcations and of cycles.
 
     Parameters
     ----------

@@ -145,7 +145,8 @@ class Curve(stock.Continuation):
         new = labels_of(self, axes, single.window(u), track, walk.domain)
         if walk.end is Reason.CLOSED:
             track.points[-1] = track.points[0] if fresh else points[other_end]
-        self._join(points, labels, track.points, new, sign, self._last_label(walk, track.points[-1]))
+        self._mark_ends(new, fresh, self._last_label(walk, track.points[-1]))
+        self._join(points, labels, track.points, new, sign)
 
     def _begin(self, single: Single, sign: int) -> tuple[Array, Array]:
         """The first point, and the way from it."""
@@ -174,10 +175,12 @@ class Curve(stock.Continuation):
         log.warning("Curve %s ends at %s: %s.", self.name, place, reason.text)
         return "MX"
 
-    def _join(self, points: Array, old: list[Labels], more: Array, new: list[Labels], sign: int, last: str) -> None:
+    def _mark_ends(self, labels: list[Labels], first: bool, last: str) -> None:
+        for label, kind in [(labels[0], "P")] * first + [(labels[-1], last)]:
+            label[kind] = {"data": args(V=dict(label[self._ptlabel]["data"].V)), "plot": args()}
+
+    def _join(self, points: Array, old: list[Labels], more: Array, new: list[Labels], sign: int) -> None:
         """Add a walk to one end of `sol`. Its special points are numbered on, in the order of `sol`, as in PyCont."""
-        for label, kind in [(new[0], "P")] * (not old) + [(new[-1], last)]:
-            label[kind] = self._end_entry(label)
         if old:
             joint = old[-1 if sign > 0 else 0]
             joint.update({kind: entry for kind, entry in new[0].items() if kind not in joint})
@@ -189,9 +192,6 @@ class Curve(stock.Continuation):
         self._name_points(labels)
         self.sol = self._pointset(np.concatenate([points, more][::sign]), labels)
         self.new_sol_segment = self._pointset(more, new) if new else None
-
-    def _end_entry(self, label: Labels) -> dict[str, Any]:
-        return {"data": args(V=dict(label[self._ptlabel]["data"].V)), "plot": args()}
 
     def _name_points(self, labels: list[Labels]) -> None:
         special = [(row, kind) for row, label in enumerate(labels) if len(label) > 1 for kind in label]

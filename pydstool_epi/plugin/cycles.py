@@ -7,9 +7,15 @@ import numpy as np
 from PyDSTool import Pointset, args
 from PyDSTool.PyCont import Continuation as stock
 
+from ..continuation.periodic.family import End, Family, Reason
+from ..continuation.periodic.mesh import quadrature
+from ..continuation.periodic.orbit import Orbit
+from ..continuation.periodic.sections import signed
+from ..continuation.periodic.single import SingleFamily
 from ..engine.arrays import Array
 from ..model.errors import ModelError, suggest
 from .curves import Curve
+from .cycle_walk import Stride, strides
 from .labels import Labels
 from .options import NoStart, domain_of, positive
 
@@ -24,15 +30,15 @@ class LimitCycleCurve(Curve, stock.LimitCycleCurve):
     """LC-C. It starts at a Hopf point, at a PD with the doubled orbit, or at any other cycle."""
 
     detects = ("LPC", "PD", "NS")
+    SolutionMeasures: Any
 
     def __init__(self, model: Any, gen: Any, automod: Any, plot: Any, args: Any) -> None:
         given = dict(args.items())
         start = next((entry for entry in given.get("_labels", {}).values() if "cycle" in entry), None)
         self.initcycle = start or given.pop("initcycle", None)
-        if hasattr(point := given.get("initpoint"), "items"):  # a cycle's measures say nothing that it does not
-            given["initpoint"] = {
-                k: v for k, v in point.items() if k != "_T" and not (start and k.endswith(MEASURES) and k[-4:-3] == "_")
-            }
+        if hasattr(given.get("initpoint"), "items"):
+            implied = tuple(f"_{name}" for name in MEASURES) if start else ()  # by the cycle itself
+            given["initpoint"] = {k: v for k, v in given["initpoint"].items() if k != "_T" and not k.endswith(implied)}
         super().__init__(model, gen, automod, plot, given)
         if self._axes.by_r0:
             raise ModelError(f"freepars of {self.name}: cycles cannot be followed in R0. Vary {self.auxpars[0]}.")
@@ -42,9 +48,8 @@ class LimitCycleCurve(Curve, stock.LimitCycleCurve):
         """Change some settings. Those of the mesh are kept but not used, as it fits itself."""
         given = dict(args.items()) if args is not None else {}
         super().update(given)
-        vars(self).update(
-            {key: given[key] for key in stock.limitcycle_args_list if key in given and key != "LocBifPoints"}
-        )
+        own = {*stock.limitcycle_args_list} - {"LocBifPoints"}
+        self.__dict__.update({key: value for key, value in given.items() if key in own})
         measures = MEASURES if str(self.SolutionMeasures).lower() == "all" else np.ravel(self.SolutionMeasures).tolist()
         for name in set(measures) - set(MEASURES):
             raise ModelError(f"SolutionMeasures: there is no measure {name!r}. {suggest(name, MEASURES)}")
@@ -68,9 +73,6 @@ class LimitCycleCurve(Curve, stock.LimitCycleCurve):
 
     @np.errstate(all="ignore")
     def _extend(self, sign: int) -> None:
-        from ..continuation.periodic.family import Reason  # a script without cycles need not wait for these
-        from .cycle_walk import strides
-
         fresh = self.sol is None
         points, labels = (np.zeros((0, len(self._names))), []) if fresh else (self._points(), self._labels())
         if len(points) > 2 and np.allclose(points[0], points[-1], rtol=1e-9, atol=0):
@@ -78,46 +80,36 @@ class LimitCycleCurve(Curve, stock.LimitCycleCurve):
         step, longest, count = (positive(self, name) for name in ("StepSize", "MaxStepSize", "MaxNumPoints"))
         single, orbit, born, goal = self._start(sign, points, labels)
         family = single.follow(orbit, born, count * max(step, longest), goal)
-        levels = [
-            (int(name != "_T"), value)
-            for name, values in (self.SPOut or {}).items()
-            for value in values
-            if name not in self.varslist
-        ]
-        taken = []
-        for stride in strides(family, min(step, longest), longest, {*self.LocBifPoints, *self.StopAtPoints}, levels):
-            taken.append(stride)
-            if stopped := len(taken) >= max(count, 2) or stride.kind in self.StopAtPoints:
-                break
-        every, new = int(getattr(self, "NumSPOut", 0) or count), []
-        for k, (orbit, kind, step) in enumerate(taken):
-            kinds = [kind] if kind else ["RG"] if (k + 1) % every == 0 and k + 1 < len(taken) else []
-            at_edge = orbit is family.orbits[-1] and family.last.reason is Reason.RANGE and "B" in self.LocBifPoints
-            new.append(self._label(orbit, kinds + ["B"] * at_edge, step, sign))
-        failed = not stopped and family.last.reason.trouble
+        taken, stopped = self._walk(family, min(step, longest), longest, count)
         if not stopped and family.last.reason not in (Reason.RANGE, Reason.CLOSED, Reason.ENOUGH):
             log.warning("Curve %s ends at %s: %s.", self.name, taken[-1].orbit.describe(), family.last.reason.text)
         for doubt in family.doubts:
             log.warning("Curve %s: %s", self.name, doubt)
-        self._ends = {
-            id(label): self._entry(stride.orbit, sign) for label, stride in ((new[0], taken[0]), (new[-1], taken[-1]))
-        }
-        self._join(
-            points,
-            labels,
-            np.array([self._coordinates(stride.orbit) for stride in taken]),
-            new,
-            sign,
-            "MX" if failed else "P",
-        )
-        del self._ends
+        kinds = [[stride.kind] if stride.kind else [] for stride in taken]
+        every = int(getattr(self, "NumSPOut", 0) or count)
+        for k in range(every - 1, len(taken) - 1, every):
+            kinds[k] = kinds[k] or ["RG"]
+        at_edge = taken[-1].orbit is family.orbits[-1] and family.last.reason is Reason.RANGE
+        kinds[0] += ["P"] * fresh
+        kinds[-1] += ["B"] * (at_edge and "B" in self.LocBifPoints)
+        kinds[-1] += ["MX" if family.last.reason.trouble and not stopped else "P"]
+        new = [self._label(stride, own, sign) for stride, own in zip(taken, kinds, strict=True)]
+        self._join(points, labels, np.array([self._coordinates(stride.orbit) for stride in taken]), new, sign)
 
-    def _start(self, sign: int, points: Array, labels: list[Labels]) -> tuple:
+    def _walk(self, family: Family, step: float, longest: float, count: float) -> tuple[list[Stride], bool]:
+        """The points that the settings ask for, and whether they stop short of the family's end."""
+        wanted = {name: values for name, values in (self.SPOut or {}).items() if name not in self.varslist}
+        levels, taken = [(int(name != "_T"), value) for name, values in wanted.items() for value in values], []
+        for stride in strides(family, step, longest, {*self.LocBifPoints, *self.StopAtPoints}, levels):
+            taken.append(stride)
+            if len(taken) >= max(count, 2) or stride.kind in self.StopAtPoints:
+                return taken, True
+        return taken, False
+
+    def _start(self, sign: int, points: Array, labels: list[Labels]) -> tuple[SingleFamily, Orbit, End, Orbit | None]:
         """The tracer, the first orbit, where it is born, and the orbit at which the family would close."""
-        from ..continuation.periodic.family import End, Reason
-        from ..continuation.periodic.single import SingleFamily
 
-        def tracer(states: Array, value: float) -> Any:
+        def tracer(states: Array, value: float) -> SingleFamily:
             return SingleFamily(self._traced, self._axes.free[0], np.r_[states, value], domain_of(self)[:, -1])
 
         end = -1 if sign > 0 else 0
@@ -160,7 +152,7 @@ class LimitCycleCurve(Curve, stock.LimitCycleCurve):
             raise ModelError(f"initcycle of {self.name} has too few points. Sample one whole period.")
         return table[0], table[1:][[self._axes.states.index(name) for name in self._axes.model.states]].T
 
-    def _sampled(self, orbit: Any) -> tuple[Array, Array]:
+    def _sampled(self, orbit: Orbit) -> tuple[Array, Array]:
         """Shares of the period, and the states in PyDSTool's order."""
         count = len(orbit.mesh) - 1
         times = np.interp(np.arange(PER_INTERVAL * count + 1) / PER_INTERVAL, np.arange(count + 1), orbit.mesh)
@@ -170,9 +162,7 @@ class LimitCycleCurve(Curve, stock.LimitCycleCurve):
     def _order(self) -> list[int]:
         return [self._axes.model.states.index(name) for name in self._axes.states]
 
-    def _coordinates(self, orbit: Any) -> Array:
-        from ..continuation.periodic.mesh import quadrature
-
+    def _coordinates(self, orbit: Orbit) -> Array:
         (times, weights), (low, high) = quadrature(orbit.mesh), orbit.extremes
         states = orbit.states_at(times)
         measures = {"max": high, "min": low, "avg": weights @ states, "nm2": np.sqrt(weights @ states**2)}
@@ -180,23 +170,19 @@ class LimitCycleCurve(Curve, stock.LimitCycleCurve):
             *(measures[name][self._order] for name in self.SolutionMeasures), orbit.values, np.exp(orbit.log_period)
         ]
 
-    def _entry(self, orbit: Any, sign: int) -> dict[str, Any]:
+    def _entry(self, orbit: Orbit, sign: int) -> dict[str, Any]:
         """What a labelled point holds. `rldot` has the slopes of the parameter and of the period, along `sol`."""
         (times, states), period = self._sampled(orbit), np.exp(orbit.log_period)
         cycle = Pointset(coordarray=states.T, coordnames=self.varslist, indepvarname="t", indepvararray=times * period)
         slopes = sign * np.array([orbit.tangent[-1], orbit.tangent[-2] * period])
         return {"cycle": cycle, "data": args(V={"udotps": None, "rldot": slopes}), "plot": args()}
 
-    def _label(self, orbit: Any, kinds: list[str], step: float, sign: int) -> Labels:
-        order = np.argsort(-orbit.logs)
-        logs, angles = orbit.logs[order], orbit.angles[order].copy()
-        angles[1:] *= np.where((angles[1:] == angles[:-1]) & (angles[1:] < np.pi), -1, 1)
+    def _label(self, stride: Stride, kinds: list[str], sign: int) -> Labels:
+        orbit = stride.orbit
+        logs, angles = signed(orbit.logs, orbit.angles)
         stab = "S" if logs[0] < -NEUTRAL else "U" if logs[-1] > NEUTRAL else "N"
-        own = {"data": args(evals=np.r_[1, np.exp(logs + 1j * angles)], ds=step), "stab": stab}
+        own = {"data": args(evals=np.r_[1, np.exp(logs + 1j * angles)], ds=stride.step), "stab": stab}
         return {self._ptlabel: own} | {kind: self._entry(orbit, sign) for kind in kinds}
-
-    def _end_entry(self, label: Labels) -> dict[str, Any]:
-        return self._ends[id(label)]
 
     def _name_points(self, labels: list[Labels]) -> None:
         super()._name_points(labels)

@@ -51,7 +51,8 @@ def _adopt(curve: Any, result: Diagram, rows: Any) -> None:
     for label, name, these in zip(labels, names, kinds, strict=True):
         for kind in these:
             label[kind]["name"] = name
-    curve._join(points[:0], [], points, labels, 1, "P")
+    curve._mark_ends(labels, True, "P")
+    curve._join(points[:0], [], points, labels, 1)
 
 
 def _pycont_name(label: str) -> str:

@@ -33,6 +33,6 @@ def test_curves_begin_at_bt_and_gh_points():
     plane = epi.diagram(layout("sirs_snic"), {"A": (12, 30), "e": (0.005, 0.04)}, cycles=True)
     assert plane.complete
     for point, kind in (("BT", "HOM"), ("GH", "LPC")):
-        (place,) = plane.points.query("kind == @point")[["A", "e"]].to_numpy()
-        rows = plane.cycles.query("kind == @kind")[["A", "e"]].to_numpy()
+        (place,) = plane.points.loc[plane.points["kind"] == point, ["A", "e"]].to_numpy()
+        rows = plane.cycles.loc[plane.cycles["kind"] == kind, ["A", "e"]].to_numpy()
         assert np.linalg.norm(rows / place - 1, axis=1).min() < 5e-3

@@ -125,7 +125,7 @@ def test_the_command_saves_the_cycles_as_they_were_first_stored(tmp_path):
 
 def test_a_users_own_table_is_not_replaced(tmp_path):
     (tmp_path / "cycles.csv").write_text("mine")
-    with pytest.raises(epi.ModelError, match="cycles.csv would be replaced"):
+    with pytest.raises(epi.ModelError, match=r"cycles\.csv would be replaced"):
         diagram_of("treatment_fold").save(tmp_path)
     epi.diagram("sivs", {"beta": (0.4, 0.6)}).save(tmp_path)
     assert (tmp_path / "cycles.csv").read_text() == "mine"

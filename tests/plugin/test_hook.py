@@ -2,6 +2,7 @@
 
 import copy
 import importlib
+import pickle
 import subprocess
 import sys
 
@@ -148,10 +149,16 @@ def test_numerical_derivatives_keep_their_accuracy():
 
 
 @pytest.mark.parametrize("integrator", ["Dopri_ODEsystem", "Radau_ODEsystem"])
-def test_c_integrators_say_what_to_use(integrator, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)  # PyDSTool writes its C source here
-    with pytest.raises(NotImplementedError, match="use Vode_ODEsystem"):
-        getattr(dst, integrator)(cusp()).compute("orbit")
+def test_vode_stands_in_for_the_c_integrators(integrator, tmp_path, monkeypatch, caplog):
+    monkeypatch.chdir(tmp_path)
+    system = dst.args(name="decay", varspecs={"x": "-k*x"}, pars={"k": 2}, ics={"x": 1}, tdata=[0, 1])
+    system.algparams = {"refine": 4, "max_pts": 5000, "init_step": 0}
+    generator = getattr(dst, integrator)(system)
+    generator.set(algparams={"refine": 0, "rtol": 1e-10})
+    for each in (generator, pickle.loads(pickle.dumps(generator))):
+        assert each.compute("orbit")(1)["x"] == pytest.approx(np.exp(-2), rel=1e-6)
+    assert "Vode_ODEsystem stands in" in caplog.text
+    assert not list(tmp_path.iterdir())
 
 
 def test_auto_says_why_it_is_missing(tmp_path, monkeypatch):

@@ -12,7 +12,6 @@ from test_proven_diagrams import KNOWN, counts, prove, verdict
 import pydstool_epi as epi
 from pydstool_epi.algebra.effort import Undecided
 from pydstool_epi.api import proof
-from pydstool_epi.api.diagram_tables import Tables
 from pydstool_epi.proofs.enclosed import diagram as enclosed
 from pydstool_epi.proofs.enclosed.discs import hyperbolic
 
@@ -120,8 +119,7 @@ def test_two_hopf_points_that_are_close_are_not_stepped_over(intervals):
 )
 def test_a_wrong_point_is_noticed(monkeypatch, change):
     assert epi.diagram(MEDIA, {"b": (0.05, 0.6)}, prove=True).proven
-    points = Tables.points
-    monkeypatch.setattr(Tables, "points", lambda self: change(points(self)))
+    monkeypatch.setattr("pydstool_epi.api.diagram_result.frame", lambda columns: change(pd.DataFrame(columns)))
     d = epi.diagram(MEDIA, {"b": (0.05, 0.6)}, prove=True)
     assert not d.proven and any("Interval arithmetic" in notice for notice in d.notices)
 

@@ -10,7 +10,6 @@ from click.testing import CliRunner
 
 import pydstool_epi as epi
 from pydstool_epi.api import proof
-from pydstool_epi.api.diagram_tables import Tables
 from pydstool_epi.cli import main
 
 REFERENCE = Path(__file__).parents[1] / "reference"
@@ -106,8 +105,7 @@ def test_a_root_of_an_absent_state_loses_no_face(algebra_alone):
 
 
 def tampered(monkeypatch, change):
-    points = Tables.points
-    monkeypatch.setattr(Tables, "points", lambda self: change(points(self)))
+    monkeypatch.setattr("pydstool_epi.api.diagram_result.frame", lambda columns: change(pd.DataFrame(columns)))
     return epi.diagram(*WEST_NILE, prove=True)
 
 

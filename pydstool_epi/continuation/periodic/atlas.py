@@ -21,6 +21,7 @@ from .orbit import Orbit
 AT_BIRTH = 0.05  # in the metric: how near the end of a family is to the point where it is born
 SAME = 1e-5  # special points of two families that are this near, in the metric, are one
 WIDER = 2.0  # a family that is followed beyond the range goes at most to so many times its width, or its values
+NEARER = 1 / 8  # and towards 0, to this share of the range's end
 
 
 class Atlas(Families):
@@ -34,17 +35,19 @@ class Atlas(Families):
         marked = [] if dynamics.forced else [(s.curve, row, kind) for s in segments for row, kind in s.marks.items()]
         self._hopf = [(curve.u[row], curve.hopf_frequency[row]) for curve, row, kind in marked if kind == Kind.H.name]
         singular = [(kind, curve.u[row]) for curve, row, kind in marked if kind in ("LP", "BP")]
-        self._watchers: list[Watcher] = [self.count, escapes, reaches_face, joins(self.families)]
-        self._watchers += [] if dynamics.forced else [slows_down(singular)]
+        slowing = [] if dynamics.forced else [slows_down(singular)]
+        self._outside: list[Watcher] = [self.count, escapes, reaches_face, *slowing]  # where no family is known
+        self._watchers = [*self._outside, joins(self.families)]
 
     def knows(self, orbit: Orbit) -> bool:
         return bool(lie_on(self.families, orbit.space, orbit.signature[None])[0])
 
+    def _ends(self, reason: Reason) -> list[tuple[End, Orbit]]:
+        return [(end, orbit) for family in self.families for end, orbit in family.ends if end.reason is reason]
+
     def from_hopf_points(self) -> None:
         for u, frequency in self._hopf:
-            reached = (
-                end.equilibrium for family in self.families for end, _ in family.ends if end.reason is Reason.HOPF
-            )
+            reached = [end.equilibrium for end, _ in self._ends(Reason.HOPF)]
             if any(other is not None and self.dynamics.problem.distance(u, other) < SAME**2 for other in reached):
                 continue
             if not births.stays_on_face(self.dynamics, u, frequency):
@@ -73,9 +76,8 @@ class Atlas(Families):
         inside = (self.dynamics.bounds[0] <= orbit.values).all() and (orbit.values <= self.dynamics.bounds[1]).all()
         if not inside or self.is_full():
             return
-        back = (
-            [closes_at(born.orbit, replace(born.orbit, kind=""))] if born.orbit and born.reason is Reason.MEETS else []
-        )
+        crossing = born.orbit if born.reason is Reason.MEETS else None
+        back = [closes_at(crossing, replace(crossing, kind=""))] if crossing else []
         family = follow(orbit, born, [*self._watchers, *back], multiple, step=min(step, FIRST_STEP))
         if len(family.orbits) > 1 or family.last.reason is not Reason.MEETS:
             self._add(family)
@@ -94,9 +96,8 @@ class Atlas(Families):
                 self._branch(orbit, Reason.MEETS if orbit.is_critical_within else Reason.FACE, family.multiple)
 
     def _branch(self, point: Orbit, reason: Reason, multiple: int) -> None:
-        ends = ((end, orbit) for family in self.families for end, orbit in family.ends if end.reason is reason)
-        halved = reason is Reason.HALVED
-        if reason is not Reason.MEETS and any((self._parent_point(o, halved) or [None])[-1] is point for _, o in ends):
+        parents = (self._parent_point(orbit, reason is Reason.HALVED) for _, orbit in self._ends(reason))
+        if reason is not Reason.MEETS and any(parent and parent[1] is point for parent in parents):
             return
         if reason is Reason.FACE:
             dominant = point.logs[point.space.own] < VAGUE  # any other leads to negative states, or to another strain
@@ -125,9 +126,9 @@ class Atlas(Families):
                 return End(Reason.HOPF, None, *self._hopf[np.argmin(gaps)])
         else:
             halved = end.reason is Reason.HALVED
-            if not self._parent_point(orbit, halved):
-                if parent := births.parent_of_half(orbit) if halved else on_face(orbit, orbit.values):
-                    self.cover(parent, max(family.multiple // (1 + halved), 1))
+            known = self._parent_point(orbit, halved)
+            if not known and (parent := births.parent_of_half(orbit) if halved else on_face(orbit, orbit.values)):
+                self.cover(parent, max(family.multiple // (1 + halved), 1))
             if found := self._parent_point(orbit, halved):
                 family.multiple = found[0].multiple * (1 + halved)
                 return end._replace(orbit=found[1])
@@ -150,12 +151,10 @@ class Atlas(Families):
         """Follow the families that leave the range, in case they turn and come back. Returns whether one did."""
         (low,), (high,) = self.dynamics.bounds
         reach, found = (WIDER - 1) * max(high - low, abs(low), abs(high)), False
-        outer = np.array(
-            [
-                max(low - reach, low / 8) if low >= 0 else low - reach,
-                min(high + reach, high / 8) if high <= 0 else high + reach,
-            ]
-        )
+        outer = [
+            max(low - reach, low * NEARER) if low >= 0 else low - reach,
+            min(high + reach, high * NEARER) if high <= 0 else high + reach,
+        ]
         for family in list(self.families):
             for end, orbit in family.ends:
                 side = int(orbit.values[0] > (low + high) / 2)
@@ -164,7 +163,7 @@ class Atlas(Families):
                     continue
                 outward = orbit if (orbit.tangent[-1] > 0) == side else orbit.turned()
                 bounds = np.sort([[edge], [outer[side]]], axis=0)
-                away = follow(outward, end, self._watchers[:3] + self._watchers[4:], family.multiple, bounds=bounds)
+                away = follow(outward, end, self._outside, family.multiple, bounds=bounds)
                 if len(away.orbits) > 2 and away.orbits[-1].values[0] == edge:
                     found |= self.cover(away.orbits[-1], family.multiple)
         return found

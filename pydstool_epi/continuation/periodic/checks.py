@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -32,11 +33,15 @@ class Stretch(NamedTuple):
     rests: list[Rest]
 
 
+_known = WeakKeyDictionary[Atlas, dict[int, list[Stretch]]]()  # by the number of families
+
+
 def stretches(atlas: Atlas) -> list[Stretch]:
     """They stay as they are until a family is added."""
-    if (known := vars(atlas).get("_stretches")) is None or known[0] != len(atlas.families):
-        known = vars(atlas)["_stretches"] = len(atlas.families), _stretches(atlas)
-    return known[1]
+    known = _known.setdefault(atlas, {})
+    if len(atlas.families) not in known:
+        known[len(atlas.families)] = _stretches(atlas)
+    return known[len(atlas.families)]
 
 
 def _stretches(atlas: Atlas) -> list[Stretch]:
@@ -58,7 +63,7 @@ def _stretches(atlas: Atlas) -> list[Stretch]:
             rows = np.clip([step - 1, step], 0, len(growing) - 1)
             row = next((row for row in rows if not family.orbits[row].kind), rows[0])
             angles = family.orbits[row].angles[:own][growing[row, :own]]
-            found[levels[k]].orbits.append(Passing(family.multiple, angles, growing[row, own:].any()))
+            found[levels[k]].orbits.append(Passing(family.multiple, angles, bool(growing[row, own:].any())))
     for rest in rests_at(atlas.segments, levels):
         found[rest.u[-1]].rests.append(rest)
     return list(found.values())

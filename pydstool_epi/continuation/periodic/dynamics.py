@@ -108,7 +108,7 @@ class Dynamics:
         phases = np.arange(GOLDEN, 8) / 8 if self.forced else [0]
         rows = np.where([name == PHASE for name in problem.model.parameters], np.c_[phases], problem.values)
         rates = problem.at_rows(rows).tabulate(problem.equilibria, points.repeat(len(rows), axis=0))[:, : self.n]
-        return (abs(rates) > 0).reshape(len(present), len(rows), self.n).any(axis=1)
+        return (abs(rates) > 0).reshape(len(present), len(rows), self.n).sum(axis=1) > 0
 
     @cached_property
     def one_signed(self) -> Mask:
@@ -124,9 +124,8 @@ class Dynamics:
 
     def _chart_at(self, x: Array) -> Chart:
         (present,) = np.nonzero((x[: self.n] != 0) | ~self.one_signed)
-        return Chart(
-            tuple(present.tolist()), tuple((self.one_signed * np.sign(x[: self.n]))[present].astype(int).tolist())
-        )
+        signs = (self.one_signed * np.sign(x[: self.n]))[present].astype(int)
+        return Chart(tuple(present.tolist()), tuple(signs.tolist()))
 
     def invasions(self, chart: Chart) -> list[Chart]:
         """The faces that a few individuals of one absent state lead to, largest first."""
@@ -167,27 +166,24 @@ def dynamics_of(
         return replace(plain, floor=np.r_[units.floor[:n], plain.floor[n:]], size=np.r_[units.size[:n], plain.size[n:]])
 
     jumps = np.zeros(0) if period is None else _jumps(model, ranges)
-    return Dynamics(problem(model), period, jumps, anchored and problem(anchored))
+    return Dynamics(problem(model), period, jumps, problem(anchored) if anchored else None)
 
 
 def _jumps(model: Model, ranges: Ranges) -> Array:
     """The phases at which the forcing switches from one piece to another, unless they move."""
     problem, surfaces = Problem.unscaled(model, {PHASE: (0.0, 1.0)}), list[sympy.Expr]()
     for switch in {switch for rate in model.equations.values() for switch in rate.atoms(Switch)}:
-        if PHASE in (names := {symbol.name for symbol in switch.args[0].free_symbols}) and names.isdisjoint(
-            model.states
-        ):
-            moving = [
-                name
-                for name in ranges
-                if name in names
-                and switch.args[0].as_independent(sympy.Symbol(PHASE), as_Add=False)[1].has(sympy.Symbol(name))
-            ]
-            if moving and not is_continuous(switch):
-                raise ModelError(
-                    f"cannot vary {moving[0]}: it moves the times at which the forcing jumps. Smooth the jump, as with tanh."
-                )
-            surfaces += [] if moving else [switch.args[0]]
+        names = {symbol.name for symbol in switch.args[0].free_symbols}
+        if PHASE not in names or names & {*model.states}:
+            continue
+        timed = switch.args[0].as_independent(sympy.Symbol(PHASE), as_Add=False)[1]  # a factor moves no zero
+        moving = [name for name in ranges if timed.has(sympy.Symbol(name))]
+        if moving and not is_continuous(switch):
+            raise ModelError(
+                f"cannot vary {moving[0]}: it moves the times at which the forcing jumps. "
+                "Smooth the jump, as with tanh."
+            )
+        surfaces += [] if moving else [switch.args[0]]
     if not surfaces:
         return np.zeros(0)
     wanted = tuple(sorted(surfaces, key=sympy.default_sort_key))

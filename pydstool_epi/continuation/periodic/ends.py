@@ -26,9 +26,8 @@ def influence(orbit: Orbit) -> float:
     space, grid = orbit.space, orbit.space.grid(orbit.tangent)[: orbit.space.n, 0]
     shifts = abs(grid[:, 0] * space.chart.logs)
     period, *values = orbit.tangent[-space.numbers :][: 1 + space.free]
-    return max(abs(period), *abs(values / space.dynamics.units(orbit.values)), abs(grid - grid[:, :1]).max()) / (
-        shifts.max() + 1e-300
-    )
+    others = max(abs(period), *abs(values / space.dynamics.units(orbit.values)), abs(grid - grid[:, :1]).max())
+    return others / (shifts.max() + 1e-300)
 
 
 def fading(orbit: Orbit) -> np.ndarray:
@@ -48,7 +47,7 @@ def reaches_face(family: Family, begun: int) -> End | None:
         return abs(orbit.values - dynamics.bounds) < AT_EDGE * dynamics.cap
 
     def there(orbit: Orbit) -> bool:
-        return influence(orbit) < (np.sqrt(AT_EDGE) if at_edge(orbit).any() else FAINT) and fading(orbit).any()
+        return influence(orbit) < (np.sqrt(AT_EDGE) if at_edge(orbit).any() else FAINT) and any(fading(orbit))
 
     if not (fading(family.orbits[-1]).any() and there(family.orbits[-1])):
         return None
@@ -71,11 +70,10 @@ def on_face(orbit: Orbit, values: Array) -> Orbit | None:
 def escapes(family: Family, begun: int) -> End | None:
     """To infinity, or across a jump of the field, where the multipliers would need a correction."""
     dynamics, orbits = family.space.dynamics, family.orbits
-    if (
-        row := next((row for row in range(begun, len(orbits)) if orbits[row].crosses(dynamics.cliffs)), None)
-    ) is not None:
-        cut(family, max(row - 1, 0))
-        return End(Reason.JUMP)
+    for row in range(begun, len(orbits)):
+        if orbits[row].crosses(dynamics.cliffs):
+            cut(family, max(row - 1, 0))
+            return End(Reason.JUMP)
     chart, (low, high) = family.space.chart, orbits[-1].measures[: MOST + 1]
     return End(Reason.INFINITY) if np.where(chart.logs, np.exp(high), high - low).max() > HUGE else None
 

@@ -1,4 +1,4 @@
-"""The special points of a family. Each is where a multiplier crosses the unit circle, and is located on a finer mesh."""
+"""The special points of a family, where a multiplier crosses the unit circle. Each is located on a finer mesh."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,9 +15,7 @@ from .solving import FINE, corrected, fitted, measures_of, normal_to
 
 REAL = 1e-3  # a multiplier whose angle is this near to 0 or π is real
 ROUGHLY, EXACTLY = 0.01, 1e-8  # of a step: how well a point is located before the mesh is refined, and after
-SAMPLES = np.array(
-    [-1.5, -0.5, 0.5, 1.5]
-)  # in spacings. None is at the point itself, where the system may be singular.
+SAMPLES = np.arange(-1.5, 2)  # in spacings. None is at the point itself, where the system may be singular.
 SPACING = 0.03  # of a step
 SMOOTH = 1e-3  # the cubic term of a test over a spacing, beside the linear one. With more, it may have a corner.
 MOST_MOVES = 4  # to other samples, or to other steps
@@ -41,9 +39,8 @@ def mark(family: Family) -> None:
         if mode and changed[row, mode - 1] and orbits[row + 1].logs[mode] == orbits[row + 1].logs[mode - 1]:
             continue  # the other half of a complex pair
         if not (event := _crossing(family, row, mode, signs[row, mode])):
-            family.doubts.append(
-                f"The stability changes near {orbits[row].describe()}, at no point that can be located."
-            )
+            place = orbits[row].describe()
+            family.doubts.append(f"The stability changes near {place}, at no point that can be located.")
         elif not any(other.row == event.row and abs(other.share - event.share) < SPACING**3 for other in events):
             events.append(event)
         elif event.orbit.kind != "NS" and event.orbit.is_critical_within:
@@ -127,7 +124,7 @@ def _blend(orbits: list[Orbit], weights: Array) -> Orbit:
 
 
 def _bracketed(family: Family, row: int, test: Test) -> Event | None:
-    """The zero of a test that falls and need not be smooth, in or near the step after `row`. Each trial has its own mesh."""
+    """The zero of a falling test that need not be smooth, near the step after `row`. Each trial has its own mesh."""
     tried: list[Event] = []
 
     def value(share: float) -> float:

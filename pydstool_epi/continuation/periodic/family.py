@@ -151,9 +151,8 @@ class Family:
     def signs(self) -> np.ndarray:
         """Of the logs of the multipliers, in rows. One that is too near 0 keeps its sign from before, or else after."""
         logs = np.array([orbit.logs for orbit in self.orbits])
-        clear = (abs(logs) > (KINKED if self.is_kinked else VAGUE)) & np.array(
-            [[not orbit.kind] for orbit in self.orbits]
-        )
+        regular = np.array([[not orbit.kind] for orbit in self.orbits])
+        clear = regular & (abs(logs) > (KINKED if self.is_kinked else VAGUE))
         rows = np.maximum.accumulate(np.where(clear, np.arange(len(logs))[:, None], -1))
         rows = np.where(rows < 0, clear.argmax(axis=0), rows)
         return np.take_along_axis(np.sign(logs) * clear, rows, axis=0)

@@ -44,10 +44,8 @@ def follow(
 ) -> Family:
     """The way that the orbit's tangent points, within the ranges or some other `bounds`."""
     family, largest, stalls, space = Family([orbit], [], born, born, multiple), np.zeros(2), 0, orbit.space
-    bounds, start = (
-        space.dynamics.bounds if bounds is None else bounds,
-        Solution(space, orbit.mesh, orbit.u, orbit.u, orbit.tangent),
-    )
+    bounds = space.dynamics.bounds if bounds is None else bounds
+    start = Solution(space, orbit.mesh, orbit.u, orbit.u, orbit.tangent)
     watched = np.array([not space.forced, not space.forced or multiple % 2 == 0])
     while True:
         # The gauges are means over time, which fall also as an outbreak becomes brief. That does not count.

@@ -1,6 +1,7 @@
 """Orbits whose period grows without bound, as they run into a saddle or into a fold of equilibria."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -11,12 +12,12 @@ from .ends import cut
 from .family import End, Family, Reason
 from .follow import Watcher
 from .orbit import Orbit
-from .solving import FINE, PATIENCE, Accuracy, solution
+from .solving import FINE, PATIENCE, Accuracy, refined, solution
 from .space import Space
 
 # An orbit may be homoclinic if the parameter has moved by less than a share while the period grew so many times.
 LONGER, SETTLED = 1.3, 1e-5
-# A larger share will do, which the mesh's error may need, once the orbit is this near its saddle or the stepper is stuck.
+# The mesh's error may need a larger share. That will do if the orbit is this near its saddle, or the stepper is stuck.
 NEARLY_SETTLED, ARRIVED, STUCK = 1e-3, 1e-6, 0.05
 LOCATED, MOST_DOUBLINGS = 1e-8, 4  # it is one if, on a fine mesh, the parameter moves by less as the period doubles
 TOUCHES = 2e-3  # of the orbit's swing: how near it has come to the saddle
@@ -28,6 +29,7 @@ LAWS = {"LP": (2.0, 1e-6), "BP": (1.0, 2e-5)}
 LAWFUL = 0.3  # how far the power may be off
 MOST_HALTS = 3  # of the places where an orbit is slowest, which may be saddles
 LONGEST = 1e7  # times the shortest period of the family
+APART, MOST_TRIED = 0.05, 8  # the logs of the periods from which a limit is extrapolated, and how many are tried
 LEAST_SWING = 0.01  # of the largest relative one: what counts for a state that hardly moves
 
 
@@ -41,16 +43,13 @@ def slows_down(singular: Sequence[tuple[str, Array]]) -> Watcher:
             if not len(before := np.flatnonzero(periods[:row] < periods[row] - np.log(LONGER))):
                 continue
             recent, moved = family.orbits[before[-1] : row + 1], np.ptp(values[before[-1] : row + 1]) / units[row]
-            end = _at_singular_point(recent, units[row], singular)
-            if not (end or tried) and moved < NEARLY_SETTLED and (saddle := saddle_beside(recent[-1])) is not None:
-                if (
-                    tried := moved < SETTLED
-                    or periods[-1] - periods[begun] < STUCK
-                    or miss(recent[-1], saddle) < ARRIVED
-                ):
-                    end = _at_saddle(recent, units[row], saddle)
-            if end:
+            if end := _at_singular_point(recent, units[row], singular):
                 cut(family, row)
+                return end
+            if tried or moved > NEARLY_SETTLED or (saddle := saddle_beside(recent[-1])) is None:
+                continue
+            tried = moved < SETTLED or periods[-1] - periods[begun] < STUCK or miss(recent[-1], saddle) < ARRIVED
+            if tried and (end := _at_saddle(family, row, units[row], saddle)):
                 return end
         return End(Reason.SLOW) if periods[-1] - periods.min() > np.log(LONGEST) else None
 
@@ -68,22 +67,34 @@ def _at_singular_point(recent: list[Orbit], unit: float, singular: Sequence[tupl
     return None
 
 
-def _at_saddle(recent: list[Orbit], unit: float, saddle: Array) -> End | None:
-    value = _located(recent[-1], unit) or _extrapolated(recent, unit)
-    u = None if value is None else _equilibrium(recent[-1].space, np.r_[saddle[:-1], value])
-    return None if u is None else End(Reason.HOM, equilibrium=u)
+def _at_saddle(family: Family, row: int, unit: float, saddle: Array) -> End | None:
+    """If the family ends there, it is cut at this row, or at the last one that is not too sensitive to be refined."""
+    value = _located(family.orbits[row], unit)
+    if value is None and len(fine := dict(islice(_refined_backwards(family.orbits[: row + 1]), 3))) == 3:
+        row, value = max(fine), _extrapolated(np.array([*fine.values()])[::-1], unit)
+    if value is None or (u := _equilibrium(family.space, np.r_[saddle[:-1], value])) is None:
+        return None
+    cut(family, row)
+    return End(Reason.HOM, equilibrium=u)
 
 
-def _extrapolated(recent: list[Orbit], unit: float) -> float | None:
-    """The limit of the parameter, from three orbits on fine meshes.
+def _refined_backwards(orbits: list[Orbit]) -> Iterator[tuple[int, tuple[float, float]]]:
+    """Some of the last rows, each with its period and its parameter on a fine mesh."""
+    rows = [len(orbits) - 1]
+    for row in reversed(range(len(orbits))):
+        rows += [row] if orbits[row].log_period < orbits[rows[-1]].log_period - APART else []
+    for row in rows[:MOST_TRIED]:
+        if fine := refined(orbits[row], FINE):
+            yield row, (np.exp(fine.log_period), fine.u[-1])
+
+
+def _extrapolated(found: Array, unit: float) -> float | None:
+    """The limit of the parameter, from three rows of a period and a parameter.
 
     It serves an orbit that passes saddles twice, of which it is not known how a longer one would share its time.
     """
     from scipy.optimize import brentq
 
-    fine = [solution(o.space, o.mesh, o.u, o.tangent, FINE) for o in (recent[0], recent[len(recent) // 2], recent[-1])]
-    if len(found := [(np.exp(orbit.log_period), orbit.u[-1]) for orbit in fine if orbit]) < 3:
-        return None
     (first, second), (before, after), last = *np.diff(found, axis=0).T, found[-1][1]
     if abs(after) < LOCATED * unit * second / found[-1][0]:
         return last
@@ -98,7 +109,7 @@ def _extrapolated(recent: list[Orbit], unit: float) -> float | None:
 
 
 def _located(orbit: Orbit, unit: float) -> float | None:
-    """The parameter at which the orbit has any longer period. It settles exponentially, so each doubling squares its error."""
+    """The limit of the parameter. It settles exponentially, so each doubling of the period squares its error."""
     space, mesh, u = orbit.space, orbit.mesh, orbit.u
     for _ in range(MOST_DOUBLINGS):
         if not (found := longer(space, mesh, u, 2.0, np.array([1.0, 0.0]), FINE)):
@@ -146,9 +157,14 @@ def _speeds(x: Array, mesh: Array) -> Array:
 
 
 def miss(orbit: Orbit, u: Array) -> float:
-    """How far an orbit stays from a state."""
-    x = _nodes(orbit.space, orbit.u)
-    return (abs(x - u[list(orbit.space.chart.present)]) / _swings(x)).max(axis=1).min()
+    """How far an orbit stays from a state, beside its swing and beside the state's own size.
+
+    A trough of 1e-9 is not near a state of 1e-3, although the next outbreak dwarfs both.
+    """
+    chart, x = orbit.space.chart, _nodes(orbit.space, orbit.u)
+    state = u[list(chart.present)]
+    units = np.minimum(_swings(x), np.where(chart.logs & (state != 0), abs(state), np.inf))
+    return (abs(x - state) / units).max(axis=1).min()
 
 
 def saddle_beside(orbit: Orbit) -> Array | None:
@@ -181,8 +197,8 @@ def _equilibrium(space: Space, guess: Array) -> Array | None:
     problem, n = space.problem, space.problem.n
     if space.free == 2:
         fixed = problem.model.with_parameters({problem.free[1]: guess[-1]})
-        arrays = (array[:-1] for array in (problem.lower, problem.upper, problem.floor, problem.size))
-        problem = Problem(fixed, problem.free[:1], *arrays)
+        arrays = {name: getattr(problem, name)[:-1] for name in ("lower", "upper", "floor", "size")}
+        problem = Problem(fixed, problem.free[:1], **arrays)
     for u in polish(problem.with_range(guess[n] - problem.size[n], guess[n] + problem.size[n]), guess[None, : n + 1]):
         return np.r_[np.where(abs(u[:n]) < EPS * space.dynamics.scales, 0, u[:n]), guess[n:]]
     return None

@@ -42,9 +42,8 @@ def row_of(number: int, orbit: Orbit, unstable: int) -> Row:
 
 def rows_of(number: int, family: Family) -> list[Row]:
     space, counts = family.space, unstable_counts(family).tolist()
-    extremes = np.sort(
-        space.dynamics.states(space.chart, np.array([o.measures[: MOST + 1] for o in family.orbits])), axis=1
-    )
+    coordinates = np.array([orbit.measures[: MOST + 1] for orbit in family.orbits])
+    extremes = np.sort(space.dynamics.states(space.chart, coordinates), axis=1)
     rows = [
         Row(number, o, o.values, o.log_period, ends, count, o.kind)
         for o, ends, count in zip(family.orbits, extremes, counts, strict=True)
@@ -59,20 +58,12 @@ def _birth(end: End, last: Row) -> Iterator[Row]:
         yield born._replace(log_period=born.log_period + np.log(laps), laps=laps)
     elif end.reason is Reason.HOPF and end.equilibrium is not None:
         state, values = np.split(end.equilibrium, [-1])
-        yield Row(
-            last.family,
-            last.orbit,
-            values,
-            np.log(2 * np.pi / end.frequency),
-            np.array([state, state]),
-            last.unstable,
-            "H",
-            0,
-        )
+        log_period = np.log(2 * np.pi / end.frequency)
+        yield last._replace(values=values, log_period=log_period, extremes=np.array([state, state]), kind="H", laps=0)
 
 
 def special_rows(families: list[Family]) -> list[Row]:
-    """The points inside the range, in the order of the parameter. At a HOM or a SNIC, the states are the equilibrium's."""
+    """The points inside the range, in the order of the parameter. A HOM or a SNIC has its equilibrium's states."""
     rows: list[Row] = []
     for number, family in enumerate(families):
         for orbit in family.orbits:

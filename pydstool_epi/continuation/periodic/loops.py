@@ -94,7 +94,7 @@ def transients(
 
 
 def _starts(space: Space, u: Array, infected: np.ndarray, random: np.random.Generator) -> Array:
-    """With fewer infected, an epidemic overshoots. That starts an oscillation of any size, and leaves slow states be."""
+    """With fewer infected, an epidemic overshoots. That starts a swing of any size, and leaves slow states be."""
     y, (least, most) = space.dynamics.coordinates(space.chart, u), KICKS[space.forced]
     shares = (GOLDEN * np.arange(len(u)) + random.random())[:, None] % 1  # so that neighbours differ
     sizes, noise, absent = least * (most / least) ** shares, random.uniform(-1, 1, y.shape), np.isinf(y)

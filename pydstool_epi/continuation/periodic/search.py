@@ -10,7 +10,7 @@ import numpy as np
 
 from ...codegen.periodic import Chart
 from ...collocation.newton import settle
-from ...engine.arrays import Array
+from ...engine.arrays import GOLDEN, Array
 from .atlas import Atlas
 from .births import at_rest
 from .checks import stretches
@@ -21,7 +21,7 @@ from .solving import TRACING, along_number, at_same_values, measures_of, normal_
 from .space import Space
 
 VALUES = {False: 16, True: 28}  # of the parameter, for each state of a free model or of a forced one
-TRIES = {False: 5, True: 6}  # of Newton's method that find nothing new, likewise, for each multiple
+TRIES = {False: 5, True: 6}  # how often Newton's method may find nothing new, for each state and each multiple
 DECADES = 30.0  # a range whose ends are further apart than this factor is sampled in its logarithm too
 INVADED = 5  # at one value in so many, a transient starts from a trace of the states that an equilibrium lacks
 WIDEST_GAP, CLOSED = 1.5, 0.01  # of a loop that is worth a try, and of one that has all but converged; in its spreads
@@ -65,7 +65,7 @@ def _values(atlas: Atlas, random: np.random.Generator) -> Array:
 def _from_rests(atlas: Atlas, space: Space, rests: list[Rest]) -> None:
     """An equilibrium of the averaged model is near an orbit of the forced one, however unstable that is."""
     counts, failures = Counter(rest.u[-1] for rest in rests), 0
-    for k in np.argsort(np.arange(len(rests)) * 0.618 % 1):
+    for k in np.argsort(np.arange(len(rests)) * GOLDEN % 1):
         value, families = rests[k].u[-1], (f for f in atlas.families if f.space is space and f.multiple == 1)
         passing = sum(np.diff(family.signatures[:, 0] > value).sum() for family in families)
         if passing < counts[value] and failures < TRIES[True] * space.n:
@@ -81,10 +81,11 @@ def _try_loops(atlas: Atlas, loops: Loops, multiple: int) -> None:
         if not fresh[k] or (failures >= TRIES[space.forced] * space.n and gaps[k] > CLOSED):
             continue
         fresh &= np.linalg.norm((signatures - signatures[k]) / units[k], axis=1) > LIKE
-        rough, count = _closed(space, *loops.guess(*places[k], multiple), gaps[k] < CLOSED), len(atlas.families)
-        if rough and _is_new(atlas, rough, multiple) and (orbit := at_same_values(space, rough.mesh, rough.u)):
-            if _is_new(atlas, orbit, multiple) and atlas.cover(orbit, multiple):
-                fresh &= ~lie_on(atlas.families[count:], space, signatures, units, LIKE)
+        (transient, loop), count = places[k], len(atlas.families)
+        rough = _closed(space, *loops.guess(transient, loop, multiple), gaps[k] < CLOSED)
+        orbit = at_same_values(space, rough.mesh, rough.u) if rough and _is_new(atlas, rough, multiple) else None
+        if orbit and _is_new(atlas, orbit, multiple) and atlas.cover(orbit, multiple):
+            fresh &= ~lie_on(atlas.families[count:], space, signatures, units, LIKE)
         failures += len(atlas.families) == count
 
 

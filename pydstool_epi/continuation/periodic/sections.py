@@ -20,17 +20,17 @@ log = logging.getLogger("pydstool_epi")
 
 
 def orbits_at(family: Family, measure: int | Callable[[Array], Array], level: float) -> Iterator[tuple[Orbit, int]]:
-    """Those at which a free parameter, or a function of rows of them, has a level; each with a row that is as stable."""
+    """Those at which a free parameter, or a function of them, has a level; each with a row that is as stable."""
 
     def gap(values: Array) -> Array:
         return (measure(values) if callable(measure) else values[:, measure]) - level
 
     def sharpened(near: Orbit, far: Array, row: int) -> Iterator[tuple[Orbit, int]]:
         """A function is met by moving the parameter that changes most between this orbit and those values."""
-        column = (
-            int(abs((far - near.values) / near.space.dynamics.units(far)).argmax()) if callable(measure) else measure
-        )
-        yield from _solved(near, column, near.values[column] if callable(measure) else level, row)
+        if not callable(measure):
+            return _reported(near, measure, level, row)
+        column = int(abs((far - near.values) / near.space.dynamics.units(far)).argmax())
+        return _reported(near, column, near.values[column], row)
 
     orbits, gaps = family.orbits, gap(family.signatures[:, : family.space.free])
     gaps[abs(gaps) <= ON_LEVEL * abs(level) * callable(measure)] = 0
@@ -46,11 +46,12 @@ def orbits_at(family: Family, measure: int | Callable[[Array], Array], level: fl
             yield from sharpened(end.orbit, orbit.values, row)
         elif end.values is not None and (beyond := gap(end.values[None])[0]) * gaps[row] < 0:
             value = end.values[0] + (orbit.values[0] - end.values[0]) * beyond / (beyond - gaps[row])
-            yield from _solved(orbit, 0, value if callable(measure) else level, row)
+            yield from _reported(orbit, 0, value if callable(measure) else level, row)
 
 
-def _solved(near: Orbit, column: int, level: float, row: int) -> Iterator[tuple[Orbit, int]]:
-    if orbit := _sharpened(near, column, level):
+def _reported(near: Orbit, column: int, level: float, row: int) -> Iterator[tuple[Orbit, int]]:
+    """The orbit with its row, or else a warning."""
+    if orbit := _at_level(near, column, level):
         yield orbit, row
     else:
         log.warning(
@@ -58,16 +59,14 @@ def _solved(near: Orbit, column: int, level: float, row: int) -> Iterator[tuple[
         )
 
 
-def _sharpened(near: Orbit, column: int, level: float) -> Orbit | None:
+def _at_level(near: Orbit, column: int, level: float) -> Orbit | None:
     """The orbit at this level, on a fine mesh."""
     space, fine = near.space, refined(near, FINE) or near
     room, u = prepared(space, fine.mesh, fine.u, FINE), fine.u.copy()
     direction = along_number(space, u, 1 + column)
     normal = normal_to(room, u, direction)
-    if (
-        settle(room.system, u, normal, normal @ direction * (level - fine.values[column]), FINE.newton, ROUGH_PATIENCE)
-        == np.inf
-    ):
+    shift = normal @ direction * (level - fine.values[column])
+    if settle(room.system, u, normal, shift, FINE.newton, ROUGH_PATIENCE) == np.inf:
         return None
     u[direction > 0] = level
     return fitted(space, fine.mesh, u, direction, FINE)
@@ -77,14 +76,23 @@ def spectrum(orbit: Orbit) -> tuple[Array, Array]:
     """The logs and the angles of all its multipliers, on a mesh that follows even the fastest mode."""
     fine = refined(orbit, SPECTRAL) or orbit
     space, scheme = fine.space, fine.load().scheme
-    total = divergence(scheme.along) * space.n / space.size + (
-        divergence(scheme.across) if len(fine.logs) > space.own else 0
-    )
+    across = divergence(scheme.across) if len(fine.logs) > space.own else 0
+    total = divergence(scheme.along) * space.n / space.size + across
     if not abs(fine.logs.sum() - total) <= AGREES * (1 + abs(fine.logs).sum()):
         log.warning(
-            "The smallest multipliers at %s are not resolved: their logs add up to %.8g, and by Liouville's formula to %.8g.",
+            "The smallest multipliers at %s are not resolved: "
+            "the logs add up to %.8g, and by Liouville's formula to %.8g.",
             orbit.describe(),
             fine.logs.sum(),
             total,
         )
     return fine.logs, fine.angles
+
+
+def signed(logs: Array, angles: Array) -> tuple[Array, Array]:
+    """The multipliers largest first, and the second of each complex pair with the negative angle."""
+    order = np.argsort(-logs, kind="stable")
+    logs, angles = logs[order], angles[order]
+    for k in range(1, len(logs)):
+        angles[k] *= -1 if 0 < angles[k] == angles[k - 1] < np.pi else 1
+    return logs, angles

@@ -47,10 +47,10 @@ class SingleFamily:
         rate = pairs[(abs(pairs.real) / pairs.imag).argmin()]
         on_axis = abs(rate.real) < births.CLOSE * rate.imag and births.stays_on_face(self.dynamics, u, rate.imag)
         orbit = births.from_hopf(self.dynamics, u, rate.imag) if on_axis else None
-        return orbit and (orbit, End(Reason.HOPF, None, u, rate.imag))
+        return (orbit, End(Reason.HOPF, None, u, rate.imag)) if orbit else None
 
     def from_cycle(self, times: Array, states: Array, heading: Array) -> Orbit | None:
-        """The orbit near one period of states, in rows. It heads this way in the log of the period and the parameter."""
+        """The orbit near one period of states, in rows. `heading` is in the log of the period and the parameter."""
         chart = self.dynamics.chart_at(np.median(states, axis=0))
         space, period = Space.of(self.dynamics, chart), times[-1] - times[0]
         y = self.dynamics.coordinates(chart, states)
@@ -63,7 +63,7 @@ class SingleFamily:
 
     def doubled(self, orbit: Orbit) -> tuple[Orbit, End] | None:
         first = births.from_doubling(point := refined(orbit, FINE) or orbit)
-        return first and (first, End(Reason.HALVED, point))
+        return (first, End(Reason.HALVED, point)) if first else None
 
     def follow(self, orbit: Orbit, born: End, length: float, goal: Orbit | None) -> Family:
         """At least so far in the norm of `lengths`, with its special points marked. It is closed at the `goal`."""

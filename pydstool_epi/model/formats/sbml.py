@@ -117,7 +117,7 @@ class _Network:
                 place = self.places[name] = f"the assignment rule for {id}"
                 definitions[name] = budget.keep(self.symbolic.translate(self.assigned[id], place, {}), place)
             elif self.is_state(id):
-                place = self.places[name] = f"the rate of {id}"
+                place = self.places[name] = f"the rate rule for {id}" if id in self.rates else f"the rate of {id}"
                 equations[name] = budget.keep(self.slope(name), place)
                 if self.has_value(id):
                     start[name] = self.value(id, place)
