@@ -39,14 +39,17 @@ def slows_down(singular: Sequence[tuple[str, Array]]) -> Watcher:
     def watch(family: Family, begun: int) -> End | None:
         periods, values = np.array([orbit.u[-2:] for orbit in family.orbits]).T
         units, tried = abs(values) + family.space.dynamics.floor, False
-        for row in range(begun + 1, len(periods)) if periods[-1] > periods.min() + np.log(LONGER) else ():
+        settling = abs(np.diff(values[begun:])) < NEARLY_SETTLED * units[begun + 1 :]
+        for row in begun + 1 + np.flatnonzero(settling & (periods[begun + 1 :] > periods.min() + np.log(LONGER))):
             if not len(before := np.flatnonzero(periods[:row] < periods[row] - np.log(LONGER))):
                 continue
             recent, moved = family.orbits[before[-1] : row + 1], np.ptp(values[before[-1] : row + 1]) / units[row]
             if end := _at_singular_point(recent, units[row], singular):
                 cut(family, row)
                 return end
-            if tried or moved > NEARLY_SETTLED or (saddle := saddle_beside(recent[-1])) is None:
+            # Each try costs several orbits. So only the last row of a leg gets one, unless the parameter has settled.
+            worth = moved < (NEARLY_SETTLED if row == len(periods) - 1 else SETTLED)
+            if tried or not worth or (saddle := saddle_beside(recent[-1])) is None:
                 continue
             tried = moved < SETTLED or periods[-1] - periods[begun] < STUCK or miss(recent[-1], saddle) < ARRIVED
             if tried and (end := _at_saddle(family, row, units[row], saddle)):
