@@ -50,12 +50,10 @@ class Curves(Families):
         if family.last.reason is not Reason.CLOSED:
             family = follow(seed.turned(), born, watchers, multiple, renew=renew).reversed().then(family)
         if kind == "HOM":  # as the saddle meets another equilibrium, the period outgrows any mesh
-            shortest = min(orbit.log_period for orbit in family.orbits)
-            slow = (
-                end.reason.trouble and orbit.log_period > shortest + np.log(SLOWED**3) for end, orbit in family.ends
-            )
+            long = min(orbit.log_period for orbit in family.orbits) + np.log(SLOWED**3)
             family.first, family.last = (
-                End(Reason.MERGES) if s else end for s, (end, _) in zip(slow, family.ends, strict=True)
+                End(Reason.MERGES) if end.reason.trouble and orbit.log_period > long else end
+                for end, orbit in family.ends
             )
         if len(family.orbits) > 1:
             self.families.append(family)

@@ -12,7 +12,8 @@ from .explore import explore_cycles
 from .family import Progress
 
 SLICES = (0.0113, 0.2427, 0.4831, 0.7419, 0.9871)  # shares of a range, irregular so that nothing is special there
-ASIDE = (0.02, -0.02, 0.005, -0.005, 0.08, -0.08)  # in the metric: the slices beside a point where a curve is born
+# In the metric: the slices beside a point where a curve is born
+ASIDE = (0.02, -0.02, 0.005, -0.005, 0.001, -0.001, 0.08, -0.08)
 REACHED = 0.02  # and how near the curve then comes to it
 BORN = {"GH": "LPC", "BT": "HOM"}
 
