@@ -12,12 +12,15 @@ if TYPE_CHECKING:
     from .api.continuation_classes import ContinuationClasses, continuation_classes
     from .api.diagram import diagram
     from .api.diagram_result import Diagram
+    from .api.diagrams import Diagrams, diagrams
     from .api.endemic import endemic_equation
     from .api.equilibria import equilibria
     from .api.equilibrium_counts import EquilibriumCounts, equilibrium_counts
     from .api.model import Model, load
     from .api.morse_graph import MorseGraph, morse_graph
     from .api.network import network
+    from .api.sensitivity import Sensitivity, sensitivity
+    from .api.simulate import Simulation, simulate
     from .api.sweep import Sweep, sweep
     from .api.threshold import Threshold, threshold
     from .batch.tables import grid, latin_hypercube
@@ -30,16 +33,20 @@ __all__ = [
     "ContClass",
     "ContinuationClasses",
     "Diagram",
+    "Diagrams",
     "EquilibriumCounts",
     "Model",
     "ModelError",
     "MorseGraph",
+    "Sensitivity",
+    "Simulation",
     "Sweep",
     "Threshold",
     "basins",
     "check",
     "continuation_classes",
     "diagram",
+    "diagrams",
     "endemic_equation",
     "equilibria",
     "equilibrium_counts",
@@ -49,6 +56,8 @@ __all__ = [
     "load",
     "morse_graph",
     "network",
+    "sensitivity",
+    "simulate",
     "sweep",
     "threshold",
 ]
@@ -69,6 +78,12 @@ _HOMES = {
     "ContClass": "plugin.contclass",
     "Diagram": "api.diagram_result",
     "diagram": "api.diagram",
+    "Diagrams": "api.diagrams",
+    "diagrams": "api.diagrams",
+    "Sensitivity": "api.sensitivity",
+    "sensitivity": "api.sensitivity",
+    "Simulation": "api.simulate",
+    "simulate": "api.simulate",
     "Sweep": "api.sweep",
     "sweep": "api.sweep",
     "grid": "batch.tables",

@@ -14,6 +14,7 @@ from ..continuation.periodic.sections import orbits_at, spectrum
 from ..engine.arrays import Array
 from ..epidemic.cycles import cycle_notices, own_multipliers
 from ..model.errors import ModelError, suggest
+from ..model.forcing import time_of
 from .diagram_tables import Tables
 from .frames import frame, text
 
@@ -68,6 +69,11 @@ class CycleTables:
                     for i, name in enumerate(self.states)
                     for k, end in enumerate(("min", "max"))
                 },
+                **{
+                    f"{end}({name})": ends[:, k]
+                    for name, ends in self._quantities(rows).items()
+                    for k, end in enumerate(("min", "max"))
+                },
                 **{self.heading(name): column for name, column in ours.items()},
             }
         )
@@ -81,7 +87,20 @@ class CycleTables:
         values, extremes, before, after = self._columns(rows)
         if "label" in first:
             before, after = {}, before | after
-        return self.tables.columns(np.c_[extremes[:, 1], values], before | first, last | after)
+        columns = self.tables.columns(np.c_[extremes[:, 1], values], before | first, last | after)
+        return columns | {name: ends[:, 1] for name, ends in self._quantities(rows).items()}
+
+    def _quantities(self, rows: list[Row]) -> dict[str, Array]:
+        """The extremes of each on the orbits, which are not its values at the extremes of the states."""
+        found = {name: np.empty((len(rows), 2)) for name in self.tables.quantities}
+        for k, row in enumerate(rows if found else ()):
+            course = self._course(row if row.log_period < np.inf else row._replace(laps=0, log_period=0))
+            numbers = self.tables.reproduction(np.r_[row.extremes[1], row.values][None])
+            columns = dict(zip(self.free, row.values, strict=True)) | numbers | course
+            columns |= {time_of(self.tables.model).name: course[self.heading("t")]} if self.dynamics.forced else {}
+            for name, values in self.tables.evaluated(columns, len(course[self.heading("t")])).items():
+                found[name][k] = values.min(), values.max()
+        return found
 
     def _label(self, row: Row) -> str:
         if row.kind == "H":
@@ -130,7 +149,7 @@ class CycleTables:
     @np.errstate(all="ignore")
     def _rows_at(self, name: str, levels: list[float], only: int | None = None) -> list[Row]:
         def r0(values: Array) -> Array:
-            return self.tables.r0(np.c_[np.zeros((len(values), self.dynamics.n)), values])
+            return self.tables.number(name, np.c_[np.zeros((len(values), self.dynamics.n)), values])
 
         return [
             row_of(number, orbit, counts[row])
@@ -176,7 +195,9 @@ class CycleTables:
 
     @np.errstate(all="ignore")
     def course(self, which: Any) -> pd.DataFrame:
-        row = self._row(which)
+        return frame(self._course(self._row(which)))
+
+    def _course(self, row: Row) -> dict[str, Array]:
         mesh, laps = row.orbit.mesh, max(row.laps, 1)
         steps = (len(mesh) - 1) * max(PER_INTERVAL, -(-LEAST_TIMES // (len(mesh) - 1)))
         times = np.interp(np.linspace(0, len(mesh) - 1, steps + 1), np.arange(len(mesh)), mesh)
@@ -184,7 +205,7 @@ class CycleTables:
         states = row.orbit.states_at(times) if row.laps else np.tile(row.extremes[0], (len(times), 1))
         period = np.exp((row.orbit if row.laps else row).log_period) * self.dynamics.periods(row.values[None])[0]
         counters = dict.fromkeys(self.tables.counters, np.full(len(times), np.nan))
-        return frame({self.heading("t"): times * period, **dict(zip(self.states, states.T, strict=False)), **counters})
+        return {self.heading("t"): times * period, **dict(zip(self.states, states.T, strict=False)), **counters}
 
     @np.errstate(all="ignore")
     def multipliers(self, which: Any) -> pd.DataFrame:

@@ -11,7 +11,10 @@ from ..continuation.codim2.slices import explore_plane
 from ..continuation.found import Findings
 from ..continuation.problem import LARGE, Problem
 from ..epidemic.branches import NO_EQUILIBRIUM, findings, with_disease_free
-from ..epidemic.ensemble import Ensemble
+from ..epidemic.competition import alone, own_parameter, strain_named
+from ..epidemic.critical import critical_value
+from ..epidemic.ensemble import Ensemble, strain_r0
+from ..epidemic.quantities import STRAIN_NUMBER
 from ..epidemic.r0_axis import parameter_ranges, within_r0
 from ..model.errors import ModelError
 from ..model.forcing import unforced
@@ -40,7 +43,8 @@ def diagram(
         A `Model`, or anything that `load` takes.
     ranges
         One parameter with the two ends of its range, as in ``{"beta": (0.2, 0.5)}``, for the branches of equilibria.
-        Two give the curves of bifurcations. One of the names may be ``"R0"``, which moves the model's `transmission`.
+        Two give the curves of bifurcations. One of the names may be ``"R0"``, which moves the model's `transmission`,
+        or the number of a strain, as in ``"R0[I]"``.
     max_branches
         Where to stop listing branches of equilibria. By default 200, and fewer for models of more than 16 states.
     audit
@@ -95,6 +99,10 @@ def make_diagram(
         from .audit import audit as doubts_of
 
         result._findings.doubts.extend(doubts_of(result))
+    if any(STRAIN_NUMBER.fullmatch(name) for name in ranges):
+        result._axes = tuple(
+            name if STRAIN_NUMBER.fullmatch(name) else own for name, own in zip(ranges, asked, strict=True)
+        )
     if cycles:
         from ..epidemic.cycles import free_cycles
 
@@ -127,6 +135,9 @@ def explore_diagram(
 def checked_ranges(model: Model, ranges: Any) -> dict[str, tuple[float, float]]:
     if not hasattr(ranges, "items") or not 1 <= len(ranges) <= 2:
         raise ModelError("give one or two parameters, each with its range, as in {'beta': (0.2, 0.5)}.")
+    if len(plain := dict(_by_parameter(model, *each) for each in ranges.items())) < len(ranges):
+        raise ModelError(f"both ranges move {next(iter(plain))}. Give each strain a parameter of its own.")
+    ranges = plain
     names = [
         name if name == "R0" and name not in model.states else parameter_name(model, name, "vary") for name in ranges
     ]
@@ -139,6 +150,17 @@ def checked_ranges(model: Model, ranges: Any) -> dict[str, tuple[float, float]]:
                 f"the range of {name}: {low!r} to {high!r} is beyond floating point. Choose a plainer one."
             )
     return checked
+
+
+def _by_parameter(model: Model, name: Any, ends: Any) -> tuple[Any, Any]:
+    """A range of a strain's number, such as R0[I], as that of the parameter which moves it."""
+    if not (match := STRAIN_NUMBER.fullmatch(str(name))):
+        return name, ends
+    strain = strain_named(unforced(model, f"a range of {name}"), match[1])
+    own, parameter = alone(model, strain), own_parameter(model, strain)
+    if len(strain_r0(own)) > 1:
+        raise ModelError(f"cannot vary {name}, which gives rise to another strain. Vary {parameter}, and plot {name}.")
+    return parameter, sorted(critical_value(own, parameter, level) for level in interval(ends, f"cannot vary {name}"))
 
 
 def _explain_nothing(found: Findings) -> None:

@@ -1,7 +1,7 @@
 """The diagram that the user gets."""
 
-import os
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -9,17 +9,19 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..atomic import Folder
 from ..continuation.codim2.census import Census
 from ..continuation.codim2.slices import count_at
 from ..continuation.found import Findings
 from ..engine.arrays import GOLDEN
-from ..epidemic.critical import critical_value
 from ..epidemic.ensemble import Reproducing
 from ..epidemic.notices import notices
+from ..epidemic.quantities import STRAIN_NUMBER, quantity
 from ..model.errors import ModelError, suggest
 from ..model.forcing import unforced
 from ..model.record import number
-from .diagram_tables import Tables
+from .backdrop import Plane, parameters_at
+from .diagram_tables import Tables, own_columns
 from .frames import frame
 
 if TYPE_CHECKING:
@@ -27,8 +29,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..continuation.periodic.family import Families
+    from ..report.look import Look
     from .cycle_tables import CycleTables
 
+TABLES = ("branches", "ends", "cycles", "notices")  # which are made on first use
 APART = 1e-12  # of the range. Mirror images differ by rounding only, and have no stretch between them.
 HINT = "Periodic orbits are born at a Hopf point. To follow them, add cycles=True, or --cycles."
 
@@ -61,6 +65,8 @@ class Diagram:
         A row per special point. With cycles, it has theirs too, with the largest value of each state on the orbit.
     """
 
+    _axes: tuple[str, ...] = ()  # the usual ones, if they are not the ranges
+
     def __init__(
         self, findings: Findings, ranges: dict[str, tuple[float, float]], ensemble: Reproducing, census: Census | None
     ) -> None:
@@ -76,7 +82,7 @@ class Diagram:
 
         self._cycles = CycleTables(families, self._tables, self.ranges)
         self.points = self._cycles.points()
-        for name in ("branches", "ends", "notices"):
+        for name in TABLES:
             vars(self).pop(name, None)
 
     @cached_property
@@ -192,22 +198,8 @@ class Diagram:
             stable = self.at(place)[self.column("stable")]
             return len(stable), int(stable.sum())
         if set(place) != set(self.parameters):
-            place = self._parameters_at(*(place[name] for name in self.ranges))
+            place = parameters_at(self, place)
         return count_at(self._census, np.array([place[name] for name in self.parameters]))
-
-    def _shade_at(self, x: float, y: float) -> tuple[int, int] | None:
-        """`count` at a place on the axes that were asked for, from what is known already. None if nothing is."""
-        assert self._census
-        place = self._parameters_at(x, y)
-        return next(iter(self._census.around(np.array([place[name] for name in self.parameters]))), None)
-
-    def _parameters_at(self, x: float, y: float) -> dict[str, float]:
-        """The varied parameters at a place on the axes that were asked for."""
-        place = dict(zip(self.ranges, (x, y), strict=True))
-        values = {name: value for name, value in place.items() if name in self.parameters}
-        for name in set(self.parameters) - set(values):
-            values[name] = critical_value(self.model.with_parameters(values), name, place["R0"])
-        return values
 
     def column(self, name: str) -> str:
         """The heading of one of our own columns, such as `kind`. It gains a `_` if the model has that name too."""
@@ -227,26 +219,87 @@ class Diagram:
         if not hasattr(values, "items") or len(values) != 1:
             raise ModelError(f"{verb} takes one name with its value or values, as in {{{self.parameters[0]!r}: 0.3}}.")
         ((name, wanted),) = values.items()
-        names = [*self.parameters, *([self.column("R0")] if self.model.infected else [])]
+        numbers = [each for each in self.points if each == self.column("R0") or STRAIN_NUMBER.fullmatch(each)]
+        names = [*self.parameters, *(numbers if self.model.infected else [])]
+        if name not in names and self.model.infected and STRAIN_NUMBER.fullmatch(str(name)):
+            name = quantity(self.model, name, verb, self.column("R0")).name
         if name not in names:
             raise ModelError(f"{verb}: this diagram does not vary {name!r}. {suggest(name, names)}")
         listed = wanted if np.ndim(wanted) else [np.asarray(wanted).item()]
         return name, [_inside(f"{verb}: {name}", value, self.ranges.get(name, (-np.inf, np.inf))) for value in listed]
 
-    def plot(self, x: str | None = None, y: str | None = None, *, ax: "Axes | None" = None) -> "Figure":
+    def evaluate(self, expression: str) -> pd.Series:
+        """A definition, or an expression such as "I/N", on the rows of `branches`."""
+        return self.with_columns(expression).branches[expression]
+
+    def with_columns(self, *expressions: str) -> "Diagram":
+        """The same diagram, with a column for each definition or expression in all of its tables."""
+        *known, r0 = own_columns(self.model, self.parameters, False)
+        wanted = (text for text in expressions if not isinstance(text, str) or text not in (*known, r0))
+        return self._with({text: quantity(self.model, text, "the column", r0) for text in wanted})
+
+    def _with(self, formulas: Mapping[str, Any]) -> "Diagram":
+        if not formulas:
+            return self
+        other = copy(self)
+        other._tables = self._tables.with_quantities(formulas)
+        other.points = frame(other._tables.points)
+        for name in TABLES:
+            vars(other).pop(name, None)
+        if self._cycles:
+            other._add_cycles(self._cycles.families)
+        return other
+
+    def _drawn(self, x: str | None, y: str | None, options: Mapping[str, Any]) -> tuple["Diagram", "Look"]:
+        from .drawing import checked_look
+
+        usual = [name for name in self._axes if name not in (x, y)]
+        x = usual.pop(0) if x is None and usual and self._axes[0] != y else x
+        y = usual.pop() if y is None and usual and len(self.ranges) == 2 else y
+        look, formulas = checked_look(self.model, self.parameters, self.has_cycles, {"x": x, "y": y, **options})
+        return self._with(formulas), look
+
+    def _backdrop(self, names: tuple[str, str]) -> "Plane":
+        return Plane(self, names)
+
+    def plot(
+        self,
+        x: str | None = None,
+        y: str | None = None,
+        *,
+        ax: "Axes | None" = None,
+        log: str | None = None,
+        xlabel: str | None = None,
+        ylabel: str | None = None,
+        legend: bool = True,
+        color: str | None = None,
+        contours: str | None = None,
+    ) -> "Figure":
         """Draw the diagram, and return the matplotlib figure.
 
         Parameters
         ----------
         x, y
-            What the axes show: a varied parameter, R0 or a state. By default, the names of the ranges, and with one
-            range an infected state. Of cycles, a state shows its extremes, and "period" may be an axis too.
+            What the axes show: a varied parameter, R0, a state, a definition, or an expression in them. By default,
+            the names of the ranges, and with one range an infected state. Of cycles, they show the extremes, and
+            "period" may be an axis too.
         ax
             The axes to draw on. By default, those of a new pyplot figure.
+        log
+            The logarithmic axes: "x", "y", "xy" or "none". By default, only the troughs of cycles get one.
+        xlabel, ylabel
+            Your own labels, in which a formula stands between dollar signs.
+        legend
+            Whether to draw one.
+        color
+            A quantity, as for an axis, by which to colour the branches.
+        contours
+            With two ranges, a function of them whose levels are drawn in place of the shading, such as "R0".
         """
         from ..report.diagram import plot
 
-        return plot(self, self._shade_at, x, y, ax)
+        options = {"log": log, "xlabel": xlabel, "ylabel": ylabel, "legend": legend}
+        return plot(*self._drawn(x, y, options | {"color": color, "contours": contours}), ax)
 
     def plot_orbit(self, which: Any, x: str | None = None, y: str | None = None) -> "Figure":
         """Draw an `orbit`: the state `y` over time, and against the state `x`. By default, `y` is an infected one."""
@@ -255,17 +308,17 @@ class Diagram:
         return plot_orbit(self.model, self.orbit(which), x, y)
 
     def save(
-        self, folder: str | os.PathLike[str], *, format: str = "png", x: str | None = None, y: str | None = None
+        self, folder: Folder, *, format: str = "png", x: str | None = None, y: str | None = None, **options: Any
     ) -> None:
         """Write points.csv, branches.csv, diagram.json and the picture into a folder, which is made if need be.
 
         With cycles there are also cycles.csv, and orbits.csv with the time course at each of their special points.
-        The picture is diagram.png, or with `format` diagram.svg or diagram.pdf. `x` and `y` are as in `plot`.
-        If this fails, earlier files stay whole.
+        The picture is diagram.png, or with `format` diagram.svg or diagram.pdf. The other options are those of
+        `plot`, and an axis that is an expression gets a column in the tables. If this fails, earlier files stay whole.
         """
         from ..report.diagram import save
 
-        save(self, self._shade_at, folder, format, x, y)
+        save(*self._drawn(x, y, options), folder, format)
 
     def __repr__(self) -> str:
         from ..report.text import diagram_text
@@ -275,7 +328,7 @@ class Diagram:
     def _repr_html_(self) -> str:
         from ..report.diagram import html
 
-        return html(self, self._shade_at)
+        return html(*self._drawn(None, None, {}))
 
 
 def _inside(place: str, value: Any, ends: tuple[float, float]) -> float:

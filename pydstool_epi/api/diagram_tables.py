@@ -1,11 +1,13 @@
 """From traced branches to the tables of a diagram, in the model's own names."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from copy import copy
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import sympy
 
 from ..continuation.events import level_crossings, unstable
 from ..continuation.points import Points, listed
@@ -15,8 +17,10 @@ from ..engine.arrays import GOLDEN, Array
 from ..engine.curve import Kind
 from ..engine.locate import SAME
 from ..epidemic.ensemble import Reproducing
+from ..epidemic.quantities import values_of_quantity
 from ..model.errors import ModelError
 from ..model.names import heading
+from ..model.record import Frozen, Model
 from .frames import frame, text
 
 TWINS = 1e-9  # in the metric: points of two branches that are this close may be one
@@ -24,19 +28,31 @@ AT_POINT = 1e-12  # and so are those of other stability, if their parameter is t
 
 
 class Tables:
+    quantities: Mapping[str, sympy.Expr] = Frozen()  # further columns that the user has asked for
+
     def __init__(self, problem: Problem, branches: list[Branch], ensemble: Reproducing) -> None:
         self.problem, self.branches, self.ensemble, self.width = problem, branches, ensemble, problem.width
         self.model, self.counters, self.r0_trouble = ensemble.model, ensemble.reduction.counters, ""
         self._listed = listed(Points.of(problem, (segment for _, segment in self.segments())), problem.n)
 
     def heading(self, ours: str) -> str:
-        return heading(ours, self.problem.model.states + self.problem.free)
+        return heading(ours, (*self.problem.model.states, *self.problem.free, *self.quantities))
+
+    def with_quantities(self, quantities: Mapping[str, sympy.Expr]) -> "Tables":
+        other = copy(self)
+        other.quantities = {**self.quantities, **quantities}
+        vars(other).pop("points", None)
+        return other
+
+    def evaluated(self, columns: Mapping[str, Any], count: int) -> dict[str, Array]:
+        return {name: values_of_quantity(each, self.model, columns, count) for name, each in self.quantities.items()}
 
     def segments(self) -> Iterator[tuple[int, Segment]]:
         return ((number, segment) for number, branch in enumerate(self.branches, 1) for segment in branch)
 
-    def r0(self, u: Array) -> Array:
-        return self.reproduction(u)[self.heading("R0")]
+    def number(self, name: str, u: Array) -> Array:
+        """One of the columns of `reproduction`."""
+        return self.reproduction(u)[name]
 
     def reproduction(self, u: Array) -> dict[str, Array]:
         """The column of R0, and one for each strain if there are several."""
@@ -60,12 +76,16 @@ class Tables:
         """A row for each u, with our own columns before and after the parameters, R0 and the states."""
         problem = self.problem
         u = np.clip(np.reshape(u, (-1, self.width)), problem.lower, problem.upper) + 0.0  # no -0
-        return {
-            **{self.heading(name): column for name, column in before.items()},
+        own = {
             **dict(zip(problem.free, u.T[problem.n :], strict=True)),
             **self.reproduction(u),
             **dict(zip(self.model.states, u.T, strict=False)),
             **dict.fromkeys(self.counters, np.full(len(u), np.nan)),
+        }
+        return {
+            **{self.heading(name): column for name, column in before.items()},
+            **own,
+            **self.evaluated(own, len(u)),
             **{self.heading(name): column for name, column in after.items()},
         }
 
@@ -128,7 +148,7 @@ class Tables:
 
     def crossings(self, name: str, levels: list[float]) -> pd.DataFrame:
         problem = self.problem
-        column = problem.n + problem.free.index(name) if name in problem.free else self.r0
+        column = problem.n + problem.free.index(name) if name in problem.free else partial(self.number, name)
         rows: list[tuple] = []
         for level in levels:
             here: list[tuple] = []
@@ -142,3 +162,11 @@ class Tables:
             rows += here
         found, *columns = ([row[k] for row in rows] for k in range(5))
         return self._curves(found, columns).drop(columns=self.heading("label"))
+
+
+def own_columns(model: Model, ranges: Collection[str], cycles: bool) -> list[str]:
+    """Those that can be axes as they are. The last is that of R0."""
+    varied = [model.transmission if name == "R0" and name not in model.parameters else name for name in ranges]
+    names = [*filter(None, varied), *model.states]
+    period = [heading("period", names)] if cycles and "period" not in model.definitions else []
+    return [*names, *period, heading("R0", names)]

@@ -39,6 +39,12 @@ class Model(record.Model):
 
         return strain_r0(unforced(self, "strain_r0"))
 
+    def invasion_numbers(self) -> dict[str, float]:
+        """Each strain's reproduction number in the stable endemic state of the others. It is NaN if they have none."""
+        from ..epidemic.competition import invasion_numbers
+
+        return invasion_numbers(unforced(self, "invasion_numbers"))
+
     def r0_expression(self) -> sympy.Expr:
         """R0 in terms of the parameters."""
         from ..epidemic.closed_forms.r0 import r0_expression

@@ -1,5 +1,6 @@
 """`sweep`: a diagram for each row of a table."""
 
+import logging
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from functools import partial
@@ -10,17 +11,20 @@ import pandas as pd
 
 from ..atomic import Folder, check_folder
 from ..batch import executors
+from ..batch.correlations import partial_rank_correlations
 from ..batch.runner import run
 from ..batch.store import CHUNKS, Arrays, Store, digest, fingerprint
 from ..batch.tables import Table, checked_table
 from ..continuation.problem import LARGE
 from ..epidemic.critical import transmission
-from ..model.errors import ModelError
+from ..epidemic.ensemble import r0_values
+from ..model.errors import ModelError, suggest
 from ..model.forcing import unforced
 from ..model.names import heading
+from ..model.record import Model
 from ..report.folders import Kind, check_room, locked
 from ..report.sweep_files import PICTURE, SweepFiles
-from ..report.sweep_summary import tally
+from ..report.sweep_summary import parts_of, tally
 from .diagram import checked_ranges
 from .frames import TEXT
 from .model import load
@@ -28,6 +32,7 @@ from .sweep_plan import Chunk, Plan
 from .sweep_rows import answer_chunk, with_strains
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 PYTHON_SECONDS, COMPILED_SECONDS = 0.45, 2e-5  # roughly, for a row: per state, and per state squared
@@ -44,9 +49,10 @@ class Sweep(pd.DataFrame):
         A row per run: `run`, the table's columns, `direction`, `threshold`, `fold`, `Rc`, `status` and `reason`.
     """
 
-    _metadata: ClassVar = ["summary", "_parameter"]
+    _metadata: ClassVar = ["summary", "_parameter", "_model"]
     summary: pd.DataFrame
     _parameter: str
+    _model: Model | None = None
 
     @property
     def backward_share(self) -> float:
@@ -59,6 +65,33 @@ class Sweep(pd.DataFrame):
         from ..report.sweep_plot import plot
 
         return plot(self.summary, self._parameter)
+
+    def prcc(self, column: str) -> pd.DataFrame:
+        """Partial rank correlations of "R0", "threshold", "fold" or "Rc": `prcc` and `p`, for each column of the table.
+
+        Runs that lack it are left out, with a notice. R0 is taken at the model's value of the varied parameter.
+        """
+        return correlations(self._model, self.summary, column)
+
+    def plot_prcc(self, column: str, *, ax: "Axes | None" = None) -> "Figure":
+        """Draw them as a tornado plot. Returns the matplotlib figure."""
+        from ..report.tornado import plot
+
+        return plot(self.prcc(column)["prcc"].sort_values(key=abs, ascending=False).to_frame(column), "PRCC", ax)
+
+
+def correlations(model: Model | None, summary: pd.DataFrame, column: str) -> pd.DataFrame:
+    table, results = parts_of(summary)
+    if column not in (known := ["R0"] * bool(model) + ["threshold", "fold", "Rc"]):
+        raise ModelError(f"a sweep has no {column!r} to correlate. {suggest(column, known)}")
+    if column == "R0" and model:
+        valid = table.dropna()
+        results = results.assign(R0=pd.Series(r0_values(model, tuple(table), valid.to_numpy()), valid.index))
+    if missing := int(results[column].isna().sum()):
+        logging.getLogger("pydstool_epi").warning(
+            "%d of %d runs have no %s, and are left out.", missing, len(table), column
+        )
+    return partial_rank_correlations(table, results[column])
 
 
 def sweep(
@@ -97,6 +130,7 @@ def sweep(
         chunks = [chunk | brief_of(chunk) for chunk in results]
     result = Sweep(job.points(chunks))
     result.summary, result._parameter = job.summary(chunks), job.plan.varied[0]
+    result._model = job.plan.model
     return result
 
 

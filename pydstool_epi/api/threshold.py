@@ -6,16 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..epidemic.bifurcation import bifurcations
 from ..epidemic.centre_manifold import Coefficients
-from ..epidemic.critical import transmission
 from ..epidemic.disease_free import disease_free_state
 from ..epidemic.split import split
 from ..epidemic.subthreshold import Reach
-from ..model.errors import ModelError
 from ..model.forcing import unforced
-from ..model.record import Model, parameter_name
+from ..model.record import Model
 from .model import load
+from .question import answer, asked
 
 if TYPE_CHECKING:
     from ..epidemic.closed_forms.threshold import Formulas
@@ -38,7 +36,7 @@ class Threshold:
         The right and the left null vector, with v·w = 1. w is 1 in the first infected state whose name begins with I,
         or else in the first infected state.
     state : Series
-        The disease-free state at the threshold.
+        The disease-free state at the threshold, or the endemic state that is invaded.
     fold, rc : float or None
         The parameter and R0 at the fold with the least R0 below 1. A kink where the branch turns back is a fold.
         Of several strains, `rc` is the number of the one that is at the threshold.
@@ -62,6 +60,7 @@ class Threshold:
     complete: bool
     notices: tuple[str, ...]
     _coefficients: Coefficients | None = field(kw_only=True)
+    _number: str = field(default="R0", kw_only=True)  # the name of the one that is 1
 
     @property
     def direction(self) -> str:
@@ -89,14 +88,17 @@ class Threshold:
         from ..report.text import table_text
 
         numbers = {"a": self.a, "b": self.b, "fold": self.fold, "Rc": self.rc}
-        lines = [("R0 = 1 at", f"{self.parameter} = {self.value:.10g}"), ("direction", self.direction)]
+        lines = [(f"{self._number} = 1 at", f"{self.parameter} = {self.value:.10g}"), ("direction", self.direction)]
         lines += [(name, "none" if number is None else f"{number:.10g}") for name, number in numbers.items()]
-        table = pd.DataFrame({"disease-free": self.state, "w": self.w, "v": self.v, "fold": self.fold_state})
+        start = "resident" if self._number.startswith("invasion") else "disease-free"
+        table = pd.DataFrame({start: self.state, "w": self.w, "v": self.v, "fold": self.fold_state})
         states = table_text(table.reset_index(names="state"))
-        return "\n".join([*(f"{name:9}  {text}" for name, text in lines), "", states])
+        return "\n".join([*(f"{name:{len(lines[0][0])}}  {text}" for name, text in lines), "", states])
 
 
-def threshold(model: Any, parameter: str | None = None) -> Threshold:
+def threshold(
+    model: Any, parameter: str | None = None, *, strain: str | None = None, invading: bool = False
+) -> Threshold:
     """The critical value of a parameter, the direction of the bifurcation there, and the fold below it.
 
     Parameters
@@ -105,32 +107,32 @@ def threshold(model: Any, parameter: str | None = None) -> Threshold:
         A `Model` with infected states, or anything that `load` takes.
     parameter
         Any parameter that moves R0. By default, the model's `transmission`.
+    strain
+        An infected state. The threshold is then that of its strain or disease, where the others are absent.
+    invading
+        Give the value at which that strain can invade the stable endemic state of the others.
 
     Raises
     ------
     ModelError
         If no value gives R0 = 1, or if the zero eigenvalue there is not simple.
     """
-    model = load(model)
-    if parameter is not None and not isinstance(parameter, str):
-        raise ModelError(f"threshold takes the name of one parameter, as in 'beta', and not {parameter!r}.")
-    parameter = parameter_name(model, transmission(model) if parameter is None else parameter, "vary")
+    question = asked(model := load(model), parameter, strain, invading)
     if model.period is not None:
-        return _seasonal(model, parameter)
-    (result,) = bifurcations(model, parameter)
-    if isinstance(result, ModelError):
-        raise result
-    value, local, found = result
+        return _seasonal(model, question.parameter)
+    value, local, found = result = answer(question)
     assert found
-    critical, fold = model.with_parameters({parameter: value}), found.fold
+    critical, fold = question.model.with_parameters({question.parameter: value}), found.fold
     doubts = [f"Incomplete: {doubt}" for doubt in result.doubts]
+    remarks = *question.remarks, *_remarks(question.parameter, local, found)
 
     def series(values: Any, name: str) -> pd.Series:
-        return pd.Series(values, list(model.states), float, name)
+        own = pd.Series(values, list(critical.states), float, name)
+        return own if critical.states == model.states else own.reindex(model.states, fill_value=0.0)
 
     return Threshold(
-        model=critical,
-        parameter=parameter,
+        model=model.with_parameters({question.parameter: value}),
+        parameter=question.parameter,
         value=value,
         a=local.a,
         b=local.b,
@@ -141,8 +143,9 @@ def threshold(model: Any, parameter: str | None = None) -> Threshold:
         rc=fold.r0 if fold else None,
         fold_state=series(fold.state, "fold_state") if fold else None,
         complete=not doubts,
-        notices=(*local.reduced.notices, str(split(model)), *_remarks(parameter, local, found), *doubts),
+        notices=(*local.reduced.notices, str(split(question.model)), *remarks, *doubts),
         _coefficients=local,
+        _number=question.number,
     )
 
 

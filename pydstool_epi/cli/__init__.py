@@ -9,7 +9,22 @@ from typing import Any
 import click
 
 from ..model.errors import ModelError
-from . import basins, check, classes, convert, counts, diagram, equation, equilibria, models, morse, sweep, threshold
+from . import (
+    basins,
+    check,
+    classes,
+    convert,
+    counts,
+    diagram,
+    equation,
+    equilibria,
+    models,
+    morse,
+    sensitivity,
+    simulate,
+    sweep,
+    threshold,
+)
 from .console import BAD_INPUT, console, say
 
 
@@ -39,6 +54,8 @@ main.add_command(models.command)
 main.add_command(sweep.command)
 main.add_command(threshold.command)
 main.add_command(equation.command)
+main.add_command(simulate.command)
+main.add_command(sensitivity.command)
 main.add_command(basins.command)
 main.add_command(equilibria.command)
 main.add_command(morse.command)

@@ -3,9 +3,8 @@
 import click
 
 from ..model.errors import ModelError
-from ..report.files import FORMATS
 from ..report.folders import Kind
-from .options import model_options, read_assignments, read_box, read_model, read_number
+from .options import model_options, picture_options, read_assignments, read_box, read_model, read_number
 from .states import check_picture, finish, report
 
 
@@ -15,8 +14,7 @@ from .states import check_picture, finish, report
 @click.option("--at", multiple=True, metavar="STATE=VALUE", help="Another state: a number, or a formula in the axes.")
 @click.option("--start", "starts", multiple=True, metavar="X,Y", help="Draw the orbit from here. May repeat.")
 @click.option("--resolution", type=int, default=200, show_default=True, help="Starts along each axis.")
-@click.option("--out", metavar="DIR", help="Write the tables and the picture into this folder.")
-@click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="Of the picture.  [default: png]")
+@picture_options
 def command(
     source: str,
     settings: tuple[str, ...],

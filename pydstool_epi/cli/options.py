@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ..model.errors import ModelError
+from ..report.files import FORMATS
 
 if TYPE_CHECKING:
     from ..model.record import Model
@@ -28,6 +29,22 @@ runner_options = together(
     click.option("--out", metavar="DIR", help="Write the results into this folder, or go on with the run in it."),
     click.option("--workers", type=int, metavar="N", help="How many cores to use.  [default: all]"),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+)
+strain_options = together(
+    click.option("--strain", metavar="STATE", help="Take only the strain or disease that has this infected state."),
+    click.option("--invading", is_flag=True, help="Let that strain invade the endemic state of the others."),
+)
+picture_options = together(
+    click.option("--out", metavar="DIR", help="Write the tables and the picture into this folder."),
+    click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="Of the picture.  [default: png]"),
+)
+look_options = together(
+    click.option("--x", metavar="NAME", help="The picture's x axis: a name, R0, or an expression such as I/N."),
+    click.option("--y", metavar="NAME", help="Its y axis."),
+    click.option("--log", type=click.Choice(["x", "y", "xy", "none"]), help="Its logarithmic axes."),
+    click.option("--xlabel", metavar="TEXT", help="Your own label, which may have a $formula$."),
+    click.option("--ylabel", metavar="TEXT", help="Likewise."),
+    click.option("--legend/--no-legend", default=None, help="Whether it has a legend.  [default: yes]"),
 )
 vary_option = click.option(
     "--vary", multiple=True, metavar="NAME=LO:HI", help="A parameter, or R0, and its range. Give one or two."

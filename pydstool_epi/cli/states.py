@@ -1,6 +1,7 @@
 """What the commands about the space of states share."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import click
 
@@ -39,7 +40,7 @@ def read_boxes(text: str) -> int | list[int]:
     return int(parts[0]) if len(parts) == 1 else list(map(int, parts))
 
 
-def check_picture(out: str | None, kind: Kind, **options: str | None) -> None:
+def check_picture(out: str | None, kind: Kind, **options: Any) -> None:
     if out is not None:
         check_output(out, kind, options["format"] or "png")
     elif idle := [name for name, value in options.items() if value is not None]:

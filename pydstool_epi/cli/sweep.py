@@ -26,6 +26,7 @@ MOST_SHOWN, MOST_REASONS = 30, 5  # runs that are printed although a folder has 
 @click.option("--runs", type=int, metavar="N", help="Draw a Latin hypercube of this many runs.")
 @click.option("--sample", multiple=True, metavar="NAME=LO:HI[:log]", help="Its ranges.  [default: the model's]")
 @click.option("--seed", type=int, help="Its seed.  [default: 0]")
+@click.option("--prcc", type=click.Choice(["R0", "threshold", "fold", "Rc"]), help="Print its rank correlations.")
 @runner_options
 def command(
     source: str,
@@ -35,6 +36,7 @@ def command(
     out: str | None,
     workers: int | None,
     scheduler: str | None,
+    prcc: str | None,
     **rows: Any,
 ) -> None:
     """Make a diagram for each row of a table of parameters.
@@ -49,7 +51,7 @@ def command(
     ranges = read_ranges(vary)
     model = read_model(source, settings, infected, ranges)
 
-    from ..api.sweep import Job, brief_of
+    from ..api.sweep import Job, brief_of, correlations
     from ..model.record import declared_name
     from ..report.sweep_summary import tally
     from ..report.text import NO_POINTS, table_text
@@ -71,6 +73,8 @@ def command(
     troubled = _explain(summary)
     if out is not None:
         say(f"Wrote the results of {len(summary)} runs into {out}.")
+    if prcc:
+        show(table_text(correlations(model, summary, prcc).reset_index()))
     if troubled:
         raise click.exceptions.Exit(INCOMPLETE)
 

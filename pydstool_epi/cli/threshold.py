@@ -4,13 +4,14 @@ import click
 
 from ..model.errors import ModelError
 from .console import INCOMPLETE, say, show
-from .options import model_options, read_model
+from .options import model_options, read_model, strain_options
 
 
 @click.command("threshold")
 @model_options
 @click.argument("parameter", required=False)
 @click.option("--vary", metavar="NAME", help="Another way to give PARAMETER.")
+@strain_options
 @click.option("--formulas", is_flag=True, help="Also derive R0, a, b and the condition a > 0 in closed form.")
 @click.option("--latex", is_flag=True, help="Print those formulas as LaTeX.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="The time limit for the formulas.  [default: 60]")
@@ -20,6 +21,8 @@ def command(
     infected: tuple[str, ...],
     parameter: str | None,
     vary: str | None,
+    strain: str | None,
+    invading: bool,
     formulas: bool,
     latex: bool,
     timeout: float | None,
@@ -45,7 +48,7 @@ def command(
     from ..epidemic.closed_forms.time_limit import seconds
 
     limit = seconds(60 if timeout is None else timeout)
-    result = threshold(model, parameter or None)
+    result = threshold(model, parameter or None, strain=strain, invading=invading)
     show(result._summary())
     for notice in result.notices:
         say(notice)

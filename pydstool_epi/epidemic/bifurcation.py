@@ -1,6 +1,6 @@
 """The bifurcation at R0 = 1 in each run of an ensemble: where it is, its direction, and the fold below it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -35,11 +35,16 @@ def alike(parameters: Array) -> Iterator[np.ndarray]:
 
 
 def bifurcations(
-    model: Model, parameter: str, parameters: Array | None = None, follow: bool = True, known: Known | None = None
+    model: Model,
+    parameter: str,
+    parameters: Array | None = None,
+    follow: bool = True,
+    known: Known | None = None,
+    residents: Collection[str] = (),
 ) -> list[Bifurcation | ModelError]:
     """One for each row of parameters, which are `alike`; or why there is none. By default, the row is the model's own.
 
-    Only with `follow` are the branches traced, beyond those that are `known`.
+    Only with `follow` are the branches traced, beyond those that are `known`. A fold has some of any `residents`.
     """
     column = list(model.parameters).index(parameter)
     rows = values_of(model)[None] if parameters is None else parameters
@@ -57,7 +62,7 @@ def bifurcations(
             if len(chosen) < len(runs):
                 ensemble = Ensemble(model, ensemble.ranges, critical[chosen])
             own = known and Known(known.outline.renumbered(chosen), known.ranges[chosen])
-            for run, reach in zip(found, reaches(ensemble, rising, rows[chosen, column], own), strict=True):
+            for run, reach in zip(found, reaches(ensemble, rising, rows[chosen, column], own, residents), strict=True):
                 results[run] = found[run]._replace(reach=reach)
     except ModelError as error:  # the fault is the model's, and the same in every row
         return [error] * len(rows)

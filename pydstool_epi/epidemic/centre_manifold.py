@@ -47,7 +47,7 @@ def coefficients(ensemble: Ensemble) -> list[Coefficients | ModelError]:
     problem, healthy = problem.at_rows(problem.with_added(ensemble.parameters)), ~problem.infected[:-1]
     infected, values = [model.states.index(name) for name in model.infected], ensemble.parameters[:, ensemble.columns]
     u, (w, v) = np.c_[ensemble.disease_free, values], np.zeros((2, len(ensemble), problem.n))
-    w[:, infected], v[:, infected], simple = _null_vectors(matrices_at(model, ensemble.parameters, u[:, :-1]))
+    w[:, infected], v[:, infected], simple = perron_vectors(matrices_at(model, ensemble.parameters, u[:, :-1]))
     preferred = np.array(by_preference(model))
     units = preferred[(w[:, preferred] > 0).argmax(axis=1)]
     w /= w[np.arange(len(w)), units, None]
@@ -116,11 +116,8 @@ def by_preference(model: Model) -> list[int]:
     return sorted(map(model.states.index, model.infected), key=lambda k: model.states[k][0] not in "Ii")
 
 
-def _null_vectors(matrices: Array) -> tuple[Array, Array, Mask]:
-    """Those of each F - V, on the right and on the left, and whether they are the only ones.
-
-    They are Perron vectors, so no entry is negative.
-    """
+def perron_vectors(matrices: Array) -> tuple[Array, Array, Mask]:
+    """The null vectors of each F - R0 V, on the right and on the left, and whether they are the only ones."""
     runs, vectors, simple = np.arange(len(matrices)), [], np.ones(len(matrices), bool)
     for pairs in (matrices, matrices.swapaxes(2, 3)):
         K = np.linalg.solve(pairs[:, 1], pairs[:, 0])

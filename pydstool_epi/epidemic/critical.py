@@ -1,5 +1,7 @@
 """The values of a parameter that give a certain R0."""
 
+from functools import lru_cache
+
 import numpy as np
 import sympy
 
@@ -8,7 +10,7 @@ from ..model.errors import ModelError
 from ..model.record import Model, interval, number, parameter_name
 from .ensemble import Ensemble
 from .reproduction import r0
-from .split import split
+from .split import Split, split
 
 DECADES = 15  # how far the search goes, either way from the present value
 NEARBY = np.linspace(0.25, 1.75, 49)  # of the present value: where to look first, equally far on both sides
@@ -130,15 +132,24 @@ def _turns(gaps: Array) -> Mask:
 
 def transmission(model: Model) -> str:
     """The parameter that moves R0. If the model names none, a `ModelError` asks for it."""
-    parts = split(model)
+    choices = candidates(model)
     if model.transmission is None:
-        candidates = _names(parts.new_infections) - _names(parts.transitions)
-        choices = [name for name in model.parameters if name in candidates] or list(model.parameters)
         raise ModelError(
             f'to vary R0, name the parameter that moves it: add transmission = "..." at the top of {model.name}. '
             f"Candidates: {', '.join(choices)}."
         )
     return model.transmission
+
+
+def candidates(model: Model) -> list[str]:
+    """The parameters that only the new infections have, or else all."""
+    return list(_candidates(split(model), tuple(model.parameters)))
+
+
+@lru_cache(maxsize=64)
+def _candidates(parts: Split, parameters: tuple[str, ...]) -> tuple[str, ...]:
+    names = _names(parts.new_infections) - _names(parts.transitions)
+    return tuple(name for name in parameters if name in names) or parameters
 
 
 def transmission_range(model: Model, low: float, high: float) -> tuple[str, float, float]:

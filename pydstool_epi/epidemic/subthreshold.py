@@ -3,6 +3,7 @@
 No range is given, so diagrams are laid side by side for as far as R0 < 1: a fold may be cut off from the threshold.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +45,9 @@ class Known(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def reaches(ensemble: Ensemble, rising: np.ndarray, present: Array, known: Known | None = None) -> list[Reach]:
+def reaches(
+    ensemble: Ensemble, rising: np.ndarray, present: Array, known: Known | None, residents: Collection[str]
+) -> list[Reach]:
     """Follow the branches of runs that are at R0 = 1. `rising` is whether R0 rises with the parameter."""
     values, runs = ensemble.parameters[:, ensemble.columns[0]], np.arange(len(ensemble))
     edges = _edges(values, present, rising)
@@ -76,7 +79,8 @@ def reaches(ensemble: Ensemble, rising: np.ndarray, present: Array, known: Known
         if not wanted.any():
             break
     found = Outline.join(parts)
-    folds, ways, open_ends = _least_folds(ensemble, found, values), *_read_ends(found, values, covered, is_open)
+    folds = _least_folds(ensemble, found, values, residents)
+    ways, open_ends = _read_ends(found, values, covered, is_open)
     return [
         Reach(
             folds.get(run),
@@ -129,7 +133,7 @@ def _read_ends(found: Outline, thresholds: Array, covered: Array, is_open: np.nd
     return ways, reached & is_open
 
 
-def _least_folds(ensemble: Ensemble, found: Outline, thresholds: Array) -> dict[int, Fold]:
+def _least_folds(ensemble: Ensemble, found: Outline, thresholds: Array, residents: Collection[str]) -> dict[int, Fold]:
     """Where an endemic branch turns back below R0 = 1, smoothly or at a kink.
 
     Of several strains, the one at the threshold measures the folds: another's number may not move at all.
@@ -137,6 +141,8 @@ def _least_folds(ensemble: Ensemble, found: Outline, thresholds: Array) -> dict[
     model, points = ensemble.model, found.points
     states, values = abs(points.u[:, :-1]), points.u[:, -1]
     endemic = states[:, problem_of(ensemble).infected[:-1]].max(axis=1) > NOISE * states.max(axis=1)
+    if residents:
+        endemic &= states[:, np.isin(model.states, list(residents))].max(axis=1) > NOISE * states.max(axis=1)
     (turns,) = np.nonzero(((points.code == Kind.LP) | (points.code == Kind.BEB_FOLD)) & endemic)
     r0 = ensemble.r0(points.run[turns], values[turns])
     turns, r0 = turns[r0 < 1], r0[r0 < 1]

@@ -26,12 +26,18 @@ def time_of(model: Model) -> sympy.Symbol:
     return sympy.Symbol(clock({*model.states, *model.parameters, *model.definitions}))
 
 
+def period_of(model: Model) -> float:
+    """That of a forced model, at its own values."""
+    assert model.period is not None
+    return abs(float(model.period.xreplace({sympy.Symbol(name): value for name, value in model.parameters.items()})))
+
+
 def unforced(model: Model, verb: str) -> Model:
     """The model, after a check that it is one for a verb that needs equilibria."""
     if model.period is not None:
         raise ModelError(
             f"{verb} cannot take {model.name}, which is forced periodically and so has no equilibria. "
-            "Use diagram, threshold or r0, or replace the forcing by its mean."
+            "Use diagram, threshold, simulate or r0, or replace the forcing by its mean."
         )
     return model
 

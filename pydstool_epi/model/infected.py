@@ -1,4 +1,4 @@
-"""A guess at the infected states, for formats that cannot name them. It is only ever offered, never used."""
+"""Guesses at the infected states of a model that names none, which are only offered; and at the best one to plot."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -12,6 +12,7 @@ from .switch import Switch
 
 _MOST_STATES, _MOST_TERMS = 200, 500
 _USUAL_NAME = re.compile(r"^[EI](_\w+|\d*|[a-z])$|^i$|(?i:(?<![a-z])(infect|expos))")
+_VECTOR_NAME = re.compile(r"[SEI]_?(?i:v|m|vec\w*|mos\w*)\d*|[MV]_?[eiEI]")
 Term = tuple[int, frozenset[str]]  # a sign, and the states that are factors
 
 
@@ -74,3 +75,12 @@ def _reach(first: set[str], edges: Mapping[str, set[str]]) -> set[str]:
         found |= new
         stack += new
     return found
+
+
+def headline_states(model: Model) -> list[str]:
+    """The states by how much a reader wants to see them: first the infected, the hosts, and those called I."""
+    return sorted(model.states, key=lambda name: headline_rank(model, name), reverse=True)
+
+
+def headline_rank(model: Model, name: str) -> tuple[bool, bool, bool]:
+    return name in model.infected, not _VECTOR_NAME.fullmatch(name), name[0] in "Ii"

@@ -62,6 +62,7 @@ class Model:
     # A model that was pickled without them falls back on this default, which a factory would not give.
     partial: Frozen[sympy.Expr] = field(default=Frozen(), compare=False)
     period: sympy.Expr | None = None
+    typed: Frozen[str] = field(default=Frozen(), compare=False)  # the text of each equation and definition, to print
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:g}" for name, value in self.parameters.items())

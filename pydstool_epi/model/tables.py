@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
 from typing import Any
 
 import sympy
@@ -12,6 +13,7 @@ from . import limits
 from .errors import DependsOnTime, ModelError, brief, listing, suggest
 from .exact import Parts
 from .forcing import inferred_period, is_bare, repeats, shortest_period
+from .indices import Indexed
 from .lookalikes import refuse_lookalike
 from .parser import KEYWORDS, Scope
 from .record import Frozen, Model, interval, number, spelled
@@ -31,6 +33,7 @@ class Reading:
     labels: Mapping[str, str] = field(default_factory=dict)  # the long names of SBML
     notices: list[str] = field(default_factory=list)
     ignores_case: bool = False
+    folder: Path = Path()  # of any files that the layout names
 
 
 def from_tables(layout: Mapping[str, Any], name: str = "model") -> Model:
@@ -39,8 +42,14 @@ def from_tables(layout: Mapping[str, Any], name: str = "model") -> Model:
 
 
 def from_reading(reading: Reading, name: str) -> Model:
+    """Any indices are written out in the reading itself."""
     layout = standard_keys(reading.layout)
     tables = {key: _table(layout, key) for key in TABLES}
+    if "indices" in layout:
+        indexed = Indexed(_table(layout, "indices"), tables, reading.folder)
+        tables, reading.places = dict(indexed.tables), indexed.places
+        plain = {key: layout[key] for key in KEYS if key in layout}
+        reading.layout = layout = plain | tables | {"infected": indexed.states(layout.get("infected", ()))}
     states, parameters = tables["equations"], tables["parameters"]
     if not states:
         raise ModelError('[equations] is missing or empty. Give each state its derivative, as in I = "beta*S*I - I".')
@@ -91,6 +100,7 @@ def from_reading(reading: Reading, name: str) -> Model:
         claims=read("claims", CLAIMS, "claim", expression),
         ranges=read("ranges", parameters, "parameter", interval),
         ignores_case=reading.ignores_case,
+        typed=Frozen({key: _source(text, key) for key, text in (*states.items(), *tables["definitions"].items())}),
     )
     for state, (_, high) in model.bounds.items():
         if infected and high <= 0:
@@ -137,7 +147,7 @@ def check_counts(states: int, names: int) -> None:
 
 def standard_keys(layout: Mapping[str, Any]) -> dict[str, Any]:
     """The layout with our own words, which may come in any case, spelled as we do."""
-    layout = _respelled(layout, KEYS + TABLES, "top level", "key or table", ignores_case=True)
+    layout = _respelled(layout, (*KEYS, *TABLES, "indices"), "top level", "key or table", ignores_case=True)
     if "claims" in layout:
         layout["claims"] = _respelled(_table(layout, "claims"), CLAIMS, "[claims]", "claim", ignores_case=True)
     return layout
@@ -186,6 +196,8 @@ def _check_declarations(tables: Mapping[str, Mapping[str, Any]]) -> None:
     declared: dict[str, str] = {}
     for table in ("equations", "parameters", "definitions"):
         for name in tables[table]:
+            if isinstance(name, str) and "[" in name:
+                raise ModelError(f"[{table}] {name}: the model has no indices. Add a table [indices], as in i = 8.")
             if not isinstance(name, str) or not NAME.fullmatch(name) or name in KEYWORDS:
                 raise ModelError(
                     f"[{table}]: {name!r} cannot be a name. Use letters, digits and _, begin with a letter, "

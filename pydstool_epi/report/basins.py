@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from scipy import ndimage
 
 from ..atomic import Folder
 from ..model.names import heading
@@ -19,6 +20,7 @@ from .results import Basins
 from .style import COLOURS, FONT_SIZE, GREY, INK
 
 SIZE = 7.2, 4.6
+BLUR = 1.5  # cells
 
 
 def plot(basins: Basins, ax: Axes | None) -> Figure:
@@ -44,14 +46,14 @@ def _draw(ax: Axes, basins: Basins) -> None:
     (x, across), (y, up) = basins.ranges.items()
     table, fates = basins.equilibria, basins.fates.to_numpy()
     counts = table[heading("unstable", basins.model.states)]
-    image, patches = np.ones((*fates.shape, 3)), []
+    patches = []
     colours = {row: COLOURS[k % len(COLOURS)] for k, row in enumerate(table.index[counts.fillna(-1) == 0])}
     for fate, colour in (*colours.items(), (NONE, GREY)):
         if (fates == fate).any():
-            image[fates == fate] = pale = 0.62 + 0.38 * np.array(to_rgb(colour))
+            pale = tuple(0.62 + 0.38 * np.array(to_rgb(colour)))
+            ax.contourf(*_outline(fates == fate, across, up), [0.48, 2], colors=[pale], zorder=0)
             label = "to none" if fate == NONE else f"to ({table[x][fate]:.4g}, {table[y][fate]:.4g})"
             patches.append(Patch(facecolor=pale, label=label))
-    ax.imshow(image, extent=(*across, *up), origin="lower", aspect="auto", interpolation="nearest")
     for orbit in basins.orbits:
         _draw_orbit(ax, orbit[[x, y]].to_numpy(), np.array([across, up]))
     marks: dict[str, Any] = {}
@@ -74,6 +76,15 @@ def _draw(ax: Axes, basins: Basins) -> None:
         ax.set_title(f"From {start}"[:90], loc="left", fontsize=FONT_SIZE, parse_math=False)
     if handles := [*patches, *marks.values()]:
         ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=FONT_SIZE)
+
+
+def _outline(cells: np.ndarray, across: tuple[float, float], up: tuple[float, float]) -> list[np.ndarray]:
+    """A function that is 1/2 on the border of some cells. A blur takes off their steps; no cell changes side."""
+    blurred = ndimage.gaussian_filter(1.0 * cells, BLUR, mode="nearest")
+    values = np.where(cells, np.maximum(blurred, 0.5), np.minimum(blurred, 0.46))
+    centres = (np.r_[0, np.arange(0.5, count), count] / count for count in cells.shape[::-1])
+    places = [low + shares * (high - low) for (low, high), shares in zip((across, up), centres, strict=True)]
+    return [*places, np.pad(values, 1, mode="edge")]
 
 
 def _draw_orbit(ax: Axes, points: np.ndarray, limits: np.ndarray) -> None:

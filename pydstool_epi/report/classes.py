@@ -74,7 +74,7 @@ def _zones(result: Classes) -> list[Zone]:
 
 
 def _page(result: Classes) -> Page:
-    return map_page(result, _zones(result), "Class and indices")
+    return map_page(result, _zones(result), "Class and indices", KEY)
 
 
 def _draw_graphs(figure: Figure, graphs: dict[int, MorseGraph], x: str, y: str | None) -> None:

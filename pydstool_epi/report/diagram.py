@@ -1,8 +1,6 @@
 """A diagram as a picture, as files and as HTML for notebooks."""
 
 import math
-from base64 import b64encode
-from html import escape
 from typing import Any
 
 import pandas as pd
@@ -11,20 +9,23 @@ from matplotlib.figure import Figure
 
 from ..atomic import Folder
 from . import files
-from .figure import Page, picture, show_on
+from .figure import Page, show_on
 from .folders import Kind
+from .look import Look
+from .notebook import notebook_html
+from .overlay import draw_overlay
 from .plot import draw
-from .results import CountAt, Diagram
-from .text import NO_POINTS, cells_of, headline, shown_points
-from .view import view_of
+from .results import Diagram, Diagrams
+from .text import NO_POINTS, headline, several_points, shown_points
+
+SEVERAL = 7.4, 4.2
 
 
-def plot(diagram: Diagram, count_at: CountAt, x: str | None, y: str | None, ax: Axes | None) -> Figure:
-    view = view_of(diagram, x, y)
-    return show_on(ax, _size(diagram), lambda ax: draw(ax, diagram, view, count_at))
+def plot(diagram: Diagram, look: Look, ax: Axes | None) -> Figure:
+    return show_on(ax, _size(diagram), lambda ax: draw(ax, diagram, look))
 
 
-def save(diagram: Diagram, count_at: CountAt, folder: Folder, format: str, x: str | None, y: str | None) -> None:
+def save(diagram: Diagram, look: Look, folder: Folder, format: str) -> None:
     files.check_output(folder, Kind.DIAGRAM, format)
     ends = [
         {name: None if isinstance(value, float) and not math.isfinite(value) else value for name, value in end.items()}
@@ -36,7 +37,7 @@ def save(diagram: Diagram, count_at: CountAt, folder: Folder, format: str, x: st
     contents: dict[str, Any] = {
         "points.csv": diagram.points,
         "branches.csv": diagram.branches,
-        f"diagram.{format}": _page(diagram, count_at, x, y),
+        f"diagram.{format}": page(diagram, look),
         "diagram.json": files.summary(diagram.model, facts),
     }
     if diagram.has_cycles:
@@ -53,24 +54,43 @@ def _orbits(diagram: Diagram) -> pd.DataFrame:
     return pd.concat(courses)[columns] if courses else pd.DataFrame(columns=columns)
 
 
-def html(diagram: Diagram, count_at: CountAt) -> str:
-    image = b64encode(picture(_page(diagram, count_at, None, None), "png")).decode()
-    points = pd.DataFrame(cells_of(shown_points(diagram)))
-    parts = [
-        f"<p><b>{escape(headline(diagram))}</b></p>",
-        f'<img src="data:image/png;base64,{image}" alt="Bifurcation diagram" style="width: 640px; max-width: 100%">',
-        points.to_html(index=False, border=0, escape=True) if len(points) else f"<p>{NO_POINTS}</p>",
-        *(f"<p><small>{escape(notice)}</small></p>" for notice in diagram.notices),
-    ]
-    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'  # a $ in a name starts no formula
+def html(diagram: Diagram, look: Look) -> str:
+    return notebook_html(headline(diagram), page(diagram, look), shown_points(diagram), diagram.notices, NO_POINTS)
 
 
-def _page(diagram: Diagram, count_at: CountAt, x: str | None, y: str | None) -> Page:
+def page(diagram: Diagram, look: Look) -> Page:
     def draw_once(figure: Figure) -> None:
-        draw(figure.add_subplot(), diagram, view_of(diagram, x, y), count_at)
+        draw(figure.add_subplot(), diagram, look)
         figure.set_layout_engine("none")  # it is laid out already
 
     return Page(_size(diagram), draw_once)
+
+
+def plot_several(diagrams: Diagrams, look: Look, ax: Axes | None) -> Figure:
+    return show_on(ax, SEVERAL, lambda ax: draw_overlay(ax, diagrams.parameter, dict(diagrams.items()), look))
+
+
+def save_several(diagrams: Diagrams, look: Look, folder: Folder, format: str) -> None:
+    files.check_output(folder, Kind.DIAGRAMS, format)
+    found = dict(diagrams.items())
+    first = next(iter(found.values()))
+    facts = {"each": {diagrams.parameter: [*found]}, "ranges": first.ranges}
+    contents = {
+        "points.csv": diagrams.points,
+        "branches.csv": diagrams.branches,
+        f"diagrams.{format}": _several_page(diagrams, look),
+        "diagrams.json": files.summary(diagrams.model, facts | files.attributes(diagrams, "complete", "notices")),
+    }
+    files.save(folder, Kind.DIAGRAMS, contents)
+
+
+def several_html(diagrams: Diagrams, look: Look) -> str:
+    title = f"Diagrams of {diagrams.model.name}, by {diagrams.parameter}"
+    return notebook_html(title, _several_page(diagrams, look), several_points(diagrams), diagrams.notices, NO_POINTS)
+
+
+def _several_page(diagrams: Diagrams, look: Look) -> Page:
+    return Page(SEVERAL, lambda figure: plot_several(diagrams, look, figure.add_subplot()))
 
 
 def _size(diagram: Diagram) -> tuple[float, float]:

@@ -12,7 +12,8 @@ MARGIN = 0.05
 
 def with_envelopes(diagram: Diagram) -> pd.DataFrame:
     """The rows of the branches, and then those of the maxima and of the minima, as if each were a branch."""
-    cycles, branch, states = diagram.cycles, diagram.column("branch"), diagram.model.states
+    cycles, branch = diagram.cycles, diagram.column("branch")
+    states = [name[4:-1] for name in cycles if name.startswith("max(")]  # with any further quantities
     highs, lows = (cycles.rename(columns={f"{end}({name})": name for name in states}) for end in ("max", "min"))
     lows[branch] += 0.5
     # An orbit at rest would be drawn twice, and its dashes would fill each other's gaps.
@@ -31,7 +32,7 @@ def log_floor(diagram: Diagram, name: str) -> float:
     cycles = diagram.cycles
     if name == diagram.column("period"):
         low, needed = cycles[name], cycles[name].max() > LONG * cycles[name].min()
-    elif name in diagram.model.states and not (cycles[f"min({name})"] < 0).any():
+    elif f"min({name})" in cycles and not (cycles[f"min({name})"] < 0).any():
         low, high = cycles[f"min({name})"], cycles[f"max({name})"]
         low = low[(low > 0) & (high > DEEP * high.max())]  # and not where a family fades into the disease-free one
         needed = (low < DEEP * high[low.index]).any() and not (diagram.branches[name] < 0).any()

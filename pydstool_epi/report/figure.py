@@ -20,7 +20,7 @@ class Page(NamedTuple):
     """A picture that is yet to be drawn."""
 
     size: tuple[float, float]  # in inches
-    draw: Callable[[Figure], None]
+    draw: Callable[[Figure], object]
 
 
 class _ShownOnce(Figure):

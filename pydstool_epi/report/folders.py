@@ -17,6 +17,10 @@ class Kind(Enum):
     """A kind of result: its name in messages, the file that shows it to be in a folder, and its tables."""
 
     DIAGRAM = "a diagram", "diagram.json", ("points.csv", "branches.csv")
+    DIAGRAMS = "a set of diagrams", "diagrams.json", ("points.csv", "branches.csv")
+    SIMULATION = "a simulation", "simulation.json", ("simulation.csv",)
+    SENSITIVITY = "a table of elasticities", "sensitivity.json", ("sensitivity.csv",)
+    REPORT = "a report", "report.json", ("report.html", "report.tex")
     SWEEP = "a sweep", "run.json", ("points.csv", "summary.csv")
     EQUILIBRIA = "a list of equilibria", "equilibria.json", ("equilibria.csv",)
     BASINS = "a map of basins", "basins.json", ("equilibria.csv", "fates.csv")

@@ -43,12 +43,12 @@ def tint(number: int) -> np.ndarray:
     return 1 - (1 - np.array(to_rgb(COLOURS[place]))) * (0.8, 0.35)[turn % 2]
 
 
-def map_page(result: Map, zones: Sequence[Zone], title: str) -> Page:
+def map_page(result: Map, zones: Sequence[Zone], title: str, key: str = "") -> Page:
     size = 8.4, max(5.4 if len(result.ranges) == 2 else 1.8, 0.2 * len(zones) + 0.6)
-    return Page(size, lambda figure: _draw(figure, result, zones, title))
+    return Page(size, lambda figure: _draw(figure, result, zones, title, key))
 
 
-def _draw(figure: Figure, result: Map, zones: Sequence[Zone], title: str) -> None:
+def _draw(figure: Figure, result: Map, zones: Sequence[Zone], title: str, key: str) -> None:
     zones = [zone for zone in zones if zone.boxes.any()]
     ax, (x, y) = figure.subplots(), [*edges_of(result).values(), np.array([0.0, 1.0])][:2]
     colours = np.ones((len(x) - 1, len(y) - 1, 3))
@@ -72,5 +72,7 @@ def _draw(figure: Figure, result: Map, zones: Sequence[Zone], title: str) -> Non
     keys = [Patch(facecolor=zone.colour, edgecolor=GREY, linewidth=0.5, label=zone.legend) for zone in zones]
     words: dict[str, Any] = {"fontsize": FONT_SIZE, "title_fontsize": FONT_SIZE, "alignment": "left"}
     figure.legend(handles=keys, loc="outside right upper", title=title, frameon=False, **words)
+    if key:
+        figure.supxlabel(key, fontsize=FONT_SIZE)
     if not result.complete:
         flag_incomplete(ax)

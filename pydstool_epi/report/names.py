@@ -3,28 +3,25 @@
 import re
 from typing import Any
 
-from ..model.names import GREEK
+from ..model.latex import letter_of
 
-_LETTER = rf"{'|'.join(GREEK)}|[A-Za-zΑ-ΡΣ-Ωα-ω]"
-_SYMBOL = re.compile(rf"({_LETTER})(?:([0-9]+)|((?:_[A-Za-z0-9Α-ΡΣ-Ωα-ω]+)+))?")
+_SIMPLE = re.compile(r"(?:[-+/() .\w]|\*(?!\*))+")  # an expression that reads well sign for sign
+_STRAIN = re.compile(r"R0(\[[\w+ ]+\])")
 
 
 def typeset(name: str) -> str:
-    """A Latin or Greek letter, with any subscripts, as a formula. Any other name stays as it is."""
-    if not (match := _SYMBOL.fullmatch(name)):
-        return name
-    letter, digits, words = match.groups("")
-    subscript = digits or ",".join(map(_symbol, words.split("_")[1:]))
-    return f"${_symbol(letter)}_{{{subscript}}}$" if subscript else f"${_symbol(letter)}$"
+    """A Latin or Greek letter with any subscripts, or a simple expression in such, as a formula. All else stays."""
+    if strain := _STRAIN.fullmatch(name):
+        return f"$R_{{0}}${strain[1]}"
+    letter = letter_of(name)
+    return name if letter is None else f"${letter}$"
 
 
-def caption(name: str) -> tuple[str, dict[str, Any]]:
+def caption(text: str) -> tuple[str, dict[str, Any]]:
     """The text of an axis label, and the settings that keep a plain name from being read as a formula."""
-    text = typeset(name)
-    return text, {"parse_math": text != name, "usetex": False}
-
-
-def _symbol(word: str) -> str:
-    if word in GREEK:
-        return rf"\{word}"
-    return word if len(word) == 1 else rf"\mathrm{{{word}}}"
+    shown = typeset(text)
+    if shown == text and len(text) < 100 and not text.isidentifier() and _SIMPLE.fullmatch(text):
+        words = re.findall(r"[\d.]+(?!\w)|\w+|\S", text.replace("*", " "))
+        parts = [letter_of(word) if re.search(r"[^\W\d]", word) else word for word in words]
+        shown = f"${' '.join(filter(None, parts))}$" if all(parts) and not re.search(r"\*\s*[\d.]", text) else text
+    return shown, {"parse_math": shown != text, "usetex": False}

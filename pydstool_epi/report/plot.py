@@ -1,18 +1,22 @@
 """Drawing a diagram onto axes."""
 
+from itertools import product, starmap
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from matplotlib.transforms import Bbox
 
-from .figure import flag_incomplete, label_axes
-from .results import CountAt, Diagram
+from .figure import flag_incomplete
+from .look import Look
+from .names import caption
+from .results import Backdrop, Diagram
 from .space import Space
 from .style import CYCLES, FONT_SIZE, GREY, KINDS, STABILITY, point_style
-from .view import Array, Mark, View, within
+from .view import Array, Line, Mark, View, view_of, within
 from .zoom import Zoom, zooms
 
 MOST_INSETS = 2
@@ -21,40 +25,59 @@ HEADROOM = 0, 0.15, 0.3, 0.5, 0.8, 0  # added above the curves until legend and 
 LEGEND: dict[str, Any] = {"fontsize": FONT_SIZE, "frameon": False, "borderaxespad": 0, "handlelength": 2.2}
 
 
-def draw(ax: Axes, diagram: Diagram, view: View, count_at: CountAt) -> None:
-    if view.floor:
-        _logarithmic(ax, view)
-    _draw_data(ax, view, view.limits)
-    label_axes(ax, *view.names)
+def draw(ax: Axes, diagram: Diagram, look: Look) -> None:
+    set_scales(ax, view := view_of(diagram, look))
+    draw_data(ax, view, view.limits)
+    if look.color and look.legend and ax.collections:
+        text, settings = caption(look.color)
+        ax.figure.colorbar(ax.collections[-1], ax=ax, pad=0.02).set_label(text, fontsize="large", **settings)
+    look.label(ax, *view.names)
     if not diagram.complete:
         flag_incomplete(ax, "parts may be missing")
-    if len(diagram.ranges) == 2:
-        _finish_plane(ax, diagram, view, count_at)
+    if view.backdrop:
+        _finish_plane(ax, view, view.backdrop, look, diagram.model.period is None)
     elif view.lines or view.marks:
-        _finish_branches(ax, view)
+        _finish_branches(ax, view, look.legend and not look.color)
     else:
         missing = "No cycles were found" if diagram.has_cycles else "No equilibria were found"
         ax.text(0.5, 0.5, missing, transform=ax.transAxes, ha="center", va="center", color=GREY)
         ax.set_yticks([])
 
 
-def _logarithmic(ax: Axes, view: View) -> None:
-    """Below the floor it is linear, if it has to show 0."""
-    if view.limits[0, 1] > 0:
-        ax.set_yscale("log")
-        return
-    top, bottom = np.log10([view.limits[1, 1], view.floor])
-    ax.set_yscale("symlog", linthresh=view.floor, linscale=0.07 * (top - bottom))
-    ax.set_yticks([0, *10.0 ** np.arange(np.floor(top), bottom - 0.5, -np.ceil((top - bottom) / 8))])
+def set_scales(ax: Axes, view: View) -> None:
+    """A logarithmic axis that has to show 0 is linear below its floor."""
+    for axis, set_scale, floor, (low, high) in zip(
+        (ax.xaxis, ax.yaxis), (ax.set_xscale, ax.set_yscale), view.floors, view.limits.T, strict=True
+    ):
+        if floor and low > 0:
+            set_scale("log")
+        elif floor:
+            top, bottom = np.log10([high, floor])
+            set_scale("symlog", linthresh=floor, linscale=0.07 * (top - bottom))
+            axis.set_ticks([0, *10.0 ** np.arange(np.floor(top), bottom - 0.5, -np.ceil((top - bottom) / 8))])
 
 
-def _draw_data(ax: Axes, view: View, limits: Array, most_ticks: int = 9) -> None:
-    for line in view.lines:
+def _draw_coloured(ax: Axes, lines: list[Line]) -> None:
+    """Dashes would break up the colours, so an unstable line is thin."""
+    steps = np.concatenate([np.stack([line.xy[:-1], line.xy[1:]], axis=1) for line in lines])
+    levels = np.concatenate([line.levels[1:] for line in lines if line.levels is not None])
+    widths = np.concatenate([np.full(len(line.xy) - 1, 1.0 if "linestyle" in line.style else 2.8) for line in lines])
+    ax.add_collection(LineCollection([*steps], array=levels, cmap="viridis", linewidths=widths, capstyle="round"))
+
+
+def draw_data(ax: Axes, view: View, limits: Array, most_ticks: int = 9, colour: Any = None) -> None:
+    """In the usual colours, or all in one."""
+    if coloured := [line for line in view.lines if line.levels is not None]:
+        _draw_coloured(ax, coloured)
+    for line in view.lines if not coloured else ():
         # Two unstable branches that coincide would fill each other's gaps, and look solid.
-        ax.plot(*line.xy.T, gapcolor=ax.get_facecolor() if line.style is STABILITY[False] else None, **line.style)
-    for kind in KINDS:
-        if places := [mark.xy for mark in within(view.marks, limits) if mark.kind == kind]:
-            ax.plot(*np.transpose(places), clip_on=False, in_layout=False, **point_style(kind))
+        gaps = {"gapcolor": ax.get_facecolor()} if line.style is STABILITY[False] else {}
+        ax.plot(*line.xy.T, **line.style | (gaps if colour is None else {"color": colour}))
+    for kind, minor in product(KINDS, (False, True)):
+        if places := [mark.xy for mark in within(view.marks, limits) if (mark.kind, mark.minor) == (kind, minor)]:
+            style = point_style(kind, minor)
+            style |= {} if colour is None else {"markerfacecolor": colour, "markersize": 0.85 * style["markersize"]}
+            ax.plot(*np.transpose(places), clip_on=False, in_layout=False, **style)
     ax.set(xlim=limits[:, 0], ylim=limits[:, 1])
     # Ticks are written in full, so a narrow range has room for few.
     digits = 4 + np.log10(abs(limits[:, 0]).max() / np.ptp(limits[:, 0]))
@@ -77,39 +100,46 @@ def _settle(ax: Axes) -> None:
         engine.execute(figure)
 
 
-def _keys(ax: Axes) -> list[Any]:
+def keys_of(ax: Axes) -> list[Any]:
     """One artist for each entry of the legend."""
-    keys = {line.get_label(): line for line in ax.lines}
-    ours = [style["label"] for style in (*STABILITY.values(), *CYCLES.values(), *map(point_style, KINDS))]
-    users = [line for label, line in keys.items() if label not in ours and not str(label).startswith("_")]
+    keys = {line.get_label(): line for line in ax.lines[::-1]}
+    points = starmap(point_style, product(KINDS, (False, True)))
+    ours = [style["label"] for style in (*STABILITY.values(), *CYCLES.values(), *points)]
+    users = [line for label, line in reversed(keys.items()) if label not in ours and not str(label).startswith("_")]
     return [keys[label] for label in ours if label in keys] + users
 
 
 def _label(space: Space, marks: list[Mark], **style: Any) -> None:
     crowding = [np.sort(np.linalg.norm(space.dots - space.place(mark.xy), axis=1))[:3].sum() for mark in marks]
     for index in np.argsort(crowding, kind="stable"):  # those with the least choice go first
-        space.label(", ".join(marks[index].labels), marks[index].xy, **style)
+        faint = {"color": GREY, "fontsize": FONT_SIZE - 1.5} if marks[index].minor else {}
+        space.label(", ".join(marks[index].labels), marks[index].xy, **style | faint)
 
 
-def _finish_plane(ax: Axes, diagram: Diagram, view: View, count_at: CountAt) -> None:
+def _finish_plane(ax: Axes, view: View, backdrop: Backdrop, look: Look, counted: bool) -> None:
+    from .contours import draw_contours
     from .shading import annotate, shade  # scipy is slow to import, and one parameter needs none of it
 
-    shaded = set(view.names) == set(diagram.ranges) and diagram.model.period is None
-    found, patches = shade(ax, diagram, view, count_at) if shaded else ([], [])
-    if keys := [*_keys(ax), *patches]:
-        ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.03, 1), **LEGEND)
+    found, patches = shade(ax, view, backdrop) if backdrop.spans and counted and not look.contours else ([], [])
+    if look.contours:
+        draw_contours(ax, backdrop, look.contours, look.legend)
+    if look.legend and (keys := [*keys_of(ax), *patches]):
+        beside = {"loc": "upper left", "bbox_to_anchor": (1.03, 1)}
+        above = {"loc": "lower left", "bbox_to_anchor": (0, 1.02), "ncols": 3}
+        ax.legend(handles=keys, **LEGEND | (above if look.contours or look.color else beside))
     _settle(ax)
     space = _space(ax, view)
     _label(space, view.marks)
-    annotate(space, view, found)
+    annotate(space, found)
 
 
-def _finish_branches(ax: Axes, view: View) -> None:
-    legend = ax.legend(handles=_keys(ax), loc="lower left", **LEGEND)
+def _finish_branches(ax: Axes, view: View, explained: bool) -> None:
+    legend = ax.legend(handles=keys_of(ax), loc="lower left", **LEGEND)
     legend.set_in_layout(False)
     _settle(ax)
     space = _space(ax, view)
-    size, wanted = space.extent(legend.get_window_extent()), [] if view.floor else zooms(view, space.size)[:MOST_INSETS]
+    size = space.extent(legend.get_window_extent())
+    wanted = [] if view.floors.any() or ax.collections else zooms(view, space.size)[:MOST_INSETS]
     scale = ax.yaxis.get_transform()
     low, high = scale.transform(view.limits[:, 1])
     for headroom in HEADROOM:
@@ -117,9 +147,9 @@ def _finish_branches(ax: Axes, view: View) -> None:
         space = _space(ax, view)
         boxes = [_room_for(zoom, space) for zoom in wanted]
         corner = space.room(size, np.array([[0, 1], [1, 1.1], [1.1, -0.1], [-0.1, -0.1]]) * space.size)
-        if corner is not None and all(box is not None for box in boxes):
+        if (corner is not None or not explained) and all(box is not None for box in boxes):
             break
-    if corner is None:  # tiny axes, or curves everywhere
+    if corner is None or not explained:  # tiny axes, or curves everywhere
         legend.remove()
     else:
         legend.set_bbox_to_anchor(tuple(corner / space.size))
@@ -150,7 +180,7 @@ def _inset(space: Space, view: View, zoom: Zoom, box: Array) -> None:
     place = Bbox.from_bounds(*(box / space.size).ravel())
     inset = ax.inset_axes(place.bounds)
     inset.set_position(place.transformed(ax.transAxes - ax.figure.transSubfigure))  # now, and not only once drawn
-    _draw_data(inset, view, zoom.limits, most_ticks=4)
+    draw_data(inset, view, zoom.limits, most_ticks=4)
     ticks = [tick for tick in inset.get_xticks() if zoom.limits[0, 0] <= tick <= zoom.limits[1, 0]]
     inset.set_xticks(ticks[:1] + ticks[1:][-1:])  # they are long
     inset.tick_params(labelsize=7, length=2, pad=2, color=GREY)

@@ -1,6 +1,6 @@
 """All that is read of each kind of result, to print, draw or save it."""
 
-from collections.abc import Callable
+from collections.abc import ItemsView
 from typing import Protocol
 
 import numpy as np
@@ -10,7 +10,15 @@ from ..model.record import Model
 
 Ranges = dict[str, tuple[float, float]]
 Count = tuple[int, int]  # of the equilibria, and of the stable ones
-CountAt = Callable[[float, float], Count | None]  # at a place in a diagram's two ranges. None if it cannot tell
+
+
+class Backdrop(Protocol):
+    """What is known at each place of a plot. It has no `spans`, unless its axes tell the two parameters."""
+
+    spans: Ranges
+
+    def count_at(self, x: float, y: float) -> Count | None: ...
+    def values(self, name: str, x: np.ndarray, y: np.ndarray) -> np.ndarray: ...
 
 
 class Result(Protocol):
@@ -42,6 +50,22 @@ class Diagram(Result, Protocol):
     def cycles(self) -> pd.DataFrame: ...
     def orbit(self, which: str) -> pd.DataFrame: ...
     def column(self, name: str) -> str: ...
+    def _backdrop(self, names: tuple[str, str]) -> Backdrop: ...
+
+
+class Diagrams(Protocol):
+    model: Model
+    parameter: str
+
+    @property
+    def points(self) -> pd.DataFrame: ...
+    @property
+    def branches(self) -> pd.DataFrame: ...
+    @property
+    def complete(self) -> bool: ...
+    @property
+    def notices(self) -> tuple[str, ...]: ...
+    def items(self) -> ItemsView[float, Diagram]: ...
 
 
 class Basins(Result, Protocol):

@@ -95,7 +95,7 @@ class Space:
         if inside:  # without a pointer, text beside the point would seem to belong to the next region
             distances, tips, shifts = (np.r_[0 * a[:1], a[len(_TURNS) :]] for a in (distances, tips, shifts))
         corners = point + shifts - size / 2
-        costs = 4 * self.covered(corners, size) + distances + np.linspace(0, 20, len(corners))
+        costs = 8 * self.covered(corners, size) + distances + np.linspace(0, 20, len(corners))
         costs += 0.15 * self.covered(corners - 2, size + 4).clip(max=60)
         others = np.linalg.norm(self.dots - point, axis=1) > 1e-6
         costs += 25 * (self._gaps(corners, size)[:, others] < NEAR + 3).any(axis=1)  # it could be taken for another's

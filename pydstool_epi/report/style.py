@@ -11,6 +11,7 @@ STABILITY: dict[bool, dict[str, Any]] = {
     True: {"color": BLUE, "linewidth": 1.8, "zorder": 2.2, "label": "stable"},
     False: {"color": VERMILION, "linewidth": 1.3, "linestyle": (0, (3.5, 2)), "zorder": 2.1, "label": "unstable"},
 }
+OVER_STABLE = STABILITY[False] | {"gapcolor": BLUE, "linewidth": 1.8, "zorder": 2.3}
 CYCLES: dict[bool, dict[str, Any]] = {
     True: {"color": GREEN, "linewidth": 1.8, "zorder": 2.2, "label": "stable cycle"},
     False: {"color": WINE, "linewidth": 1.3, "linestyle": (0, (1.5, 1.3)), "zorder": 2.1, "label": "unstable cycle"},
@@ -64,7 +65,8 @@ def curve_style(kind: str) -> dict[str, Any]:
     return {"color": colour, "linestyle": dashes, "linewidth": 1.4, "zorder": order, "label": label}
 
 
-def point_style(kind: str) -> dict[str, Any]:
+def point_style(kind: str, minor: bool = False) -> dict[str, Any]:
     meaning, marker, size, colour = KINDS[kind]
-    outline = {"markeredgecolor": INK, "markeredgewidth": 0.9, "linestyle": "none", "zorder": 4}
+    meaning, size = (f"{meaning} (unstable)", 0.65 * size) if minor else (meaning, size)
+    outline = {"markeredgecolor": GREY if minor else INK, "markeredgewidth": 0.9, "linestyle": "none", "zorder": 4}
     return {"marker": marker, "markersize": size, "markerfacecolor": colour, "label": f"{kind}: {meaning}", **outline}

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from .results import Diagram
+from .results import Diagram, Diagrams
 
 NO_POINTS = "No special points."
 
@@ -43,6 +43,15 @@ def shown_points(diagram: Diagram) -> pd.DataFrame:
     multiplicity = diagram.column("multiplicity")
     usual = [] if (diagram.points[multiplicity] > 1).any() else [multiplicity]
     return diagram.points.drop(columns=[diagram.column("kind"), *usual])  # the label shows the kind
+
+
+def several_points(diagrams: Diagrams) -> pd.DataFrame:
+    shown = {name for _, diagram in diagrams.items() for name in shown_points(diagram)}
+    return (points := diagrams.points)[[name for k, name in enumerate(points) if name in shown or not k]]
+
+
+def several_text(diagrams: Diagrams) -> str:
+    return table_text(points) if len(points := several_points(diagrams)) else NO_POINTS
 
 
 def cells_of(table: pd.DataFrame) -> dict[str, list[str]]:

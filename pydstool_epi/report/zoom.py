@@ -29,7 +29,7 @@ def zooms(view: View, size: Array) -> list[Zoom]:
     found: list[Zoom] = []
     for cluster in members:
         limits = _window(view, [view.marks[index] for index in cluster])
-        if len(shown := within(view.marks, limits)) > 1:
+        if len(shown := within(view.marks, limits)) > 1 and not all(mark.minor for mark in shown):
             found.append(Zoom(shown, limits))
     return found
 

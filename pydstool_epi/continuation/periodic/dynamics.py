@@ -165,11 +165,11 @@ def dynamics_of(
         plain, n = Problem.unscaled(model, ranges), units.n
         return replace(plain, floor=np.r_[units.floor[:n], plain.floor[n:]], size=np.r_[units.size[:n], plain.size[n:]])
 
-    jumps = np.zeros(0) if period is None else _jumps(model, ranges)
+    jumps = np.zeros(0) if period is None else jumps_of(model, ranges)
     return Dynamics(problem(model), period, jumps, problem(anchored) if anchored else None)
 
 
-def _jumps(model: Model, ranges: Ranges) -> Array:
+def jumps_of(model: Model, ranges: Ranges) -> Array:
     """The phases at which the forcing switches from one piece to another, unless they move."""
     problem, surfaces = Problem.unscaled(model, {PHASE: (0.0, 1.0)}), list[sympy.Expr]()
     for switch in {switch for rate in model.equations.values() for switch in rate.atoms(Switch)}:

@@ -4,6 +4,7 @@ import logging
 import os
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +33,8 @@ def read(source: Any, infected: Sequence[str] | None, ignore_events: bool) -> tu
     try:
         text = read_text(path)
         format = _format(path, text)
-        model, reading = _built(_reading(format, text, ignore_events), infected, path.stem)
+        reading = replace(_reading(format, text, ignore_events), folder=path.parent)
+        model, reading = _built(reading, infected, path.stem)
     except ModelError as error:
         raise ModelError(f"{os.fspath(source)}: {error}") from None
     if format != "TOML" and infected is None and (likely := likely_infected(model, reading.labels)):
