@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 TESTS ?= -n 2
 
-.PHONY: run test test-lowest test-plain stress lint benchmark clean
+.PHONY: run test test-lowest test-plain test-reports stress lint benchmark clean
 
 run: $(VENV)/installed
 	$(BIN)/pydstool-epi diagram two_patch_sivs --vary beta=0.48:0.54 --set alpha=0.05 --out out
@@ -19,6 +19,11 @@ test-lowest: $(LOWEST)/installed
 # As on a version of numba that has not been tested.
 test-plain: $(VENV)/installed
 	PYDSTOOL_EPI_PLAIN_NUMBA=1 $(BIN)/pytest -q $(TESTS)
+
+# A report of each model from the literature, in a browser and through LaTeX. It needs chromium and pdflatex.
+test-reports: $(VENV)/installed
+	chromium --version && pdflatex --version > /dev/null
+	EPI_PROFILE=long $(BIN)/pytest -q tests/paper/test_reports.py
 
 stress: $(VENV)/installed
 	$(BIN)/python -m stress

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pydstool_epi as epi
 
-from .drawing import branches, panels
+from .panels import panels
 from .results import Results
 
 MODEL = epi.load("host_vector_treatment")  # the values of Figs. 3 and 4; beta_v = 3 is chosen
@@ -40,7 +40,7 @@ def nine_pairs(out: Results) -> None:
         d = follow({"R0": (0.5, {10: 1.6, 30: 3.2, 50: 25}[I0])}, u=u, I0=I0)
         for kind, quantity in {"BP": "beta_0", "BEB": "beta_corner", "LP": "beta_fold"}.items():
             out.values(f"u = {u}, I0 = {I0}", d, kind, **{quantity: "beta_v"})
-        d.plot("R0", "I_h", ax=ax)
+        d.plot("R0", "I_h", ax=ax, legend=ax is axes[0])
     out.figure("nine_pairs", figure)
 
 
@@ -54,18 +54,15 @@ def single_fields(out: Results) -> None:
     linear = follow({"R0": (0.5, 4)}, I0=MODEL.parameters["N_h"])  # treatment never runs out
     figure, axes = panels(["(a) Linear field", "(b)", "(c) Saturated field, $I_0$ = 50", "(d)"], 2)
     for ax, (d, state) in zip(axes, product([linear, found[0.06, 50]], ["I_h", "I_v"]), strict=True):
-        d.plot(y=state, ax=ax)
+        d.plot(y=state, ax=ax, legend=state == "I_h")
     out.figure("fig3", figure)
 
-    figure, axes = panels([f"Saturated field, $I_0$ = {I0}" for I0 in (10, 30, 50)], 3, (3.7, 3.3))
-    for place, ((u, I0), d) in enumerate(found.items()):
-        ax, colour = axes[place % 3], f"C{place // 3}"
-        if place < 3:
-            ax.axhspan(0, I0, color="0.9", label="$I_h < I_0$")
-            ax.set(xlabel="$R_s$", ylabel="$I_h$", xlim=(0, 25), ylim=(0, 130))
-        branches(ax, d, "R_s", "I_h", color=colour, linewidth=1.5)
-        ax.plot(d.points.R_s, d.points.I_h, "o", color=colour, label=f"$u$ = {u}")
-    axes[-1].legend(frameon=False)
+    figure, axes = panels([f"Saturated field, $I_0$ = {I0}" for I0 in (10, 30, 50)], 3, (4.1, 3.3))
+    for ax, I0 in zip(axes, (10, 30, 50), strict=True):
+        each = epi.diagrams(model.with_parameters({"I0": I0}), {"R_s": (0.5, 25)}, {"u": [0.06, 0.08, 0.1]})
+        each.plot(y="I_h", ax=ax, legend=ax is axes[-1])
+        ax.axhspan(0, I0, color="0.9", zorder=0)  # where treatment is not saturated
+        ax.set_ylim(0, 130)
     out.figure("fig4", figure)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pydstool_epi as epi
 
-from .drawing import dots, family, orbits, panels, plane_and_r0
+from .panels import panels, plane_and_r0
 from .results import Results
 
 MODEL = epi.load("sivs_immigration")  # the values of Figs. 1 and 2
@@ -34,15 +34,10 @@ def bistability(out: Results) -> None:
     out.printed("Fig. 1", K="153.6", R0="0.95", V_0="148.4", I_1="8.6", V_1="135.4", I_2="50.7", V_2="82.8")
 
     starts = [{"I": I, "V": V} for I, V in [(9, 120), (18, 130), (100, 50), (5, 140)]]
-    figure, (left, right) = panels(["(a) Solutions", "(b) Orbits and equilibria"], 2)
-    for orbit, colour in zip(orbits(MODEL, starts, 10, 0.005), ["C3", "C0", "black", "C2"], strict=True):
-        left.plot(orbit.I, color=colour)
-        right.plot(orbit.I, orbit.V, color=colour, label=f"from ({orbit.I[0]:g}, {orbit.V[0]:g})")
-    left.hlines(equilibria.I[1:], 0, 10, ["C3", "C0"], "dashed", linewidth=0.8)
-    left.set(xlabel="$t$", ylabel="$I$", xlim=(0, 10))
-    dots(right, equilibria, "I", "V")
-    right.set(xlabel="$I$", ylabel="$V$")
-    right.legend(frameon=False)
+    figure, (left, right) = panels(["(a)", "(b)"], 2, (5, 3.8))
+    runs = epi.simulate(MODEL, 10, starts=starts)
+    runs.plot("t", "I", ax=left, equilibria=equilibria, legend=False)
+    runs.plot("I", "V", ax=right, equilibria=equilibria)
     out.figure("fig1", figure)
 
 
@@ -58,7 +53,7 @@ def diagrams(out: Results) -> None:
 
     figure, axes = panels(["(a)", "(b)", "(c)", "(d)"], 2)
     for ax, d in zip(axes, found.values(), strict=True):
-        d.plot(y="I", ax=ax)
+        d.plot(y="I", ax=ax, legend=ax is axes[0])
     out.figure("diagrams", figure)
 
 
@@ -71,11 +66,8 @@ def families(out: Results) -> None:
     for file, parts in figures.items():
         figure, axes = panels(["(a)", "(b)"], 2, (5, 3.8))
         for ax, (name, levels, betas, values) in zip(axes, parts, strict=True):
-            found = {level: follow({"beta": betas}, **values, **{name: level}) for level in levels}
-            family(ax, found, "beta", "I", rf"$\{name}$")
-            folds = [d.points[d.points.kind == "LP"] for d in found.values()]
-            ax.plot([fold.beta.max() for fold in folds], [fold.I.max() for fold in folds], "k.", markersize=4)
-            ax.set(xlabel=r"$\beta$", ylabel="$I$", xlim=betas, ylim=(0, 25 if values else 150))
+            epi.diagrams(MODEL.with_parameters(values), {"beta": betas}, {name: levels}).plot(y="I", ax=ax)
+            ax.set_ylim(top=25 if values else 150, bottom=-1 if values else -5)
         out.figure(file, figure)
 
 

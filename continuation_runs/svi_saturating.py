@@ -6,7 +6,7 @@ import pydstool_epi as epi
 from numpy.polynomial import Chebyshev
 from scipy.optimize import brentq, minimize_scalar
 
-from .drawing import panels, plane_and_r0
+from .panels import panels, plane_and_r0
 from .results import Results
 
 MODEL = epi.load("svi_saturating")  # the values of Fig. 3a
@@ -38,7 +38,7 @@ def diagrams(out: Results) -> None:
     table = []
     for ax, (case, (values, ends, c_star, row, verdict)) in zip(axes, CASES.items(), strict=True):
         d = follow({"c": ends}, **values)
-        d.plot(y="I", ax=ax)
+        d.plot(y="I", ax=ax, legend=ax is axes[0])
         out.values(case, d, "BP", c_star="c")
         out.values(case, d, "LP", c_2="c")
         out.printed(case, c_star=c_star)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pydstool_epi as epi
 
-from .drawing import panels
+from .panels import panels
 from .results import Results
 
 MODEL = epi.load("tb_reinfection")
@@ -45,7 +45,7 @@ def diagrams(out: Results) -> None:
     figure, axes = panels(CASES, 2, (5, 3.4))
     for ax, (case, (values, _, betas)) in zip(axes, CASES.items(), strict=True):
         d = follow({"beta": betas}, **values)
-        d.plot(y="I", ax=ax)
+        d.plot(y="I", ax=ax, legend=ax is axes[0])
         out.values(case, d, "BP", beta_0="beta")
         out.values(case, d, "LP", beta_fold="beta", R_fold="R0")
         out.values(case, follow({"beta": (0.4, 2)}, **values), "H", beta_Hopf="beta")
@@ -64,7 +64,7 @@ def fold_curves(out: Results) -> None:
         ("Fig. 6 (chosen)", {"beta": (0.35, 0.7), "theta": (0, 1)}, np.arange(0, 21) / 20),
         ("Recurrence alone (chosen)", {"beta": (0.56, 0.58), "theta": (4, 9)}, np.arange(22, 37) / 4),
     ]
-    figure, axes = panels([case for case, *_ in planes], 2, (6.2, 3.6))
+    figure, axes = panels([case for case, *_ in planes], 2, (5.6, 3.6))
     for ax, (case, ranges, levels) in zip(axes, planes, strict=True):
         d = follow(ranges, **CASES[case][0])
         name, tag = d.parameters[1], case.split(" (")[0].lower().replace(". ", "").replace(" ", "_")
@@ -73,7 +73,7 @@ def fold_curves(out: Results) -> None:
         out.values(case, d, "BT", **{f"beta_BT_{name}": "beta", f"{name}_BT": name})
         if name == "theta":
             out.values(case, d, "DBP", theta_c="theta")
-        d.plot(ax=ax)
+        d.plot(ax=ax, legend=ax is axes[1])
     out.figure("fold_curves", figure)
 
     figure, (ax,) = panels(["$R_0$ at the fold, with the set of Fig. 4 (inferred)"], 1, (7, 3.6))

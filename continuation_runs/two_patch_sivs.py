@@ -4,14 +4,12 @@ from itertools import product
 
 import numpy as np
 import pydstool_epi as epi
-from matplotlib.colors import Normalize
 
-from .drawing import branches, coloured, dots, orbits, panels, portrait
+from .panels import panels
 from .results import Results
 
 MODEL = epi.load("two_patch_sivs")
 FIG_2 = {"a": (0.4895, "0.926068"), "b": (0.4915, "0.9299"), "c": (0.4925, "0.931744"), "d": (0.5095, "0.9639")}
-STATES = {"xlabel": "$I_1$", "ylabel": "$I_2$", "aspect": "equal"}
 SYMMETRIC = "abs(I1 - I2) < 1e-6"
 
 
@@ -40,39 +38,33 @@ def in_beta(out: Results) -> None:
 
     for file, alpha in {"fig1": 0, "fig6": 0.05}.items():
         figure, (ax,) = panels([rf"$\alpha$ = {alpha}"], 1, (5.4, 4.4))
-        colours = coloured(ax, follow({"R0": (0.9, 1.02)}, alpha=alpha), "I1", "I2", "R0", Normalize(0.92, 1.02))
-        figure.colorbar(colours, ax=ax, label="$R_0$")
-        ax.set(**STATES)
+        follow({"R0": (0.9, 1.02)}, alpha=alpha).plot("I1", "I2", ax=ax, color="R0")
         out.figure(file, figure)
 
-    apart, titles = follow({"R0": (0.9, 1.03)}, alpha=0), [rf"$\alpha$ = {alpha}" for alpha in found]
-    figure, axes = panels(titles, 2, (3.6, 3.6))
-    for ax, d in zip(axes, found.values(), strict=True):
-        branches(ax, apart, "I1", "I2", color="C2")
-        branches(ax, d, "I1", "I2", color="C0", linewidth=1.8)
-        ax.set(**STATES)
+    titles = [rf"$\alpha$ = {alpha}" for alpha in found]
+    figure, axes = panels(titles, 2, (3.8, 3.6))
+    for ax, alpha in zip(axes, found, strict=True):
+        epi.diagrams(MODEL, {"R0": (0.9, 1.03)}, {"alpha": [0, alpha]}).plot("I1", "I2", ax=ax, legend=False)
     out.figure("fig5", figure)
 
     figure, axes = panels(titles, 2, (5.2, 3.8))
     for ax, d in zip(axes, found.values(), strict=True):
-        d.plot("beta", "I1", ax=ax)
+        d.plot("beta", "I1", ax=ax, legend=ax is axes[-1])
     out.figure("diagrams_beta", figure)
 
 
 def in_alpha(out: Results) -> None:
     """Fig. 2. No endemic branch meets the disease-free one here, so none could be found by switching."""
     titles = [rf"({panel}) $\beta$ = {beta}" for panel, (beta, _) in FIG_2.items()]
-    (figure, axes), (sideways, others) = panels(titles, 2, (4, 3.6)), panels(titles, 2, (5, 3.6))
+    (figure, axes), (sideways, others) = panels(titles, 2, (4.8, 3.8)), panels(titles, 2, (5, 3.6))
     for ax, other, (panel, (beta, r0)) in zip(axes, others, FIG_2.items(), strict=True):
         d = follow({"alpha": (0, 1)}, beta=beta)
         out.values(f"Fig. 2{panel}", d, "BP", R0="R0", alpha_pitchfork="alpha")
         out.values(f"Fig. 2{panel}", d, "LP", alpha_fold="alpha")
         out.printed(f"Fig. 2{panel}", R0=r0)
-        colours = coloured(ax, d, "I1", "I2", "alpha", Normalize(0, 0.18))
-        dots(ax, d.at({"alpha": 0}), "I1", "I2")
-        ax.set(**STATES)
-        follow({"alpha": (0, 0.2)}, beta=beta).plot(y="I1", ax=other)
-    figure.colorbar(colours, ax=axes, label=r"$\alpha$", shrink=0.6)
+        near = follow({"alpha": (0, 0.2)}, beta=beta)
+        near.plot("I1", "I2", ax=ax, color="alpha")
+        near.plot(y="I1", ax=other, legend=other is others[0])
     out.figure("fig2", figure)
     out.figure("diagrams_alpha", sideways)
 
@@ -88,9 +80,8 @@ def portraits(out: Results) -> None:
         starts = [{"I1": I1, "V1": line(I1), "I2": I2, "V2": line(I2)} for I1, I2 in grid]
         figure, axes = panels([rf"$\beta$ = {beta}, $\alpha$ = {alpha}" for alpha in alphas], 2, (3.6, 3.6))
         for ax, alpha in zip(axes, alphas, strict=True):
-            solutions = orbits(d.model.with_parameters({"alpha": alpha}), starts, 100, 0.2)
-            portrait(ax, solutions, d.at({"alpha": alpha}), "I1", "I2")
-            ax.set(**STATES)
+            runs = epi.simulate(d.model.with_parameters({"alpha": alpha}), 100, starts=starts)
+            runs.plot("I1", "I2", ax=ax, equilibria=d.at({"alpha": alpha}))
         out.figure(file, figure)
 
 

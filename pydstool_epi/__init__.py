@@ -7,6 +7,7 @@ from .aliases import install as _install_aliases
 from .legacy.hook import install as _install_hook
 
 if TYPE_CHECKING:
+    from .api.analysis import Analysis, analysis
     from .api.basins import Basins, basins
     from .api.check import check
     from .api.continuation_classes import ContinuationClasses, continuation_classes
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from .report.markup import format_table
 
 __all__ = [
+    "Analysis",
     "Basins",
     "ContClass",
     "ContinuationClasses",
@@ -42,6 +44,7 @@ __all__ = [
     "Simulation",
     "Sweep",
     "Threshold",
+    "analysis",
     "basins",
     "check",
     "continuation_classes",
@@ -64,6 +67,8 @@ __all__ = [
 
 # Imported on first use, so that `--help` does not wait for sympy, numba and pandas.
 _HOMES = {
+    "Analysis": "api.analysis",
+    "analysis": "api.analysis",
     "Basins": "api.basins",
     "basins": "api.basins",
     "endemic_equation": "api.endemic",

@@ -12,6 +12,7 @@ from ..model.errors import ModelError
 from ..proofs.equilibria.census import Census, census
 from ..proofs.equilibria.region import region_of, with_bounds
 from ..proofs.intervals.field import Field
+from .backdrop import parameters_at
 
 if TYPE_CHECKING:
     from .diagram_result import Diagram
@@ -71,7 +72,7 @@ def _curves(diagram: "Diagram") -> Iterator[str]:
         for a, b in _gaps(diagram.at({held: level})[moving].to_numpy(), low, high):
             seen = []
             for value in (a + part * (b - a) for part in SHARES[::3]):
-                found = _census(diagram, diagram._parameters_at(*(value, level)[:: 1 - 2 * along]))
+                found = _census(diagram, parameters_at(diagram, {moving: value, held: level}))
                 counts = Counter(root.unstable for root in found.roots.proven)
                 if found.roots.undecided.size or None in counts:
                     yield f"At {moving} = {value:.10g}, {held} = {level:.10g}, the audit could not decide everything."

@@ -29,9 +29,8 @@ class Question(NamedTuple):
     @property
     def remarks(self) -> list[str]:
         if self.residents:
-            return [
-                f"Here R0 and Rc are the invasion number of {self.strain}, where {listing(self.residents)} persist."
-            ]
+            residents = listing(self.residents)
+            return [f"Here R0 and Rc are the invasion number of {self.strain}. Only folds with {residents} count."]
         return [f"Here R0 and Rc are those of {self.strain}, without the other strains."] * bool(self.strain)
 
 

@@ -135,7 +135,7 @@ def _critical(question: Question, slopes: Slopes, value: float, fold: Any) -> di
 
 def _gaps(model: Model, found: dict[str, tuple[float, Array]], unbalancing: list[str]) -> Iterator[str]:
     if unbalancing:
-        yield f"A change of {listing(unbalancing)} alone would end the conservation of a total, so it has no elasticity."
+        yield f"A change of {listing(unbalancing)} alone would end the conservation of a total: no elasticity."
     for name, (value, slopes) in found.items():
         if not value:
             yield f"{name} is 0, so it has no elasticities."

@@ -20,6 +20,7 @@ from . import (
     equilibria,
     models,
     morse,
+    report,
     sensitivity,
     simulate,
     sweep,
@@ -54,6 +55,7 @@ main.add_command(models.command)
 main.add_command(sweep.command)
 main.add_command(threshold.command)
 main.add_command(equation.command)
+main.add_command(report.command)
 main.add_command(simulate.command)
 main.add_command(sensitivity.command)
 main.add_command(basins.command)

@@ -56,7 +56,7 @@ class Slopes:
         numbers = radii(model, matrices, [strain] if strain else strains_of(model, matrices))
         largest = max((float(number) for (number,) in numbers.values()), default=0.0)
         leaders = [name for name, (number,) in numbers.items() if number > (1 - TIED) * largest]
-        slopes = np.array([self._of_radius(model, matrices, name, largest) for name in leaders] or [[np.nan]])
+        slopes = np.array([self._of_radius(model, matrices, name, largest) for name in leaders] or [np.full(1, np.nan)])
         agreeing = np.ptp(slopes, axis=0) * abs(values_of(model)) <= TIED * largest
         return largest, np.where(agreeing, slopes[0], np.nan)
 

@@ -42,7 +42,7 @@ def quantity(model: Model, text: Any, place: str, r0: str = "R0") -> sympy.Expr:
 
     plain = STRAIN_NUMBER.sub(number, text)
     names |= {word: names[own] for word in names_in(plain) if (own := declared_name(model, word)) in names}
-    return Scope(names, model.states, timed=model.period is not None).parse(plain, f"{place} {brief(text)!r}")
+    return Scope(names, model.equations, timed=model.period is not None).parse(plain, f"{place} {brief(text)!r}")
 
 
 def values_of_quantity(formula: sympy.Expr, model: Model, columns: Mapping[str, Any], count: int) -> Array:

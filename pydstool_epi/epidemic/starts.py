@@ -1,5 +1,6 @@
 """Where time courses begin and how long they last, if the user does not say."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,9 +10,10 @@ from ..engine.arrays import Array
 from ..model.errors import ModelError
 from ..model.forcing import averaged, period_of
 from ..model.infected import headline_states
-from ..model.record import Frozen, Model
+from ..model.record import Frozen, Model, admissible
 from .disease_free import disease_free_state
 from .endemic_states import Equilibrium, present_equilibria
+from .ensemble import strain_r0
 from .hosts import before_outbreak
 from .reduction import reduction
 from .reproduction import next_generation
@@ -19,6 +21,7 @@ from .reproduction import next_generation
 ASIDE = 0.1  # the largest share by which a start differs from its saddle
 SEED = 1e-4  # of the uninfected, as the first cases
 MOST_SADDLES = 4
+INVADED = 1e-12  # an unstable direction of length 1 that has more of an absent state is an invasion
 FADED, WAVES, SEASONS = 12.0, 25, 20  # a course lasts so many of its slowest times, its oscillations, or its periods
 SETTLED, AFTERWARDS = 0.01, 1.25  # it is cut to so many times that after which the infected stay so near their end
 
@@ -37,7 +40,9 @@ def usual_starts(model: Model) -> Starts:
     given = np.array([model.start.get(name, 0.0) for name in model.states])
     infected = np.isin(model.states, model.infected)
     try:
-        sides = [side for each in present_equilibria(_steady(model)) for side in _sides(model, each)]
+        found = present_equilibria(_steady(model))
+        saddles = found if any(not each.unstable for each in found) else []
+        sides = [side for each in saddles for side in _sides(model, each)]
     except ModelError:  # a model may have courses although its equilibria cannot be listed
         sides = []
     if sides:
@@ -48,16 +53,34 @@ def usual_starts(model: Model) -> Starts:
         return Starts([given], "The run starts at [start].")
     if not model.infected:
         raise ModelError(f"{model.name} has no start. Give one, under [start] or as in starts=[{{'x': 1}}] or --start.")
-    state, first = given if model.start else disease_free_state(_steady(model)), headline_states(model)[0]
-    # The first cases come from among their own susceptibles, so that any total is kept. Pathogen has none.
-    hosts = before_outbreak(replace(_steady(model), start=Frozen({first: 1.0})))
-    source = next((k for k, name in enumerate(model.states) if hosts.get(name) and state[k]), None)
-    seed = SEED * (state.max() or 1 if source is None else state[source])
-    if source is not None:
-        state[source] -= seed
-    state[model.states.index(first)] = seed
+    state = given if model.start else disease_free_state(_steady(model))
+    for cases in _outbreaks(_steady(model)):
+        state = _seeded(_steady(model), state, cases)
     place = "[start]" if model.start else "the disease-free state"
-    return Starts([state], f"The run starts at {place}, but for {first} = {seed:.6g}.")
+    return Starts([state], f"The run starts with a few cases added to {place}.")
+
+
+def _outbreaks(model: Model) -> list[dict[str, float]]:
+    """For each strain, the proportions in which its states grow or fall together at first."""
+    outbreaks = []
+    with suppress(ModelError):
+        gains, losses = next_generation(model)
+        for strain in strain_r0(model):
+            own = [*map(model.infected.index, strain.split("+"))]
+            rates, vectors = np.linalg.eig((gains - losses)[np.ix_(own, own)])
+            outbreaks.append(dict(zip(strain.split("+"), abs(vectors[:, rates.real.argmax()]), strict=True)))
+    # Strains that start alike would hide a difference that grows.
+    scaled = [{name: size / (1 + k) for name, size in cases.items()} for k, cases in enumerate(outbreaks)]
+    return scaled or [{headline_states(model)[0]: 1.0}]
+
+
+def _seeded(model: Model, state: Array, cases: dict[str, float]) -> Array:
+    """The cases come from among their own susceptibles, so that any total is kept. Pathogen has none."""
+    hosts = before_outbreak(replace(model, start=Frozen(cases)))
+    gains, losses = (np.array([each.get(name, 0.0) for name in model.states]) for each in (cases, hosts))
+    losses *= state > 0
+    room = (state / losses)[losses > 0].min() if losses.any() else state.max() or 1
+    return state + SEED * room * np.linalg.norm(gains) * (gains - losses)
 
 
 def _sides(model: Model, equilibrium: Equilibrium) -> list[Array]:
@@ -66,14 +89,16 @@ def _sides(model: Model, equilibrium: Equilibrium) -> list[Array]:
         return []
     x, (rates, vectors) = equilibrium.state, np.linalg.eig(equilibrium.jacobian)
     way = vectors[:, rates.real.argmax()].real
-    if model.infected and (np.linalg.eigvals(equilibrium.jacobian[np.ix_(x > 0, x > 0)]).real < 0).all():
+    endemic, invaded = x[np.isin(model.states, model.infected)].any(), abs(way[x == 0]).sum() > INVADED
+    if model.infected and (invaded or not endemic):
         return []
     sizes = np.where(x != 0, abs(x), np.inf if model.infected else abs(x).max() or 1)
     way = np.where(np.isfinite(sizes), way, 0)
     way *= ASIDE / (way / sizes)[abs(way / sizes).argmax()]
     way *= np.sign(way[model.states.index(headline_states(model)[0])]) or 1
     counting = np.isin(model.states, reduction(_steady(model)).counters)
-    return [np.where(counting, 0, x + side * way) for side in (1, -1)]
+    sides, (low, high) = [np.where(counting, 0, x + side * way) for side in (1, -1)], admissible(model)
+    return [] if ((x == low) | (x == high))[way != 0].any() else [np.clip(side, low, high) for side in sides]
 
 
 @np.errstate(all="ignore")

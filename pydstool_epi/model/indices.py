@@ -12,7 +12,7 @@ import numpy as np
 from . import limits
 from .arrays import read_array
 from .errors import ModelError, brief, listing, suggest
-from .tokens import NAME, Cursor, Token, tokens_of
+from .tokens import NAME, Cursor, Token
 
 Value = int | str  # of an index: a number, or a label
 Bound = Mapping[str, Value]
@@ -20,6 +20,7 @@ Bound = Mapping[str, Value]
 FORMULAS = ("equations", "definitions", "new_infections", "claims")  # the tables whose values may have indices
 DECLARING = ("equations", "parameters", "definitions")
 PAIRED = ("bounds", "ranges")  # those whose values are lists themselves
+MEMBER = 5  # the parts for which one counts against the limit
 _KEY = re.compile(rf"\s*({NAME.pattern})\s*\[([^\[\]]*)\]\s*")
 _LABEL = re.compile(r"\w+")
 
@@ -82,7 +83,7 @@ class Indexed:
         place, words = f"[{table}] {key}", [word.strip() for word in match[2].split(",")]
         free = {word: self.indices[word] for word in words if word in self.indices}
         fixed = {word: self._fixed(word, place) for word in words if word not in free}
-        self._spend(math.prod(map(len, free.values())) * limits.TRANSLATED_PARTS // limits.NAMES, place)
+        self.spend(MEMBER * math.prod(map(len, free.values())), place)
         values = self._array(value, [*free.values()], place, table in PAIRED)
         for own, chosen in zip(values, product(*free.values()), strict=True):
             bound = dict(zip(free, chosen, strict=True))
@@ -110,9 +111,9 @@ class Indexed:
             )
         return given.reshape(-1, *[2] * paired).tolist()
 
-    def _spend(self, parts: int, place: str) -> None:
+    def spend(self, parts: int, place: str, ahead: int = 0) -> None:
         self.spent += parts
-        if self.spent > 2 * limits.TRANSLATED_PARTS:
+        if self.spent + ahead > limits.TRANSLATED_PARTS:
             raise ModelError(f"{place}: with its indices written out, the model is too large. Merge some groups.")
 
     def _written(self, table: str, name: str, value: Any, bound: Bound, key: str) -> Any:
@@ -153,7 +154,7 @@ class _Formula(Cursor):
             self.move(self.position + 1)
             depth += (token.text == "(") - (token.text == ")")
             words.append(self.name(token, bound) if token.kind == "name" else token.text)
-        self.model._spend(len(words), self.place)
+        self.model.spend(len(words), self.place)
         return " ".join(words)
 
     def name(self, token: Token, bound: Bound) -> str:
@@ -179,11 +180,13 @@ class _Formula(Cursor):
         self.take(index.text)
         if not self.take(","):
             self.unexpected("',' and the term to add up")
-        first, terms = self.position, []
-        for value in self.model.indices[index.text]:
+        first, spent, values, terms = self.position, self.model.spent, self.model.indices[index.text], list[str]()
+        for value in values:
             self.move(first)
             term = self.until_closed({**bound, index.text: value})
-            terms.append(f"({term})" if any(each.text in "+-" for each in tokens_of(term)[:-1]) else term)
+            if not terms:  # the first tells what all will cost
+                self.model.spend(0, self.place, ahead=(self.model.spent - spent) * (len(values) - 1))
+            terms.append(f"({term})" if "+" in term or "-" in term else term)
         if not self.take(")"):
             self.unexpected("')' to close sum(")
         self.depth -= 1

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
 from .names import GREEK
 from .text import plain_letters
@@ -119,8 +120,11 @@ def _bracketed(pieces: list[str]) -> list[str]:
 
 
 def _multiplied(factors: list[list[str]]) -> Iterator[list[str]]:
-    for k, factor in enumerate(factors):
-        yield _glued([r"\cdot"], factor) if k and factor[0].lstrip("{")[0] in "0123456789." else factor
+    """A number needs a dot before it, and a word some space."""
+    yield factors[0]
+    for before, factor in pairwise(factors):
+        digit, word = factor[0].lstrip("{")[0] in "0123456789.", r"\textit" in before[-1] + factor[0]
+        yield _glued([r"\cdot"] if digit else [r"\,"] * word, factor)
 
 
 def _whole(factors: list[list[str]]) -> str:

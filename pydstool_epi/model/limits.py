@@ -13,7 +13,7 @@ DEPTH = 150
 FORMULA_PARTS = 250_000
 MODEL_PARTS = 100_000_000
 
-# The work of writing out the arrays, sums and functions of an XPP or SBML file.
+# The work of writing out indices, and the arrays, sums and functions of an XPP or SBML file.
 TRANSLATED_PARTS = 2_000_000
 XML_DEPTH = 200
 XML_TERMS = 5_000  # of one sum or product

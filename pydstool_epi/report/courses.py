@@ -14,7 +14,7 @@ from .figure import Page, flag_incomplete, show_on
 from .folders import Kind
 from .look import Look
 from .names import caption
-from .plot import LEGEND
+from .plot import ABOVE
 from .style import COLOURS, GREY, INK
 
 SIZE = 6, 3.8
@@ -69,14 +69,16 @@ def draw(ax: Axes, courses: Courses) -> None:
     look.label(ax, str(look.x), str(look.y))
     if not courses.complete:
         flag_incomplete(ax)
-    if look.legend and few and len(parts) > 1:
-        ax.legend(loc="best", **LEGEND | {"borderaxespad": 0.5})
+    elif look.legend and few and len(parts) > 1:
+        ax.legend(ncols=2, **ABOVE)
 
 
 def _scale(ax: Axes, courses: Courses) -> None:
     look = courses.look
     ax.margins(x=0 if courses.timed else 0.05)
-    for k, (set_scale, set_limits) in enumerate(((ax.set_xscale, ax.set_xlim), (ax.set_yscale, ax.set_ylim))):
+    ax.ticklabel_format(scilimits=(-4, 5), useOffset=False, useMathText=True)
+    ax.locator_params(nbins=6)
+    for k, (axis, set_scale) in enumerate((("x", ax.set_xscale), ("y", ax.set_yscale))):
         values = courses.xy[np.isfinite(courses.xy[:, k]), k]
         if look.logs[k] and (values.min(initial=0) < 0 or not values.any()):
             raise ModelError(f"{look[k]} is not positive, so its axis cannot be logarithmic. Leave it out of log.")
@@ -86,16 +88,20 @@ def _scale(ax: Axes, courses: Courses) -> None:
             troughs = values[1:-1][(values[1:-1] < values[:-2]) & (values[1:-1] < values[2:]) & (values[1:-1] > 0)]
             floor = troughs.min(initial=DEEPEST * values.max()) / 2
             if values[values > 0].min() < floor:
-                set_limits(floor, 2 * values.max())
+                ax.set(**{f"{axis}lim": (floor, 2 * values.max())})
 
 
 def _labels(courses: Courses, firsts: np.ndarray) -> list[str]:
     """By the start of what the axes show, if that tells the runs apart."""
     shown = [(caption(str(courses.look[k]))[0], courses.xy[firsts, k]) for k in range(courses.timed, 2)]
     labels = [
-        "from " + ", ".join(f"{name} = {values[run]:.4g}" for name, values in shown) for run in range(len(firsts))
+        "from " + ", ".join(f"{name} = {_short(values[run])}" for name, values in shown) for run in range(len(firsts))
     ]
     return labels if len({*labels}) == len(labels) else [f"run {run}" for run in courses.runs[firsts]]
+
+
+def _short(value: float) -> str:
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e10 else f"{value:.4g}"
 
 
 def _fates(states: pd.DataFrame, lasts: np.ndarray) -> list[int]:

@@ -24,7 +24,7 @@ def check_output(folder: Folder, kind: Kind, format: str) -> None:
 
 
 def save(folder: Folder, kind: Kind, files: Mapping[str, Any]) -> None:
-    """Write files by their names: a DataFrame as .csv, a dict as .json, and a `Page` in any of the `FORMATS`."""
+    """Write files by their names: text, a DataFrame as .csv, a dict as .json, and a `Page` in any of the `FORMATS`."""
     write_result(folder, kind, {name: _encoded(item, name.rpartition(".")[2]) for name, item in files.items()})
 
 
@@ -38,6 +38,8 @@ def attributes(result: object, *names: str) -> dict[str, Any]:
 
 
 def _encoded(item: Any, format: str) -> bytes:
+    if isinstance(item, str):
+        return item.encode(errors="backslashreplace")
     if format == "csv":  # each number has the fewest digits that give it back exactly
         return item.to_csv(index=False, lineterminator="\n").encode()
     if format == "json":

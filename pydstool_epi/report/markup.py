@@ -58,7 +58,7 @@ def format_table(table: pd.DataFrame, format: str, *, digits: int = 10, names: C
     for name in (name for name in names if name not in table.columns):
         raise ModelError(f"names: the table has no column {name!r}. {suggest(str(name), list(map(str, table)))}")
 
-    text, number = (_markdown_text, str) if format == "markdown" else (_latex_text, _latex_number)
+    text, number = (_markdown_text, str) if format == "markdown" else (latex_text, latex_number)
     numbered = table.index.name is None and pd.api.types.is_integer_dtype(table.index)
     levels = [] if numbered else [table.index.get_level_values(level) for level in range(table.index.nlevels)]
     given = [(level.name or "", level, True) for level in levels]
@@ -93,12 +93,12 @@ def _greek(letter: str) -> str:
     return f"{{\\{word.capitalize() if letter.isupper() else word}}}"
 
 
-def _latex_text(text: str) -> str:
+def latex_text(text: str) -> str:
     escaped = "".join(_LATEX.get(sign, sign) for sign in " ".join(text.split()))
     return _GREEK.sub(lambda letter: f"${_greek(letter[0])}$", re.sub("-(?=-)", "-{}", escaped))  # -- would be a dash
 
 
-def _latex_number(text: str) -> str:
+def latex_number(text: str) -> str:
     if math.isinf(float(text)):
         return "$" + text.replace("inf", r"\infty") + "$"
     mantissa, _, exponent = text.partition("e")

@@ -23,6 +23,8 @@ MOST_INSETS = 2
 INSET_SHARES = 0.4, 0.34, 0.28  # of the axes, tried in turn
 HEADROOM = 0, 0.15, 0.3, 0.5, 0.8, 0  # added above the curves until legend and insets fit, or else not at all
 LEGEND: dict[str, Any] = {"fontsize": FONT_SIZE, "frameon": False, "borderaxespad": 0, "handlelength": 2.2}
+BESIDE = LEGEND | {"loc": "upper left", "bbox_to_anchor": (1.03, 1)}
+ABOVE = LEGEND | {"loc": "lower right", "bbox_to_anchor": (1, 1.02)}
 
 
 def draw(ax: Axes, diagram: Diagram, look: Look) -> None:
@@ -60,14 +62,16 @@ def set_scales(ax: Axes, view: View) -> None:
 def _draw_coloured(ax: Axes, lines: list[Line]) -> None:
     """Dashes would break up the colours, so an unstable line is thin."""
     steps = np.concatenate([np.stack([line.xy[:-1], line.xy[1:]], axis=1) for line in lines])
-    levels = np.concatenate([line.levels[1:] for line in lines if line.levels is not None])
+    levels = np.concatenate([line.more[1:, 0] for line in lines])
     widths = np.concatenate([np.full(len(line.xy) - 1, 1.0 if "linestyle" in line.style else 2.8) for line in lines])
+    for line in (line for line in lines if np.allclose(line.xy, line.xy[0], rtol=1e-9, atol=0)):  # it has no length
+        ax.plot(*line.xy[0], "o", markersize=4, color=GREY, fillstyle="none" if "linestyle" in line.style else "full")
     ax.add_collection(LineCollection([*steps], array=levels, cmap="viridis", linewidths=widths, capstyle="round"))
 
 
 def draw_data(ax: Axes, view: View, limits: Array, most_ticks: int = 9, colour: Any = None) -> None:
     """In the usual colours, or all in one."""
-    if coloured := [line for line in view.lines if line.levels is not None]:
+    if coloured := [line for line in view.lines if line.more.size]:
         _draw_coloured(ax, coloured)
     for line in view.lines if not coloured else ():
         # Two unstable branches that coincide would fill each other's gaps, and look solid.
@@ -112,7 +116,7 @@ def keys_of(ax: Axes) -> list[Any]:
 def _label(space: Space, marks: list[Mark], **style: Any) -> None:
     crowding = [np.sort(np.linalg.norm(space.dots - space.place(mark.xy), axis=1))[:3].sum() for mark in marks]
     for index in np.argsort(crowding, kind="stable"):  # those with the least choice go first
-        faint = {"color": GREY, "fontsize": FONT_SIZE - 1.5} if marks[index].minor else {}
+        faint: dict[str, Any] = {"color": GREY, "fontsize": FONT_SIZE - 1.5} if marks[index].minor else {}
         space.label(", ".join(marks[index].labels), marks[index].xy, **style | faint)
 
 
@@ -124,9 +128,7 @@ def _finish_plane(ax: Axes, view: View, backdrop: Backdrop, look: Look, counted:
     if look.contours:
         draw_contours(ax, backdrop, look.contours, look.legend)
     if look.legend and (keys := [*keys_of(ax), *patches]):
-        beside = {"loc": "upper left", "bbox_to_anchor": (1.03, 1)}
-        above = {"loc": "lower left", "bbox_to_anchor": (0, 1.02), "ncols": 3}
-        ax.legend(handles=keys, **LEGEND | (above if look.contours or look.color else beside))
+        ax.legend(handles=keys, **(ABOVE | {"ncols": 3} if look.contours or look.color else BESIDE))
     _settle(ax)
     space = _space(ax, view)
     _label(space, view.marks)

@@ -1,5 +1,7 @@
 """Shading the plane of two parameters by its numbers of equilibria."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
@@ -18,8 +20,8 @@ from .view import Array, View
 HUES = VERMILION, GREY, BLUE, GREEN, WINE, ORANGE
 
 
-def tint(equilibria: int, stable: int) -> Array:
-    depth = 0.62 * (1 - 0.72 ** (equilibria - max(stable, 1) + 1)) - 0.11 * (stable == 1)
+def tint(equilibria: int, stable: int) -> Any:
+    depth = 0.62 * (1 - 0.72 ** (equilibria - stable + 1)) - 0.11 * (stable == 1)
     return np.r_[1 - max(depth, 0) * (1 - np.array(to_rgb(HUES[min(stable, len(HUES) - 1)]))), 1]
 
 

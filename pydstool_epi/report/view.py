@@ -30,7 +30,7 @@ class Line(NamedTuple):
     xy: Array
     style: dict[str, Any]
     ends: tuple[str, str]
-    levels: Array | None = None  # of the quantity by which it is coloured
+    more: Array = np.zeros((0, 0))  # columns of further quantities, such as that by which it is coloured
 
 
 class Mark(NamedTuple):
@@ -63,22 +63,23 @@ def axes_of(diagram: Diagram, look: Look) -> tuple[str, str]:
 
 
 def view_of(diagram: Diagram, look: Look) -> View:
-    (x, y), rows, period = axes_of(diagram, look), _rows(diagram), diagram.column("period")
+    (x, y), rows, period = axes_of(diagram, look), drawn_rows(diagram), diagram.column("period")
     for name in filter(None, (x, y, look.color)):
         if len(rows) and rows[name].isna().all() and name != period:
             raise ModelError(f"{name} is undefined all over this diagram. Choose another axis.")
     rows = rows.dropna(subset=[x, y], how="any") if period in (x, y) else rows
     backdrop = diagram._backdrop((x, y)) if len(diagram.ranges) == 2 else None
     spans = diagram.ranges | (backdrop.spans if backdrop else {})
-    limits = np.transpose([spans.get(name) or _limits(diagram, rows, name, MARGIN * (name == y)) for name in (x, y)])
+    limits = np.transpose([spans.get(name) or limits_of(diagram, rows, name, MARGIN * (name == y)) for name in (x, y)])
     troughs = log_floor(diagram, y) if diagram.has_cycles and len(diagram.ranges) == 1 and look.log != "none" else 0.0
     floors = np.zeros(2)
     for k, name in enumerate((x, y)):
         floors[k] = troughs if k and troughs else _floor(diagram, rows, name, spans) if look.logs[k] else 0.0
         if floors[k] and name not in spans:
             limits[:, k] = log_limits(np.minimum(rows[name].to_numpy(), limits[1, k]), floors[k])
-    lines = list(_lines(diagram, rows, [x, y, *filter(None, [look.color])], floors))
-    return View((x, y), limits, lines + list(_hidden(lines)), _marks(diagram, [x, y], limits), floors, backdrop)
+    lines = list(lines_of(diagram, rows, [x, y, *filter(None, [look.color])], floors))
+    lines += [] if look.color else _hidden(lines)
+    return View((x, y), limits, lines, _marks(diagram, [x, y], limits), floors, backdrop)
 
 
 def _floor(diagram: Diagram, rows: pd.DataFrame, name: str, spans: Ranges) -> float:
@@ -99,14 +100,14 @@ def _hidden(lines: list[Line]) -> Iterator[Line]:
             yield Line(np.c_[list(ends), dashed.xy[:2, 1]], OVER_STABLE, ("", ""))
 
 
-def _rows(diagram: Diagram) -> pd.DataFrame:
+def drawn_rows(diagram: Diagram) -> pd.DataFrame:
     """Those of all the lines."""
     return with_envelopes(diagram) if diagram.has_cycles and len(diagram.ranges) == 1 else diagram.branches
 
 
 def _telling_states(diagram: Diagram) -> list[str]:
     """The states, best first: one that is infected, that changes, a host's, one that keeps points apart, called I."""
-    rows = _rows(diagram)
+    rows = drawn_rows(diagram)
 
     def merit(name: str) -> tuple[bool, bool, bool, int, bool]:
         values = rows[name].to_numpy()
@@ -120,7 +121,7 @@ def _telling_states(diagram: Diagram) -> list[str]:
     return sorted(diagram.model.states, key=merit, reverse=True)
 
 
-def _limits(diagram: Diagram, rows: pd.DataFrame, name: str, margin: float) -> tuple[float, float]:
+def limits_of(diagram: Diagram, rows: pd.DataFrame, name: str, margin: float) -> tuple[float, float]:
     rows = rows[np.isfinite(rows[name])]
     if rows.empty:
         return 0, 1
@@ -143,7 +144,7 @@ def _limits(diagram: Diagram, rows: pd.DataFrame, name: str, margin: float) -> t
     return low - margin * (high - low), high + margin * (high - low)
 
 
-def _lines(diagram: Diagram, rows: pd.DataFrame, names: list[str], floors: Array) -> Iterator[Line]:
+def lines_of(diagram: Diagram, rows: pd.DataFrame, names: list[str], floors: Array) -> Iterator[Line]:
     for _, branch in rows.groupby(diagram.column("branch")):
         labels = branch[diagram.column("label")].to_numpy()
         xy = _smooth_branch(diagram, branch, names, floors)
@@ -159,7 +160,7 @@ def _lines(diagram: Diagram, rows: pd.DataFrame, names: list[str], floors: Array
             style = curve_style(looks[first]) if len(diagram.ranges) == 2 else styles[looks[first]]
             if last > first + 1 or not labels[first] or labels[first] != labels[last]:  # not the two rows of a kink
                 part = xy[PIECES * first : PIECES * last + 1]
-                yield Line(part[:, :2], style, (labels[first], labels[last]), part[:, 2] if names[2:] else None)
+                yield Line(part[:, :2], style, (labels[first], labels[last]), part[:, 2:])
 
 
 def _smooth_branch(diagram: Diagram, branch: pd.DataFrame, names: list[str], floors: Array) -> Array:
@@ -170,7 +171,7 @@ def _smooth_branch(diagram: Diagram, branch: pd.DataFrame, names: list[str], flo
     kinks = branch[diagram.column("label")].str.contains("BEB").to_numpy(bool)
     xy = branch[names].to_numpy(float, copy=True)
     xy[np.isinf(xy)] = np.nan
-    logs = (np.r_[floors, 0][: len(names)] > 0) & (xy > 0).all(axis=0)
+    logs = (np.pad(floors, (0, len(names) - 2)) > 0) & (xy > 0).all(axis=0)
     xy = smooth(np.log(xy, out=xy, where=logs), steps, kinks)
     return np.exp(xy, out=xy, where=logs)
 

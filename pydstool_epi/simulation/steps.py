@@ -109,7 +109,7 @@ def _empty(course: Course, i: int) -> None:
 
 @compiled
 def _drain(course: Course) -> bool:
-    """Set to 0 the infected states that get there in a finite time, as with a fixed rate of treatment. Returns if any."""
+    """Set to 0 the infected states that get there in a finite time, as with fixed treatment. Returns whether any."""
     found = False
     for i in range(len(course.x)):
         if course.infected[i] and 0 < course.x[i] < DRAINED * course.peaks[i] and course.rodas.slope[i] < 0:

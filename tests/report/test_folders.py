@@ -20,6 +20,10 @@ from pydstool_epi.report.folders import Kind, locked
 
 COMMANDS = {
     Kind.DIAGRAM: "diagram sivs_immigration --vary beta=0.3:0.36",
+    Kind.DIAGRAMS: "diagram sivs_immigration --vary beta=0.3:0.36 --each phi=15,16 --no-prove",
+    Kind.SIMULATION: "simulate sivs_immigration",
+    Kind.SENSITIVITY: "sensitivity sivs_immigration",
+    Kind.REPORT: "report sivs_immigration --timeout 0.01",
     Kind.SWEEP: "sweep sivs_immigration --vary beta=0.3:0.36 --grid phi=15:16:2 --workers 1",
     Kind.EQUILIBRIA: "equilibria sivs_immigration",
     Kind.BASINS: "basins sivs_immigration --axis I=0:40 --axis V --resolution 4",
@@ -47,7 +51,7 @@ def made(tmp_path_factory):
 
 @pytest.mark.parametrize("kind", Kind)
 def test_each_kind_lists_the_tables_that_it_writes_and_can_be_written_again(kind, made, tmp_path):
-    assert {path.name for path in made[kind].glob("*.csv")} == set(kind.tables)
+    assert {path.name for path in made[kind].glob("*.csv")} == {name for name in kind.tables if name.endswith(".csv")}
     assert (made[kind] / kind.marker).exists()
     assert run(kind, shutil.copytree(made[kind], tmp_path / "out")).exit_code == 0
 

@@ -128,7 +128,11 @@ def test_a_model_may_use_the_names_of_our_columns():
     [
         ("beta_v", r"$\beta_{v}$"),
         ("I1", "$I_{1}$"),
-        ("β", "$β$"),
+        ("β", r"$\beta$"),
+        ("Ih", "$I_{h}$"),
+        ("muM", r"$\mu_{M}$"),
+        ("bT", "$b_{T}$"),
+        ("R0[L+I]", "$R_{0}$[L+I]"),
         ("Lambda", r"$\Lambda$"),
         ("mu_h_max", r"$\mu_{h,\mathrm{max}}$"),
         ("S_alpha", r"$S_{\alpha}$"),

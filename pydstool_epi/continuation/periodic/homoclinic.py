@@ -40,7 +40,8 @@ def slows_down(singular: Sequence[tuple[str, Array]]) -> Watcher:
         periods, values = np.array([orbit.u[-2:] for orbit in family.orbits]).T
         units, tried = abs(values) + family.space.dynamics.floor, False
         settling = abs(np.diff(values[begun:])) < NEARLY_SETTLED * units[begun + 1 :]
-        for row in begun + 1 + np.flatnonzero(settling & (periods[begun + 1 :] > periods.min() + np.log(LONGER))):
+        settling &= periods[begun + 1 :] > periods.min() + np.log(LONGER)
+        for row in (begun + 1 + np.flatnonzero(settling)).tolist():
             if not len(before := np.flatnonzero(periods[:row] < periods[row] - np.log(LONGER))):
                 continue
             recent, moved = family.orbits[before[-1] : row + 1], np.ptp(values[before[-1] : row + 1]) / units[row]

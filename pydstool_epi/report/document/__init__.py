@@ -1,0 +1,1 @@
+"""A report as a list of parts, and its two forms: one HTML page, and LaTeX with its figures."""
