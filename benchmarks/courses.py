@@ -47,7 +47,8 @@ def courses(name):
         return np.nanmax(abs(values - exact) / (exact + TINY))
 
     exact = old(1e-13)
-    assert (reached := error(ours()[states].to_numpy())) < 1e-4
+    reached = error(ours()[states].to_numpy())
+    assert reached < 1e-4
     tolerances = 10 ** -np.arange(4, 13, 0.25)
     peers = [partial(peer, next(rtol for rtol in tolerances if error(peer(rtol)) <= reached)) for peer in (new, old)]
     we, *they = least_in_turn([*map(seconds, (ours, *peers))], ROUNDS)

@@ -113,6 +113,12 @@ def flow(field: Field, chart: Chart) -> tuple[Kernel, Kernel]:
     return compile_kernel([*rates, *chain(*jacobian(rates, charted.y + phases))]), compile_kernel(rates)
 
 
+@lru_cache(maxsize=256)
+def switches(field: Field, chart: Chart) -> Kernel:
+    """The switching functions, at the coordinates of `flow`. The field has some."""
+    return compile_kernel(_Charted(field, chart).terms.surfaces)
+
+
 def _scaled(charted: _Charted, rates: list[Node], states: list[int]) -> Linear:
     rows, scales = jacobian(rates, [charted.terms.x[k] for k in states]), [charted.scales[k] for k in states]
     return _linear([[entry * scales[j] / scales[i] for j, entry in enumerate(row)] for i, row in enumerate(rows)])

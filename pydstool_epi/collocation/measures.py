@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..engine.arrays import Matrix, Vector, clip, copy, fill
+from ..engine.arrays import Matrix, Vector, clip, copy, dot, fill
 from ..engine.system import System
-from .gauss import PLACES, SLOPES, SLOTS, WEIGHTS, combine, dot, horner, polynomial, values_at
+from .gauss import PLACES, SLOPES, SLOTS, WEIGHTS, combine, horner, polynomial, values_at
 from .jit import compiled
 from .scheme import scheme_of
 

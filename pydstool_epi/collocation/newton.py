@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..engine.arrays import GOLDEN, Vector, copy, largest
+from ..engine.arrays import GOLDEN, Vector, copy, dot, largest
 from ..engine.corrector import factor_bordered, solve_bordered
 from ..engine.system import System, evaluate, weigh
-from .gauss import add_multiple, dot
+from .gauss import add_multiple
 from .jit import compiled
 from .scheme import LENIENCE, scheme_of
 from .watch import estimate_errors

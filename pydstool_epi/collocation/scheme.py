@@ -7,13 +7,13 @@ number but one has a linear *condition*, such as that on the phase. The last is 
 
 import numpy as np
 
-from ..engine.arrays import Flags, Matrix, Vector, copy
+from ..engine.arrays import Flags, Matrix, Vector, copy, dot
 from ..engine.jit import Record, call, reader_of
 from ..engine.system import System
 from .condensation import Block, condense, response, row_of, solve_stages
 from .cyclic import Cycle, factor_cycle, solve_cycle
 from .floquet import Floquet
-from .gauss import DEGREE, LAST_VALUE, PLACES, SLOPES, SLOTS, add_multiple, add_product, combine, dot
+from .gauss import DEGREE, LAST_VALUE, PLACES, SLOPES, SLOTS, add_multiple, add_product, combine
 from .jit import compiled, operation
 
 # The stepper corrects an equilibrium to rounding error. An orbit has its mesh's error, so its steps count for less.

@@ -6,12 +6,12 @@ then those across it. The column PAIR has how far they are from Liouville's form
 
 import numpy as np
 
-from ..engine.arrays import Vector, fill
+from ..engine.arrays import Vector, dot, fill
 from ..engine.curve import PAIR, SPECTRUM, TURN, Curve
 from ..engine.system import System
 from .condensation import Block, condense, divergence, expansion, roughen, stiffness
 from .floquet import Floquet, exponents
-from .gauss import LAST_SLOPE, SLOPES, SLOTS, dot
+from .gauss import LAST_SLOPE, SLOPES, SLOTS
 from .jit import compiled, operation
 from .scheme import call_at, sample, scheme_of
 

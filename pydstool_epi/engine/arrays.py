@@ -54,3 +54,16 @@ def largest(array: Vector) -> float:
 @compiled
 def clip(value: float, low: float, high: float) -> float:
     return min(max(value, low), high)
+
+
+@compiled
+def dot(a: Vector, b: Vector) -> float:
+    """Over the length of `a`. Four sums run side by side, as a single one would wait for each addition."""
+    p = q = r = s = 0.0
+    whole = len(a) // 4
+    for k in range(whole):
+        j = 4 * k
+        p, q, r, s = p + a[j] * b[j], q + a[j + 1] * b[j + 1], r + a[j + 2] * b[j + 2], s + a[j + 3] * b[j + 3]
+    for j in range(4 * whole, len(a)):
+        p += a[j] * b[j]
+    return (p + q) + (r + s)

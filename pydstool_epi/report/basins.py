@@ -20,7 +20,7 @@ from .results import Basins
 from .style import COLOURS, FONT_SIZE, GREY, INK
 
 SIZE = 7.2, 4.6
-BLUR = 1.5  # cells
+BLUR, THIN = 2.0, 0.65  # in cells; and the change by which it shows that it would wipe out a thin part
 
 
 def plot(basins: Basins, ax: Axes | None) -> Figure:
@@ -79,9 +79,9 @@ def _draw(ax: Axes, basins: Basins) -> None:
 
 
 def _outline(cells: np.ndarray, across: tuple[float, float], up: tuple[float, float]) -> list[np.ndarray]:
-    """A function that is 1/2 on the border of some cells. A blur takes off their steps; no cell changes side."""
+    """A function that is 1/2 on the border of some cells. A blur takes off their steps."""
     blurred = ndimage.gaussian_filter(1.0 * cells, BLUR, mode="nearest")
-    values = np.where(cells, np.maximum(blurred, 0.5), np.minimum(blurred, 0.46))
+    values = np.where(abs(blurred - cells) > THIN, cells, blurred)
     centres = (np.r_[0, np.arange(0.5, count), count] / count for count in cells.shape[::-1])
     places = [low + shares * (high - low) for (low, high), shares in zip((across, up), centres, strict=True)]
     return [*places, np.pad(values, 1, mode="edge")]

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-from ..codegen.periodic import Chart, flow
+from ..codegen.periodic import Chart, flow, switches
 from ..codegen.systems import field_of
 from ..continuation.periodic.dynamics import jumps_of
 from ..engine.arrays import Array
 from ..engine.rodas import Rodas
+from ..engine.tableaux import RODAS5
 from ..model.errors import ModelError
 from ..model.forcing import PHASE, period_of, phased
 from ..model.record import Model, values_of
@@ -41,7 +42,9 @@ class Integrator:
         self.unit, own = (period_of(model), phased(model)) if forced else (1.0, model)
         field = field_of(own, (PHASE,) * forced)
         constants = np.concatenate([np.ones(n), values_of(own), np.zeros(len(field.surfaces))])
-        self.rodas = Rodas.allocate(*flow(field, Chart(tuple(range(n)), (0,) * n)), constants, n + forced)
+        kernels = flow(field, chart := Chart(tuple(range(n)), (0,) * n))
+        self.switches, self.surfaces = switches(field, chart) if field.surfaces else kernels[1], len(field.surfaces)
+        self.rodas = Rodas.allocate(*kernels, constants, n + forced, RODAS5)
         self.infected = np.array([name in model.infected for name in model.states])
         self.shares = np.where(self.infected, 0, NOT_NEGATIVE if model.infected else SIGNED)
         self.stops, self.shown, end = times / self.unit, np.ones(len(times), bool), times[-1] / self.unit
@@ -59,8 +62,11 @@ class Integrator:
         vanished, held = np.full((2, len(start)), np.nan)
         course = Course(
             rodas=self.rodas,
+            switches=self.switches,
+            surfaces=np.zeros((2, self.surfaces)),
             x=start.copy(),
             scaled=np.zeros(len(self.rodas.state)),
+            ahead=np.zeros(len(self.rodas.state)),
             infected=self.infected,
             shares=self.shares,
             peaks=abs(start),

@@ -3,22 +3,25 @@
 import numpy as np
 
 from ..engine.arrays import Flags, Matrix, Vector
-from ..engine.jit import Record
+from ..engine.jit import Operation, Record, call
 from ..engine.rodas import Rodas, attempt, next_step
 from .jit import compiled
 
-TOLERANCE = 1e-7  # of a step, relative. Whole courses have errors of about this size.
+TOLERANCE = 2e-8  # of a step, relative
 LEAST = 1e-290  # an infected state below this is 0
 UNBORN = 1e-30  # of the largest state: the unit of one that is 0. It is so small that no rounding error can seed it.
-STALLED = 1e-14  # a step that is this share of the time no longer moves it
+STALLED, SHORTEST = 1e-14, 1e-12  # of the time: a step that no longer moves it, and one that may cross anything
 DRAINED = 1e-9  # of its peak: an infected state that stalls the steps below this has run out
 GOING, DONE, STUCK = 0, 1, 2
 
 
 class Course(Record):
     rodas: Rodas  # whose constants begin with the unit of each state, and whose last coordinate may be time
+    switches: Operation
+    surfaces: Matrix  # its values at both ends of a step
     x: Vector
     scaled: Vector
+    ahead: Vector  # scratch
     infected: Flags
     shares: Vector  # of its peak, below which a state's errors are absolute
     peaks: Vector
@@ -68,7 +71,7 @@ def advance(course: Course, rows: Matrix) -> int:
 @compiled
 def _attempt(course: Course, step: float) -> float:
     """Returns the square of the error, in units of the tolerance. A state that sets out from 0 has none yet."""
-    rodas, x, largest, error = course.rodas, course.x, LEAST, 0.0
+    rodas, x, largest, error, moved = course.rodas, course.x, LEAST, 0.0, 0.0
     for i in range(len(x)):
         largest = max(largest, abs(x[i]))
     for i in range(len(x)):
@@ -83,7 +86,29 @@ def _attempt(course: Course, step: float) -> float:
         if not abs(new) < np.inf or (course.infected[i] and begun and new < 0):
             return np.inf
         error = max(error, abs(rodas.error[i]) / max(1.0, abs(new)) if begun else 0.0)
+        moved = max(moved, abs(new - course.scaled[i]) + abs(step * rodas.slope[i]) if begun else 0.0)
+    if moved > TOLERANCE and step > SHORTEST * course.time and _crosses(course, step):
+        return np.inf
     return (error / TOLERANCE) ** 2
+
+
+@compiled
+def _crosses(course: Course, step: float) -> bool:
+    """Whether the step passes a kink or a jump. Its error would not show that, so it must be too short to matter.
+
+    Its tangent is tried too, as a jump may send its stages back.
+    """
+    rodas, before, after, crosses = course.rodas, course.surfaces[0], course.surfaces[1], False
+    if not len(before):
+        return False
+    call(course.switches, course.scaled, rodas.p, before)
+    for i in range(len(course.ahead)):
+        course.ahead[i] = course.scaled[i] + step * rodas.slope[i]
+    for end in range(2):
+        call(course.switches, course.ahead if end else rodas.state, rodas.p, after)
+        for k in range(len(before)):
+            crosses |= (before[k] > 0) != (after[k] > 0)
+    return crosses
 
 
 @compiled

@@ -54,14 +54,21 @@ def test_a_fold_at_a_kink():
 
 def test_what_has_no_derivative_is_left_empty_and_explained():
     equations = {"S": "m - (a*I + b*J + m)*S", "I": "a*S*I - g*I", "J": "b*S*J - g*J"}
-    tied = epi.sensitivity({"infected": ["I", "J"], "equations": equations, "parameters": dict(a=2, b=2, g=1, m=1)})
+    tied = epi.sensitivity(
+        {"infected": ["I", "J"], "equations": equations, "parameters": {"a": 2, "b": 2, "g": 1, "m": 1}}
+    )
     assert tied.R0.tolist() == pytest.approx([np.nan, np.nan, -1, 0], nan_ok=True)
     assert "R0 has no derivative in a, b" in " ".join(tied.notices)
     equations = {"S": "n*(S + I) - b*S*I + g*I - m*S", "I": "b*S*I - (g + m)*I"}
-    model = {"infected": ["I"], "equations": equations, "parameters": dict(b=2, g=1, n=1, m=1), "start": {"S": 1}}
+    model = {
+        "infected": ["I"],
+        "equations": equations,
+        "parameters": {"b": 2, "g": 1, "n": 1, "m": 1},
+        "start": {"S": 1},
+    }
     assert epi.sensitivity(model).R0.tolist() == pytest.approx([1, -0.5, np.nan, np.nan], nan_ok=True)
     assert epi.sensitivity(model_of("liu_power")).isna().all(axis=None)
-    with pytest.raises(epi.ModelError, match="^sensitivity cannot take measles_seasonal"):
+    with pytest.raises(epi.ModelError, match=r"^sensitivity cannot take measles_seasonal"):
         epi.sensitivity("measles_seasonal")
 
 

@@ -86,6 +86,13 @@ def test_a_brief_season_is_not_passed_over():
     assert runs.I.tolist() == pytest.approx(np.exp(np.arange(6)), rel=1e-5)
 
 
+@pytest.mark.parametrize("rate", ["if(I > 2, 3, 1)*I", "I + max(0, I - 2)"])
+def test_a_jump_or_a_kink_costs_no_digits(rate):
+    after = 3 - np.log(2)
+    exact = 2 * np.exp(3 * after) if rate.startswith("if") else 1 + np.exp(2 * after)
+    assert epi.simulate(one(rate), 3, starts=[{"I": 1}]).I.iloc[-1] == pytest.approx(exact, rel=1e-6)
+
+
 @pytest.mark.parametrize(
     ("rate", "notice"),
     [
@@ -98,6 +105,12 @@ def test_the_infected_stop_at_zero(rate, notice):
     runs = epi.simulate(one(rate), 1000, starts=[{"I": 1}])
     assert runs.complete and runs.I.min() == 0 == runs.I.iloc[-1] and runs.t.iloc[-1] == 1000
     assert notice in " ".join(runs.notices)
+
+
+def test_a_run_that_slides_along_a_jump_ends_there(monkeypatch):
+    monkeypatch.setattr("pydstool_epi.simulation.courses.MOST_STEPS", 50_000)
+    runs = epi.simulate({"equations": {"x": "if(x > 1, -1, 1)"}}, 5, starts=[{"x": 0}])
+    assert not runs.complete and "smooth any jump" in runs.notices[-1] and runs.x.iloc[-1] == pytest.approx(1)
 
 
 def test_a_run_that_blows_up_keeps_its_rows_and_says_so(caplog):
@@ -131,7 +144,7 @@ def test_plots_and_pickles():
     (ax,) = runs.plot("I", "V", equilibria=rests, legend=False).axes
     assert (len(ax.lines), ax.get_legend()) == (5, None)
     assert "<img" in runs._repr_html_()
-    with pytest.raises(epi.ModelError, match="no option 'legnd'. Did you mean 'legend'"):
+    with pytest.raises(epi.ModelError, match=r"no option 'legnd'\. Did you mean 'legend'"):
         runs.plot(legnd=False)
 
 

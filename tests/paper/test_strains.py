@@ -13,7 +13,7 @@ pytestmark = pytest.mark.usefixtures("empty_folder")
 
 def competing(**tables):
     equations = {"S": "g*I + h*J - (b*I + c*J)*S/100", "I": "b*S*I/100 - g*I", "J": "c*S*J/100 - h*J"}
-    return {"infected": ["I", "J"], "equations": equations, "parameters": dict(b=3, c=8, g=1, h=2), **tables}
+    return {"infected": ["I", "J"], "equations": equations, "parameters": {"b": 3, "c": 8, "g": 1, "h": 2}, **tables}
 
 
 def test_tuberculosis_beside_hiv():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Integers, Matrix, Vector
+from ..arrays import Integers, Matrix, Vector, dot
 from ..jit import compiled
 
 
@@ -39,11 +39,6 @@ def solve(lu: Matrix, pivots: Integers, b: Vector) -> None:
     for i in range(n):
         total = b[pivots[i]]
         b[pivots[i]] = b[i]
-        for j in range(i):
-            total -= lu[i, j] * b[j]
-        b[i] = total
+        b[i] = total - dot(b[:i], lu[i])
     for i in range(n - 1, -1, -1):
-        total = b[i]
-        for j in range(i + 1, n):
-            total -= lu[i, j] * b[j]
-        b[i] = total / lu[i, i]
+        b[i] = (b[i] - dot(b[i + 1 :], lu[i, i + 1 :])) / lu[i, i]
