@@ -3,20 +3,21 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import product
 
 import sympy
 
 from ..continuation.problem import LARGE
-from ..epidemic.competition import own_parameter
 from ..epidemic.disease_free import disease_free_state
 from ..epidemic.endemic_states import present_equilibria
 from ..epidemic.reduction import reduction
 from ..epidemic.split import split
 from ..model.errors import ModelError
 from ..model.infected import headline_states
+from ..model.record import Model
 from ..report import courses, tornado
 from ..report import diagram as drawn
-from ..report.document.blocks import Block, Cell, Explorable, Formulas, Inline, Math, Picture, Table, Text
+from ..report.document.blocks import Block, Cell, Explorable, Formulas, Inline, Picture, Table, Text
 from ..report.style import KINDS
 from ..report.view import axes_of
 from .check import check
@@ -38,10 +39,25 @@ def summary(study: Study, words: Wording) -> Iterator[Block]:
         facts += ["At the model's own values, ", R0, " = ", study.model.r0(), ". "]
         found, strain = study.subject()
         name, number = words.name(found.parameter), words.number(strain)
-        facts += ["The bifurcation at ", number, " = ", 1.0, ", where ", name, " = ", found.value]
+        facts += [
+            "Without the other strains, the" if strain else "The",
+            " bifurcation at ",
+            number,
+            " = ",
+            1.0,
+            ", where ",
+            name,
+            " = ",
+            found.value,
+        ]
         facts += [", has no direction." if math.isnan(found.a) else f", is {found.direction}."]
         if found.fold is not None and found.rc is not None:
             facts += [" Endemic states exist down to ", RC, " = ", found.rc, ", where ", name, " = ", found.fold, "."]
+    with suppress(ModelError):
+        d, r0 = study.diagram(), study.diagram().column("R0")
+        folds = d.points.loc[(d.points[d.column("kind")] == "LP") & (d.points[r0] < 1), r0]
+        if study.subject()[1] and len(folds):
+            facts += [" With all strains, there is a fold at ", R0, " = ", float(folds.min()), "."]
     if facts:
         yield Text(*facts)
     yield from map(Text, dict.fromkeys([*study.choices, *study.faults]))
@@ -114,21 +130,23 @@ def _direction(study: Study, words: Wording) -> Iterator[Block]:
         " = ",
         found.value,
         ". There the coefficients of Castillo-Chavez and Song are ",
-        *_coefficients(found),
+        *_coefficients(found, words),
     )
-    columns = {"State": found.state, Math("w"): found.w, Math("v"): found.v}
-    yield Text("They belong to these right and left null vectors, ", Math("w"), " and ", Math("v"), ".")
+    w, v = map(words.ours, "wv")
+    columns = {"State": found.state, w: found.w, v: found.v}
+    yield Text("They belong to these right and left null vectors, ", w, " and ", v, ".")
     yield from words.by_state({head: column for head, column in columns.items() if column.notna().any()})
     yield from asides(found.notices)
     lead = Text("In closed form, with abbreviations of their own:")
     yield from attempted(lambda: [lead, Formulas.of(study.formulas().latex)])
 
 
-def _coefficients(found: Threshold) -> list[Inline]:
+def _coefficients(found: Threshold, words: Wording) -> list[Inline]:
+    a, b = map(words.ours, "ab")
     if math.isnan(found.a):
-        return [Math("b"), " = ", found.b, ", and no ", Math("a"), "."]
+        return [b, " = ", found.b, ", and no ", a, "."]
     verdict = f". So the bifurcation is {found.direction}." if found.a else "."
-    return [Math("a"), " = ", found.a, " and ", Math("b"), " = ", found.b, verdict]
+    return [a, " = ", found.a, " and ", b, " = ", found.b, verdict]
 
 
 def _endemic(study: Study, words: Wording) -> Iterator[Block]:
@@ -184,29 +202,36 @@ def _critical(study: Study, words: Wording) -> Iterator[Block]:
         yield from words.by_state({row[label]: row for _, row in d.points.iterrows()})
     else:
         yield Text("The diagram has no special points.")
-    if rows := [row for strain in study.strains for row in _strain_thresholds(study, words, strain)]:
-        yield Text("Each strain has a threshold alone, and one at which it can invade the others.")
-        yield Table(["Strain", "", "Parameter", "Threshold", "Direction", "Fold", RC], rows)
-    if (
-        study.model.period is None
-        and not reduction(study.model).continuum
-        and 0 < len(found := present_equilibria(study.model)) <= MOST_EQUILIBRIA
-    ):
+    yield from _strain_thresholds(study, words) if study.strains else ()
+    yield from _own_equilibria(study.model, words) if study.model.period is None else ()
+
+
+def _strain_thresholds(study: Study, words: Wording) -> Iterator[Block]:
+    rows, reasons = list[list[Cell]](), list[str]()
+    for strain, way in product(study.strains, ("alone", "invading")):
+        try:
+            found = study.checked(threshold(study.model, strain=strain, invading=way == "invading"))
+        except ModelError as error:
+            reasons.append(f"{strain} has no threshold {way}: {error}")
+            continue
+        start: list[Cell] = [words.strain(strain), way, words.name(found.parameter), found.value]
+        rows.append(
+            [*start, "" if math.isnan(found.a) else found.direction, found.fold or math.nan, found.rc or math.nan]
+        )
+    yield Text("A strain may have a threshold alone, and one at which it can invade the others.")
+    yield from [Table(["Strain", "", "Parameter", "Threshold", "Direction", "Fold", RC], rows)] * bool(rows)
+    yield from asides(reasons)
+
+
+def _own_equilibria(model: Model, words: Wording) -> Iterator[Block]:
+    reduced, order = reduction(model), model.states.index(headline_states(model)[0])
+    found = [] if reduced.continuum else sorted(present_equilibria(model), key=lambda each: each.state[order])
+    if 0 < len(found) <= MOST_EQUILIBRIA:
         yield Text("At its own values, the model has these equilibria.")
-        found.sort(key=lambda each: each.state[study.model.states.index(y)])
         heads = (f"{k}: {'unstable' if each.unstable else 'stable'}" for k, each in enumerate(found, 1))
-        counters = dict.fromkeys(reduction(study.model).counters, math.nan)
-        states = (dict(zip(study.model.states, each.state, strict=False)) | counters for each in found)
+        counters = dict.fromkeys(reduced.counters, math.nan)
+        states = (dict(zip(model.states, each.state, strict=True)) | counters for each in found)
         yield from words.by_state(dict(zip(heads, states, strict=True)))
-
-
-def _strain_thresholds(study: Study, words: Wording, strain: str) -> Iterator[list[Cell]]:
-    for invading in (False, True):
-        with suppress(ModelError):
-            parameter = own_parameter(study.model, strain)
-            found = study.checked(threshold(study.model, parameter, strain=strain, invading=invading))
-            start = [words.strain(strain), "invading" if invading else "alone", words.name(parameter), found.value]
-            yield [*start, "" if math.isnan(found.a) else found.direction, found.fold or math.nan, found.rc or math.nan]
 
 
 def _sensitivity(study: Study, words: Wording) -> Iterator[Block]:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from ..epidemic.closed_forms.time_limit import best_within
 from ..epidemic.competition import own_parameter
-from ..epidemic.critical import candidates
+from ..epidemic.critical import contact_rates
 from ..model.errors import ModelError
 from ..model.record import Model
 from .diagram import make_diagram
@@ -23,6 +23,7 @@ Result = TypeVar("Result")
 
 BEYOND_FOLD, BEYOND_THRESHOLD = 0.4, 0.8  # of the window between the two: how far the diagram goes on
 AROUND = 0.5, 2.0  # and of the threshold, if there is no fold
+FAR = 100.0  # the factor within which a point is sought, if there is no threshold
 
 
 def _once(make: Callable[["Study"], Result]) -> Callable[["Study"], Result]:
@@ -57,7 +58,7 @@ class Study:
 
     def _choose_transmission(self) -> None:
         with suppress(ModelError):
-            if names := sorted(candidates(self.model), key=lambda name: name[0] not in "bβ"):
+            if names := sorted(contact_rates(self.model), key=lambda name: name[0] not in "bβ"):
                 self.model = replace(self.model, transmission=names[0])
                 self.choices.append(f"The model names no transmission parameter, so {names[0]} is taken for it.")
 
@@ -101,7 +102,7 @@ class Study:
         try:
             centre, fold = self.threshold().value, self.threshold().fold
         except ModelError:
-            centre = self.model.parameters[name]
+            centre = self._nearest_point(name)
         if fold is None or fold == centre:
             low, high = sorted(share * centre for share in AROUND) if centre else (0.0, 1.0)
         else:
@@ -109,6 +110,14 @@ class Study:
         unit = 10.0 ** floor(log10((high - low) / 8))
         low = max(low, 0) if min(centre, fold or centre) > 0 else low
         return {name: (float(f"{floor(low / unit) * unit:.12g}"), float(f"{ceil(high / unit) * unit:.12g}"))}
+
+    def _nearest_point(self, name: str) -> float:
+        """The value at a special point. Without a threshold there may still be a fold, as with incidence in I^2."""
+        present = self.model.parameters[name]
+        with suppress(ModelError):
+            wide = make_diagram(self.model, {name: sorted([present / FAR, present * FAR])}, None, False, False)
+            return min(wide.points[name], key=lambda value: abs(log10(value / present)), default=present)
+        return present
 
     def formulas(self) -> Any:
         """Those of a and b."""

@@ -25,6 +25,10 @@ class Wording:
             return self.number(name[3:-1])
         return Math(self.latex.get(name) or latex_names([name])[name])
 
+    def ours(self, letter: str) -> Math:
+        """It is bold if the model has that letter too."""
+        return Math(rf"\mathbf{{{letter}}}" if letter in self.latex.values() else letter)
+
     def strain(self, strain: str) -> Math:
         return Math(", ".join(self.latex[name] for name in strain.split("+")))
 

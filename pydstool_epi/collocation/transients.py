@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..engine.arrays import Matrix, Vector, copy, fill
+from ..engine.jit import call
 from ..engine.rodas import Rodas, attempt, next_step
 from .jit import compiled
 
@@ -100,6 +101,15 @@ def _mark(path: Matrix, row: int, share: float, marks: Matrix, count: int) -> in
 
 
 @compiled
+def _lift(rodas: Rodas, x: Vector, h: float) -> None:
+    """Raise the logs of the states that lie so far below their sources that no step could follow their rise."""
+    for _ in range(len(x)):
+        call(rodas.field, x, rodas.p, rodas.out)
+        for i in range(len(x)):
+            x[i] += np.log(h * rodas.out[i]) if h * rodas.out[i] > 1 else 0.0
+
+
+@compiled
 def ride(rodas: Rodas, times: Vector, guide: Matrix, path: Matrix) -> bool:
     """Follow the first row of `path` through the times, into the others.
 
@@ -107,6 +117,7 @@ def ride(rodas: Rodas, times: Vector, guide: Matrix, path: Matrix) -> bool:
     """
     x, h = path[len(path) - 1], FIRST_STEP * (times[1] - times[0])
     copy(path[0], x)
+    _lift(rodas, x, h)
     for k in range(len(times) - 1):
         for i in range(len(x)):
             x[i] = x[i] if np.isnan(guide[k, i]) else guide[k, i]

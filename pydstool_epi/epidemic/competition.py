@@ -13,7 +13,7 @@ import sympy
 
 from ..model.errors import ModelError, listing, suggest
 from ..model.record import Frozen, Model, declared_name
-from .critical import candidates
+from .critical import candidates, contact_rates
 from .endemic_states import present_equilibria
 from .ensemble import strain_r0
 from .hosts import before_outbreak
@@ -66,11 +66,11 @@ def alone(model: Model, strain: str) -> Model:
 
 def own_parameter(model: Model, strain: str) -> str:
     """The parameter that moves a strain's number: the model's `transmission`, or else the only one that could be."""
-    names = candidates(alone(model, strain))
+    if model.transmission in candidates(single := alone(model, strain)):
+        return str(model.transmission)
+    names = contact_rates(single)
     others = {name for other in strain_r0(model) if other != strain for name in candidates(alone(model, other))}
     own = [name for name in names if name not in others] or names
-    if model.transmission in names:
-        return model.transmission
     if len(own) != 1:
         raise ModelError(f"more than one parameter moves R0[{strain}]. Name one in its place: {listing(own)}.")
     return own[0]

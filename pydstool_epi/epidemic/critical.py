@@ -152,6 +152,13 @@ def _candidates(parts: Split, parameters: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(name for name in parameters if name in names) or parameters
 
 
+def contact_rates(model: Model) -> list[str]:
+    """The `candidates` without which some state has no new infections, if there are such. An efficacy is none."""
+    gains = [gain for gain in split(model).new_infections if gain != 0]
+    names = candidates(model)
+    return [name for name in names if any(gain.xreplace({sympy.Symbol(name): 0}) == 0 for gain in gains)] or names
+
+
 def transmission_range(model: Model, low: float, high: float) -> tuple[str, float, float]:
     """The transmission parameter, and the range of it over which R0 goes between `low` and `high`."""
     low, high = interval((low, high), "R0")

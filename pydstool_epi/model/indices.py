@@ -183,10 +183,9 @@ class _Formula(Cursor):
         first, spent, values, terms = self.position, self.model.spent, self.model.indices[index.text], list[str]()
         for value in values:
             self.move(first)
-            term = self.until_closed({**bound, index.text: value})
-            if not terms:  # the first tells what all will cost
+            terms.append(self.until_closed({**bound, index.text: value}))
+            if len(terms) == 1:  # the first tells what all will cost
                 self.model.spend(0, self.place, ahead=(self.model.spent - spent) * (len(values) - 1))
-            terms.append(f"({term})" if "+" in term or "-" in term else term)
         if not self.take(")"):
             self.unexpected("')' to close sum(")
         self.depth -= 1

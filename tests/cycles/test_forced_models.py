@@ -154,3 +154,17 @@ def test_a_forced_model_without_births():
 def test_a_verb_that_needs_equilibria_says_so(verb, call):
     with pytest.raises(epi.ModelError, match=f"^{verb}.* forced periodically"):
         call(epi.load(sis("1 + 0.5*cos(t)")))
+
+
+def test_second_infections_set_out_from_the_threshold_as_a_square():
+    equations = {
+        "S": "m - (force + m)*S",
+        "I": "force*S - (g + m)*I",
+        "P": "g*(I + J) - (force/2 + m)*P",
+        "J": "force*P/2 - (g + m)*J",
+    }
+    season, values = {"force": "b*(1 + cos(2*pi*t/365)/5)*(I + J/2)"}, {"m": 4e-5, "g": 0.25, "b": 1}
+    model = {"infected": ["I", "J"], "equations": equations, "definitions": season, "parameters": values}
+    d = epi.diagram(model, {"b": (0.2, 0.27)}, max_multiple=1)
+    assert d.complete
+    assert points_of(d)["b"].tolist() == pytest.approx([0.25004], rel=1e-8)

@@ -6,6 +6,7 @@ from base64 import b64encode
 from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
+from itertools import pairwise
 
 from latex2mathml.converter import convert
 
@@ -71,16 +72,20 @@ def _figure(figure: Picture, interactive: bool) -> str:
 
 
 def _inline(pieces: Iterable[Inline]) -> str:
-    return "".join(map(_piece, pieces))
+    """No line breaks at an equals sign."""
+    parts = list[str]()
+    for before, piece in pairwise(["", *pieces]):
+        parts.append(
+            f'<span class="whole">{parts.pop(-2)}{parts.pop()}{_piece(piece)}</span>'
+            if before == " = "
+            else _piece(piece)
+        )
+    return "".join(parts)
 
 
 def _piece(piece: Inline) -> str:
     if isinstance(piece, str | Math):
-        return (
-            ("&nbsp;=&nbsp;" if piece == " = " else escape(piece))
-            if isinstance(piece, str)
-            else _math(piece.latex, False)
-        )
+        return escape(piece) if isinstance(piece, str) else _math(piece.latex, False)
     mantissa, _, exponent = f"{piece + 0.0:.{DIGITS}g}".replace("-", "−").replace("inf", "∞").partition("e")
     power = re.sub(r"^\+?(−?)0*", r"\1", exponent)
     return "" if math.isnan(piece) else mantissa + f"&nbsp;×&nbsp;10<sup>{power}</sup>" * bool(exponent)
