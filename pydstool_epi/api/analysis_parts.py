@@ -26,7 +26,7 @@ from .sensitivity import sensitivity
 from .simulate import simulate_quietly
 from .study import Study
 from .threshold import Threshold, threshold
-from .wording import R0, RC, Wording, asides, attempted
+from .wording import R0, RC, Wording, asides, attempted, equal
 
 DRAWS, MOST_AXES, MOST_EQUILIBRIA = 200, 30, 12
 
@@ -36,28 +36,19 @@ def summary(study: Study, words: Wording) -> Iterator[Block]:
         yield Text(study.model.description)
     facts: list[Inline] = []
     with suppress(ModelError):
-        facts += ["At the model's own values, ", R0, " = ", study.model.r0(), ". "]
+        facts += ["At the model's own values, ", *equal(R0, study.model.r0()), ". "]
         found, strain = study.subject()
         name, number = words.name(found.parameter), words.number(strain)
-        facts += [
-            "Without the other strains, the" if strain else "The",
-            " bifurcation at ",
-            number,
-            " = ",
-            1.0,
-            ", where ",
-            name,
-            " = ",
-            found.value,
-        ]
-        facts += [", has no direction." if math.isnan(found.a) else f", is {found.direction}."]
+        facts += ["Without the other strains, the" if strain else "The", " bifurcation at ", *equal(number, 1.0)]
+        direction = f"is {found.direction}" if abs(found.a) > 0 else "is degenerate"
+        facts += [", where ", *equal(name, found.value), f", {direction}."]
         if found.fold is not None and found.rc is not None:
-            facts += [" Endemic states exist down to ", RC, " = ", found.rc, ", where ", name, " = ", found.fold, "."]
+            facts += [" Endemic states exist down to ", *equal(RC, found.rc), ", where ", *equal(name, found.fold), "."]
     with suppress(ModelError):
         d, r0 = study.diagram(), study.diagram().column("R0")
         folds = d.points.loc[(d.points[d.column("kind")] == "LP") & (d.points[r0] < 1), r0]
         if study.subject()[1] and len(folds):
-            facts += [" With all strains, there is a fold at ", R0, " = ", float(folds.min()), "."]
+            facts += [" With all strains, there is a fold at ", *equal(R0, float(folds.min())), "."]
     if facts:
         yield Text(*facts)
     yield from map(Text, dict.fromkeys([*study.choices, *study.faults]))
@@ -121,17 +112,8 @@ def _reproduction(study: Study, words: Wording) -> Iterator[Block]:
 def _direction(study: Study, words: Wording) -> Iterator[Block]:
     found, strain = study.subject()
     name, number = words.name(found.parameter), words.number(strain)
-    yield Text(
-        number,
-        " = ",
-        1.0,
-        " at ",
-        name,
-        " = ",
-        found.value,
-        ". There the coefficients of Castillo-Chavez and Song are ",
-        *_coefficients(found, words),
-    )
+    place = *equal(number, 1.0), " at ", *equal(name, found.value)
+    yield Text(*place, ". There the coefficients of Castillo-Chavez and Song are ", *_coefficients(found, words))
     w, v = map(words.ours, "wv")
     columns = {"State": found.state, w: found.w, v: found.v}
     yield Text("They belong to these right and left null vectors, ", w, " and ", v, ".")
@@ -144,18 +126,17 @@ def _direction(study: Study, words: Wording) -> Iterator[Block]:
 def _coefficients(found: Threshold, words: Wording) -> list[Inline]:
     a, b = map(words.ours, "ab")
     if math.isnan(found.a):
-        return [b, " = ", found.b, ", and no ", a, "."]
+        return [*equal(b, found.b), ", and no ", a, "."]
     verdict = f". So the bifurcation is {found.direction}." if found.a else "."
-    return [a, " = ", found.a, " and ", b, " = ", found.b, verdict]
+    return [*equal(a, found.a), " and ", *equal(b, found.b), verdict]
 
 
 def _endemic(study: Study, words: Wording) -> Iterator[Block]:
     first = study.closed_form("endemic")
     for k, equation in enumerate((first, *first.others)):
         unknown = words.name(equation.unknown.name)
-        yield Text(
-            "Further" if k else "The", " endemic states belong to the positive roots ", unknown, " of this polynomial."
-        )
+        which = "Further" if k else "The"
+        yield Text(f"{which} endemic states belong to the positive roots ", unknown, " of this polynomial.")
         yield Formulas.of(equation.latex)
         yield from asides(equation.notices)
 
@@ -215,9 +196,7 @@ def _strain_thresholds(study: Study, words: Wording) -> Iterator[Block]:
             reasons.append(f"{strain} has no threshold {way}: {error}")
             continue
         start: list[Cell] = [words.strain(strain), way, words.name(found.parameter), found.value]
-        rows.append(
-            [*start, "" if math.isnan(found.a) else found.direction, found.fold or math.nan, found.rc or math.nan]
-        )
+        rows.append([*start, found.direction * (abs(found.a) > 0), found.fold or math.nan, found.rc or math.nan])
     yield Text("A strain may have a threshold alone, and one at which it can invade the others.")
     yield from [Table(["Strain", "", "Parameter", "Threshold", "Direction", "Fold", RC], rows)] * bool(rows)
     yield from asides(reasons)
@@ -262,7 +241,7 @@ def _courses(study: Study, words: Wording) -> Iterator[Block]:
         present = study.model.parameters[found.parameter]
         if found.fold is not None and (present - found.fold) * (present - found.value) >= 0:
             value = _round_between(found.fold, found.value)
-            place = ["at ", words.name(found.parameter), " = ", value, ", between the fold and the threshold"]
+            place = ["at ", *equal(words.name(found.parameter), value), ", between the fold and the threshold"]
             cases["bistable"] = study.model.with_parameters({found.parameter: value}), place
     for name, (model, place) in cases.items():
         runs = study.checked(simulate_quietly(model, None, None, None))

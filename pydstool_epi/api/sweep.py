@@ -18,6 +18,7 @@ from ..batch.tables import Table, checked_table
 from ..continuation.problem import LARGE
 from ..epidemic.critical import transmission
 from ..epidemic.ensemble import r0_values
+from ..epidemic.quantities import STRAIN_NUMBER
 from ..model.errors import ModelError, suggest
 from ..model.forcing import unforced
 from ..model.names import heading
@@ -140,6 +141,8 @@ class Job:
     def __init__(self, model: Any, ranges: Mapping[str, tuple[float, float]], table: Any) -> None:
         model = unforced(load(model), "sweep")
         asked = checked_ranges(model, ranges)
+        for name in filter(STRAIN_NUMBER.fullmatch, ranges):
+            raise ModelError(f"a sweep cannot vary {name}, whose range would differ by row. Vary its parameter.")
         varied = tuple(name if name in model.parameters else transmission(model) for name in asked)
         if len(set(varied)) < len(varied):
             raise ModelError(f"cannot vary both R0 and {varied[0]}, which moves R0. Choose another parameter.")

@@ -7,7 +7,7 @@ from typing import Any
 from ..model.errors import ModelError
 from ..model.latex import latex_names, latex_terms
 from ..model.record import Model
-from ..report.document.blocks import Block, Cell, Formulas, Inline, Math, Table, Text
+from ..report.document.blocks import EQUALS, Block, Cell, Formulas, Inline, Math, Table, Text
 
 R0, RC = Math(r"\mathcal{R}_0"), Math(r"\mathcal{R}_c")
 LINE = 50  # letters of a formula
@@ -65,6 +65,10 @@ class Wording:
             part = list(columns.items())[first : first + ABREAST + 1]
             rows: list[list[Cell]] = [[self.name(x), *(float(column[x]) for _, column in part)] for x in self.states]
             yield Table(["", *(head for head, _ in part)], rows)
+
+
+def equal(name: Math, value: float) -> tuple[Inline, ...]:
+    return name, EQUALS, value
 
 
 def asides(notices: Iterable[str]) -> Iterator[Text]:

@@ -1,9 +1,11 @@
 """A model's names, typeset."""
 
 import re
+from string import digits
 from typing import Any
 
 from ..model.latex import letter_of
+from .style import KINDS
 
 _SIMPLE = re.compile(r"(?:[-+/() .\w]|\*(?!\*))+")  # an expression that reads well sign for sign
 _STRAIN = re.compile(r"R0(\[[\w+ ]+\])")
@@ -13,7 +15,7 @@ def typeset(name: str) -> str:
     """A Latin or Greek letter with any subscripts, or a simple expression in such, as a formula. All else stays."""
     if strain := _STRAIN.fullmatch(name):
         return f"$R_{{0}}${strain[1]}"
-    letter = letter_of(name)
+    letter = None if name.rstrip(digits) in KINDS.keys() - {"H"} else letter_of(name)  # LP1 is a label
     return name if letter is None else f"${letter}$"
 
 

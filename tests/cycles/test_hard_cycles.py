@@ -91,11 +91,13 @@ def test_a_cascade_stops_at_the_largest_multiple():
     assert points_of(cycles(model, {"c": (3.5, 3.9)}))["multiple"].tolist() == [2]  # its own doubling is outside
 
 
-def test_mirror_images_leave_a_branch_point():
-    """A circle of radius 1, beside which z has a pitchfork at p = 1/2."""
+@pytest.mark.parametrize("high", [0.9, 1, 1.1, 1.3])
+def test_mirror_images_leave_a_branch_point(high):
+    """A circle of radius 1, beside which z has a pitchfork at p = 1/2. The search may meet either family first."""
     equations = {"x": "x*(1 - s) - y", "y": "y*(1 - s) + x", "z": "(p - x^2)*(z - y) - (z - y)^3 + y*(1 - s) + x"}
     model = {"equations": equations, "definitions": {"s": "x^2 + y^2"}, "parameters": {"p": 0}}
-    d = cycles(model, {"p": (0, 1)})
+    d = cycles(model, {"p": (0, high)})
+    assert len(d.cycles_at({"p": 0.2})) == 1
     assert points_of(d)[["kind", "p"]].to_numpy().tolist() == [["BPC", pytest.approx(0.5, rel=1e-7)]]
     assert sorted(d.cycles_at({"p": 0.8})["unstable"]) == [0, 0, 1]
 

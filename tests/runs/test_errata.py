@@ -11,7 +11,6 @@ import sympy
 from pytest import approx
 
 import pydstool_epi as epi
-from continuation_runs.drawing import orbits
 from continuation_runs.host_vector_treatment import saturated
 from continuation_runs.sivs_immigration import FIG_3B
 
@@ -68,7 +67,7 @@ def test_sivs_3_the_width_of_the_bistable_range():
 
 
 def test_sivs_4_not_every_start_above_the_saddle_is_endemic():
-    (orbit,) = orbits(SIVS, [{"I": 9, "V": 144}], 60, 0.5)
+    orbit = epi.simulate(SIVS, 60, starts=[{"I": 9, "V": 144}])
     assert equilibria(SIVS).I[1] < 9 and numbers(SIVS).K > 9 + 144
     assert orbit.I.iloc[-1] < 1e-6
 

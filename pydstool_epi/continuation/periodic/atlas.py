@@ -112,8 +112,8 @@ class Atlas(Families):
                 self._trace_from(orbit, End(reason, point), multiple)
 
     def _leaves_known(self, orbit: Orbit, point: Orbit) -> bool:
-        """Whether a family other than the point's own has this orbit, which lies close to that one too."""
-        others = [family for family in self.families if point not in family.orbits]
+        """Whether a known family has this orbit. Those that begin at its point, or pass it, are too near to tell."""
+        others = [family for family in self.families if point not in (*family.orbits, family.first.orbit)]
         return bool(lie_on(others, orbit.space, orbit.signature[None])[0])
 
     def _named(self, family: Family, end: End, orbit: Orbit) -> End:

@@ -8,6 +8,7 @@ from ..figure import Page
 from ..results import Diagram
 
 DIGITS = 7
+EQUALS = " = "  # as a piece of its own, it keeps its two sides on one line
 
 
 @dataclass(frozen=True)

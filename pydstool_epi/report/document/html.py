@@ -11,7 +11,7 @@ from itertools import pairwise
 from latex2mathml.converter import convert
 
 from ..figure import picture
-from .blocks import DIGITS, Block, Document, Formulas, Inline, Math, Picture, Table, Text, pieces_of
+from .blocks import DIGITS, EQUALS, Block, Document, Formulas, Inline, Math, Picture, Table, Text, pieces_of
 
 POLICY = "default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 STILL = 'For a diagram that you can explore, install the extra "report", which brings plotly.'
@@ -72,14 +72,11 @@ def _figure(figure: Picture, interactive: bool) -> str:
 
 
 def _inline(pieces: Iterable[Inline]) -> str:
-    """No line breaks at an equals sign."""
     parts = list[str]()
     for before, piece in pairwise(["", *pieces]):
-        parts.append(
-            f'<span class="whole">{parts.pop(-2)}{parts.pop()}{_piece(piece)}</span>'
-            if before == " = "
-            else _piece(piece)
-        )
+        parts.append(_piece(piece))
+        if before == EQUALS:
+            parts[-3:] = [f'<span class="whole">{"".join(parts[-3:])}</span>']
     return "".join(parts)
 
 

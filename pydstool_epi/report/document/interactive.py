@@ -2,67 +2,76 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from plotly.io import to_html
 
 from ...model.latex import letter_of
+from ..results import Diagram
 from ..smooth import PIECES
 from ..style import INK, KINDS
 from ..view import MARGIN, drawn_rows, limits_of, lines_of
 from .blocks import DIGITS, Explorable
 
 SYMBOLS = {"o": "circle", "s": "square", "^": "triangle-up", "D": "diamond", "d": "diamond-tall", "p": "pentagon"}
+OUTLINE = {"width": 1.2, "color": INK}
 MOST_SHOWN = 26  # values in a hint
 HEIGHT = 480
+
+
+class Trace(NamedTuple):
+    values: np.ndarray  # a column for each quantity that can be an axis
+    title: str  # of its hints, if it has any
+    settings: dict[str, Any]
+
+
+def _traces(diagram: Diagram, rows: pd.DataFrame, names: list[str]) -> Iterator[Trace]:
+    listed = set()
+    for line in lines_of(diagram, rows, names, np.zeros(2)):
+        values, colour, label = np.c_[line.xy, line.more], line.style["color"], line.style["label"]
+        pen = {"color": colour, "dash": "dash" if "linestyle" in line.style else "solid"}
+        key = {"name": label, "legendgroup": label}
+        yield Trace(values, "", {"mode": "lines", "line": pen, "showlegend": label not in listed, **key})
+        listed.add(label)
+        # Between the computed rows the line is only drawn, so it has no hints there.
+        title, dots = label.replace("cycle", "cycle: extremes"), {"color": colour, "opacity": 0}
+        yield Trace(values[::PIECES], title, {"mode": "markers", "marker": dots, "showlegend": False, **key})
+    for kind, points in diagram.points.groupby(diagram.column("kind"), sort=False):
+        meaning, marker, size, colour = KINDS[kind]
+        dots = {"symbol": SYMBOLS.get(marker, "star"), "size": 1.7 * size, "color": colour, "line": OUTLINE}
+        labels = {"text": points[diagram.column("label")].tolist(), "textposition": "top left", "cliponaxis": False}
+        settings = {"mode": "markers+text", "marker": dots, "name": f"{kind}: {meaning}", **labels}
+        yield Trace(points[names].to_numpy(float), f"%{{text}}: {meaning}", settings)
 
 
 def explorer(explorable: Explorable) -> str:
     """Its HTML, with the whole of plotly's script."""
     diagram, across, up = explorable
     names, rows = [*across, *up], drawn_rows(diagram)
+    traces = list(_traces(diagram, rows, names))
     shown = [name for name in names if name in (*across, *diagram.model.states)][:MOST_SHOWN]
     hint = "".join(f"<br>{_typeset(name)} = %{{customdata[{k}]:.{DIGITS}g}}" for k, name in enumerate(shown))
-    traces: list[tuple[dict[str, Any], np.ndarray]] = []
 
-    def add(values: np.ndarray, title: str, **trace: Any) -> None:
-        if title:
-            data = values[:, [*map(names.index, shown)]].tolist()
-            trace |= {"customdata": data, "hovertemplate": f"<b>{title}</b>{hint}<extra></extra>"}
-        listed = "name" in trace and all(other.get("name") != trace["name"] for other, _ in traces)
-        traces.append(
-            ({"type": "scatter", "showlegend": listed, **({} if title else {"hoverinfo": "skip"}), **trace}, values)
-        )
-
-    for line in lines_of(diagram, rows, names, np.zeros(2)):
-        values, style = np.c_[line.xy, line.more], line.style
-        pen = {"color": style["color"], "dash": "dash" if "linestyle" in style else "solid"}
-        add(values, "", mode="lines", line=pen, name=style["label"], legendgroup=style["label"])
-        # Between the computed rows the line is only drawn, so it has no hints there.
-        dots = {"color": style["color"], "opacity": 0}
-        add(values[::PIECES], style["label"], mode="markers", marker=dots, legendgroup=style["label"])
-    for kind, points in diagram.points.groupby(diagram.column("kind"), sort=False):
-        meaning, marker, size, colour = KINDS[kind]
-        dots = {
-            "symbol": SYMBOLS.get(marker, "star"),
-            "size": 1.7 * size,
-            "color": colour,
-            "line": {"width": 1.2, "color": INK},
+    def drawn(trace: Trace) -> dict[str, Any]:
+        x, y, *hinted = (trace.values[:, names.index(name)].tolist() for name in (across[0], up[0], *shown))
+        hints = {
+            "customdata": [*zip(*hinted, strict=True)],
+            "hovertemplate": f"<b>{trace.title}</b>{hint}<extra></extra>",
         }
-        labels = {"text": points[diagram.column("label")].tolist(), "textposition": "top left", "cliponaxis": False}
-        add(
-            points[names].to_numpy(float),
-            f"%{{text}}: {meaning}",
-            mode="markers+text",
-            marker=dots,
-            name=f"{kind}: {meaning}",
-            **labels,
-        )
+        return {
+            "type": "scatter",
+            "x": x,
+            "y": y,
+            **trace.settings,
+            **(hints if trace.title else {"hoverinfo": "skip"}),
+        }
 
     def columns(name: str) -> list[list[float]]:
-        return [values[:, names.index(name)].tolist() for _, values in traces]
+        return [trace.values[:, names.index(name)].tolist() for trace in traces]
 
     def span(name: str) -> list[float]:
         return list(diagram.ranges.get(name) or limits_of(diagram, rows, name, MARGIN * (name in up)))
@@ -88,13 +97,10 @@ def explorer(explorable: Explorable) -> str:
         "margin": {"l": 70, "r": 10, "t": 50, "b": 50},
         "height": HEIGHT,
     }
-    data = [
-        trace | {"x": x, "y": y} for (trace, _), x, y in zip(traces, columns(across[0]), columns(up[0]), strict=True)
-    ]
     # Nothing in the page may send the diagram anywhere.
     config = {"displaylogo": False, "responsive": True, "showSendToCloud": False}
     options = {"full_html": False, "div_id": "diagram", "validate": False, "default_height": HEIGHT}
-    return to_html({"data": data, "layout": layout}, config, **options)
+    return to_html({"data": [*map(drawn, traces)], "layout": layout}, config, **options)
 
 
 def _typeset(name: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from ..figure import Page
 from ..markup import latex_number, latex_text
-from .blocks import DIGITS, Block, Document, Formulas, Inline, Math, Picture, Table, Text, pieces_of
+from .blocks import DIGITS, EQUALS, Block, Document, Formulas, Inline, Math, Picture, Table, Text, pieces_of
 
 PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,graphicx,longtable}
@@ -69,7 +69,7 @@ def _inline(pieces: Iterable[Inline]) -> str:
 def _piece(piece: Inline) -> str:
     if isinstance(piece, Math):
         return f"${piece.latex}$"
-    if piece == " = ":
+    if piece == EQUALS:
         return "$ = $"
     if isinstance(piece, str):
         spaces = (" " * text[:1].isspace() for text in (piece, piece[::-1]))
