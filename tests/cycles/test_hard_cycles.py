@@ -29,6 +29,10 @@ def test_a_range_without_a_special_point_has_its_unstable_orbits_too(name, range
     assert sorted(d.cycles_at({key: np.mean(ends) for key, ends in ranges.items()})["unstable"]) == unstable
 
 
+def test_a_family_that_only_just_enters_the_range():
+    assert points_of(cycles(layout("sirs_snic"), {"A": (22.188, 33)}))["kind"].tolist() == ["LPC"]
+
+
 def test_an_isola_in_a_twenty_fifth_of_the_range():
     d = cycles(layout("bautin_isola"), {"a": (-20, 5)})
     assert points_of(d)["a"].tolist() == pytest.approx([-1.25, -1, -0.25])

@@ -23,6 +23,7 @@ from .space import Space
 VALUES = {False: 16, True: 28}  # of the parameter, for each state of a free model or of a forced one
 TRIES = {False: 5, True: 6}  # how often Newton's method may find nothing new, for each state and each multiple
 DECADES = 30.0  # a range whose ends are further apart than this factor is sampled in its logarithm too
+ENDS = np.r_[1:4, -3:0] * 1e-6 % 1  # shares of the range. Each gets another start.
 INVADED = 5  # at one value in so many, a transient starts from a trace of the states that an equilibrium lacks
 WIDEST_GAP, CLOSED = 1.5, 0.01  # of a loop that is worth a try, and of one that has all but converged; in its spreads
 FAINT = 2e-3  # a loop of less amplitude is the integrator's noise
@@ -53,13 +54,13 @@ def search(atlas: Atlas) -> None:
 
 
 def _values(atlas: Atlas, random: np.random.Generator) -> Array:
-    """Spread over the range, with one more between each two special points."""
+    """Spread over the range, with more between each two special points, and at the ends, where families come in."""
     (low,), (high,) = atlas.dynamics.bounds
     count = VALUES[atlas.dynamics.forced] * atlas.dynamics.n
     shares = (np.arange(count) + random.random()) / count
     decades = low * (high / low) ** shares[::2] if 0 < DECADES * low < high else []
     between = [(stretch.low + stretch.high) / 2 for stretch in stretches(atlas)]
-    return np.unique(np.concatenate([low + shares * (high - low), decades, between]))
+    return np.unique(np.concatenate([low + np.r_[shares, ENDS] * (high - low), decades, between]))
 
 
 def _from_rests(atlas: Atlas, space: Space, rests: list[Rest]) -> None:
