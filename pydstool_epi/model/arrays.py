@@ -66,7 +66,10 @@ def _body(rows: Cells, down: Labels, across: Labels, place: str) -> Cells:
         )
     for cell in (cell for row in body for cell in row if not _NUMBER.fullmatch(cell)):
         raise ModelError(f"{place}: {brief(cell)!r} is not a number. Give one in each cell, or 0.")
-    return [[body[i][j] for j in _order(heading, across)] for i in _order(names if named else [], down)]
+    order = _order(names, down) if named else None
+    # Groups that have the same names on both sides are paired by those, whatever the index calls them.
+    columns = _order(heading, across) or _order(heading, [names[i] for i in order or range(len(names))] * named)
+    return [[body[i][j] for j in columns or range(len(across))] for i in order or range(len(down))]
 
 
 def _are_names(cells: list[str]) -> bool:
@@ -75,6 +78,6 @@ def _are_names(cells: list[str]) -> bool:
     return not all(map(_NUMBER.fullmatch, cells)) or cells in counting
 
 
-def _order(names: list[str], labels: Labels) -> list[int]:
+def _order(names: list[str], labels: Labels) -> list[int] | None:
     found, wanted = ([str(name).lower() for name in each] for each in (names, labels))
-    return [*map(found.index, wanted)] if sorted(found) == sorted(wanted) else [*range(len(labels))]
+    return [*map(found.index, wanted)] if sorted({*found}) == sorted(wanted) else None

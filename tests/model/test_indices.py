@@ -72,6 +72,7 @@ def test_keys_need_no_quotes(tmp_path):
         "1,5;2\r\n3;4\r\n",
         "Contacts\n\n,young,old\nyoung,1.5,2\nold,3,4\n",
         ",old,young\nold,4,3\nyoung,2,1.5\n",
+        ",15+,0-14\n0-14,2,1.5\n15+,4,3\n",
         '"young" "old"\n"1" 1.5 2\n"2" 3 4\n',
         "# per day\n0-14\t15+\n1.5\t2\n3\t4\n",
         ",0,1\n0,1.5,2\n1,3,4\n",
