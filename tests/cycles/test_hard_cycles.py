@@ -33,8 +33,9 @@ def test_a_family_that_only_just_enters_the_range():
     assert points_of(cycles(layout("sirs_snic"), {"A": (22.188, 33)}))["kind"].tolist() == ["LPC"]
 
 
-def test_an_isola_in_a_twenty_fifth_of_the_range():
-    d = cycles(layout("bautin_isola"), {"a": (-20, 5)})
+@pytest.mark.parametrize("low", [-23.1, -20, -17.3, -12.9, -8.4, -4.7, -2.2])
+def test_an_isola_in_a_twenty_fifth_of_the_range(low):
+    d = cycles(layout("bautin_isola"), {"a": (low, low + 25)})
     assert points_of(d)["a"].tolist() == pytest.approx([-1.25, -1, -0.25])
     assert "closes on itself" in d.ends["reason"].tolist()
 

@@ -21,6 +21,7 @@ from .solving import TRACING, along_number, at_same_values, measures_of, normal_
 from .space import Space
 
 VALUES = {False: 16, True: 28}  # of the parameter, for each state of a free model or of a forced one
+FEWEST_VALUES = 64  # so that two or three fall on an isola that spans a twenty-fifth of the range
 TRIES = {False: 5, True: 6}  # how often Newton's method may find nothing new, for each state and each multiple
 DECADES = 30.0  # a range whose ends are further apart than this factor is sampled in its logarithm too
 ENDS = np.r_[1:4, -3:0] * 1e-6 % 1  # shares of the range. Each gets another start.
@@ -56,7 +57,7 @@ def search(atlas: Atlas) -> None:
 def _values(atlas: Atlas, random: np.random.Generator) -> Array:
     """Spread over the range, with more between each two special points, and at the ends, where families come in."""
     (low,), (high,) = atlas.dynamics.bounds
-    count = VALUES[atlas.dynamics.forced] * atlas.dynamics.n
+    count = max(VALUES[atlas.dynamics.forced] * atlas.dynamics.n, FEWEST_VALUES)
     shares = (np.arange(count) + random.random()) / count
     decades = low * (high / low) ** shares[::2] if 0 < DECADES * low < high else []
     between = [(stretch.low + stretch.high) / 2 for stretch in stretches(atlas)]
