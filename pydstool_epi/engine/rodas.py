@@ -29,7 +29,7 @@ class Rodas(Record):
     def allocate(cls, kernel: Operation, field: Operation, p: Vector, n: int, method: Tableau = RODAS4) -> "Rodas":
         (slope, state), stages = np.zeros((2, n)), np.zeros((len(method.in_state), n))
         scratch = np.zeros(n + n * n), stages, np.zeros((n, n)), np.zeros(n, np.int64)
-        return cls(kernel, field, p, *method, slope, state, stages[-1], *scratch)
+        return cls(kernel, field, p, method.gamma, method.in_state, method.in_side, slope, state, stages[-1], *scratch)
 
 
 @compiled

@@ -23,8 +23,8 @@ MOST_INSETS = 2
 INSET_SHARES = 0.4, 0.34, 0.28  # of the axes, tried in turn
 HEADROOM = 0, 0.15, 0.3, 0.5, 0.8, 0  # added above the curves until legend and insets fit, or else not at all
 LEGEND: dict[str, Any] = {"fontsize": FONT_SIZE, "frameon": False, "borderaxespad": 0, "handlelength": 2.2}
-BESIDE = LEGEND | {"loc": "upper left", "bbox_to_anchor": (1.03, 1)}
-ABOVE = LEGEND | {"loc": "lower right", "bbox_to_anchor": (1, 1.02)}
+BESIDE: dict[str, Any] = LEGEND | {"loc": "upper left", "bbox_to_anchor": (1.03, 1)}
+ABOVE: dict[str, Any] = LEGEND | {"loc": "lower right", "bbox_to_anchor": (1, 1.02)}
 
 
 def draw(ax: Axes, diagram: Diagram, look: Look) -> None:
