@@ -49,12 +49,13 @@ class Study:
     ) -> None:
         self.model, self.ranges, self.cycles, self.prove, self.limit = load(model), ranges, cycles, prove, limit
         self.kept, self.faults, self.choices = dict[Callable, Any](), list[str](), list[str]()
-        self._closed_forms = pool.submit(best_within, limit, _closed_forms, self.model)
+        given, self._formulas = self.model, None
         if not model.transmission:
             self._choose_transmission()
-        self._formulas = None
         with suppress(ModelError):
             self._formulas = pool.submit(self.threshold().formulas, limit)
+        # Only now: on a first run the threshold compiles the engine, which would use up the time for algebra.
+        self._closed_forms = pool.submit(best_within, limit, _closed_forms, given)
 
     def _choose_transmission(self) -> None:
         with suppress(ModelError):

@@ -28,8 +28,8 @@ def draw_contours(ax: Axes, backdrop: Backdrop, name: str, legend: bool) -> None
     above = levels[1:] > (1 if centre else levels[0])
     ranks = np.r_[np.linspace(-1, 0, (~above).sum(), endpoint=False), np.linspace(0, 1, above.sum() + 1)[1:]]
     colours = colormaps["RdBu_r"](0.5 + 0.24 * ranks + 0.03 * np.sign(ranks))
-    filled = ax.contourf(*grid, levels, colors=[*map(to_rgba, colours)], extend="max", zorder=0)
-    filled.cmap.set_over(colours[-1])
+    bands = [*map(to_rgba, colours)]
+    filled = ax.contourf(*grid, levels, colors=[*bands, bands[-1]], extend="max", zorder=0)  # one more, for the excess
     lines = ax.contour(*grid, levels, colors=GREY, linewidths=0.4, linestyles="solid", zorder=0.5)
     ax.clabel(lines, fmt="%g", fontsize=FONT_SIZE - 1.5, colors=INK)
     if legend:
