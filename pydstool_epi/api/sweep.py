@@ -100,6 +100,7 @@ def sweep(
     ranges: Mapping[str, tuple[float, float]],
     table: Any,
     *,
+    ignore: str | Iterable[str] = (),
     out: Folder | None = None,
     workers: int | None = None,
     client: Any = None,
@@ -111,8 +112,10 @@ def sweep(
     model, ranges
         As in `diagram`.
     table
-        A DataFrame with a column for each parameter that changes, or the path of a CSV file. See also `grid` and
-        `latin_hypercube`.
+        A DataFrame with a column for each parameter that changes, or the path of a CSV or Excel file. See also `grid`
+        and `latin_hypercube`.
+    ignore
+        Columns to leave out, by name or by a pattern such as ``"y_rep*"``.
     out
         A folder for the results. The same call with the same folder goes on where an earlier one was stopped.
     workers
@@ -126,7 +129,7 @@ def sweep(
         If the model, a range or a column is faulty, or if `out` holds another result or is in use. A row that fails
         raises nothing: see `status` and `reason` in the summary.
     """
-    job = Job(model, ranges, table)
+    job = Job(model, ranges, table, ignore)
     with closing(job.chunks(out, workers, client)) as results:  # or an interrupt's traceback would keep the lock
         chunks = [chunk | brief_of(chunk) for chunk in results]
     result = Sweep(job.points(chunks))
@@ -138,7 +141,7 @@ def sweep(
 class Job:
     """A sweep whose inputs have been checked, and whose results can be taken a chunk at a time."""
 
-    def __init__(self, model: Any, ranges: Mapping[str, tuple[float, float]], table: Any) -> None:
+    def __init__(self, model: Any, ranges: Mapping[str, tuple[float, float]], table: Any, ignore: Any = ()) -> None:
         model = unforced(load(model), "sweep")
         asked = checked_ranges(model, ranges)
         for name in filter(STRAIN_NUMBER.fullmatch, ranges):
@@ -146,7 +149,7 @@ class Job:
         varied = tuple(name if name in model.parameters else transmission(model) for name in asked)
         if len(set(varied)) < len(varied):
             raise ModelError(f"cannot vary both R0 and {varied[0]}, which moves R0. Choose another parameter.")
-        self.table = checked_table(model, table, varied)
+        self.table = checked_table(model, table, varied, ignore)
         self.plan = Plan(model, asked, varied, self.table.names)
 
     def chunks(self, out: Folder | None, workers: int | None, client: Any) -> Generator[Arrays, None, None]:

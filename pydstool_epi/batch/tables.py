@@ -68,7 +68,14 @@ def check_runs(runs: object) -> None:
         raise ModelError(f"cannot make a table of {runs!r} runs. Ask for a whole number from 1 to {MOST_RUNS:,}.")
 
 
-def as_frame(model: Model, table: Any) -> pd.DataFrame:
+def as_frame(model: Model, table: Any, ignore: Any = ()) -> pd.DataFrame:
+    frame, dropped = _frame(model, table), [ignore] if isinstance(ignore, str) else list(ignore)
+    for name in set(dropped) - set(frame.columns):
+        raise ModelError(f"--ignore {name}: the table has no such column. {suggest(name, frame.columns)}")
+    return frame.drop(columns=dropped)
+
+
+def _frame(model: Model, table: Any) -> pd.DataFrame:
     if isinstance(table, str | os.PathLike):
         return read_table(os.path.expanduser(table), model)
     if isinstance(table, pd.DataFrame | pd.Series | Mapping | list):
@@ -81,9 +88,9 @@ def as_frame(model: Model, table: Any) -> pd.DataFrame:
     raise ModelError(f"the table must be a DataFrame or the path of a CSV file, and not {type(table).__name__}.")
 
 
-def checked_table(model: Model, table: Any, varied: Collection[str]) -> Table:
+def checked_table(model: Model, table: Any, varied: Collection[str], ignore: Any = ()) -> Table:
     """A faulty column raises. A faulty cell only fails its row."""
-    frame = as_frame(model, table)
+    frame = as_frame(model, table, ignore)
     if frame.empty:
         raise ModelError("the table has no values. Give a column for each parameter, and a row for each run.")
     names = tuple(column_name(model, heading) for heading in frame.columns)

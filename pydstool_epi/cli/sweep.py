@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..model.errors import ModelError, suggest
+from ..model.errors import ModelError
 from .console import INCOMPLETE, say, show
 from .options import model_options, read_assignments, read_model, read_ranges, runner_options, vary_option
 
@@ -20,8 +20,8 @@ MOST_SHOWN, MOST_REASONS = 30, 5  # runs that are printed although a folder has 
 @click.command("sweep")
 @vary_option
 @model_options
-@click.option("--table", metavar="FILE", help="A CSV file with a column per parameter and a row per run.")
-@click.option("--ignore", multiple=True, metavar="A,B", help="Columns of that file to leave out.")
+@click.option("--table", metavar="FILE", help="A CSV or Excel file with a column per parameter and a row per run.")
+@click.option("--ignore", multiple=True, metavar="A,B", help="Columns to leave out, or patterns: y_rep*.")
 @click.option("--grid", multiple=True, metavar="NAME=LO:HI:N[:log]", help="An axis of a grid of runs. May repeat.")
 @click.option("--runs", type=int, metavar="N", help="Draw a Latin hypercube of this many runs.")
 @click.option("--sample", multiple=True, metavar="NAME=LO:HI[:log]", help="Its ranges.  [default: the model's]")
@@ -112,11 +112,7 @@ def _table(
     if (table is not None) + bool(grid) + (runs is not None) != 1:
         raise ModelError("give the rows in one way: --table FILE, --grid NAME=LO:HI:N, or --runs N for a sample.")
     if table is not None:
-        frame = tables.as_frame(model, table)
-        dropped = [name.strip() for listed in ignore for name in listed.split(",")]
-        for name in set(dropped) - set(frame.columns):
-            raise ModelError(f"--ignore {name}: the table has no such column. {suggest(name, frame.columns)}")
-        return frame.drop(columns=dropped)
+        return tables.as_frame(model, table, ignore)
     if ignore:
         raise ModelError("--ignore applies to the columns of a file. Add --table FILE.")
     if runs is None:
