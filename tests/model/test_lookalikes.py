@@ -63,7 +63,7 @@ def test_a_formula_of_xpp_is_arithmetic_and_stays_so_when_it_is_converted(tmp_pa
     (source := tmp_path / "m.ode").write_text("x'=a+b-x*g\npar g=1\n!a=1-3\n!b=1/5/20\nx(0)=2-4\n")
     assert CliRunner().invoke(main, ["convert", str(source), "--out", str(tmp_path / "m.toml")]).exit_code == 0
     for model in map(epi.load, (source, tmp_path / "m.toml")):
-        assert [float(model.definitions[name]) for name in "ab"] == [-2, 0.01] and model.start["x"] == -2
+        assert [model.parameters[name] for name in "ab"] == [-2, 0.01] and model.start["x"] == -2
 
 
 def test_on_the_command_line():

@@ -70,6 +70,8 @@ def test_the_likely_infected_states_are_offered(caplog):
         ("piecewise(1, xor(days > 1, beta > 0), 5)", 5),
         ("min(days, beta, 1) + max(days, 1) + abs(-beta)", 5),
         ("sec(days) + arcsinh(days) + arctan(beta) + pi", 1 / math.cos(4) + math.asinh(4) + math.atan(0.5) + math.pi),
+        ("arctanh(beta) + 2 * arccoth(days)", math.atanh(0.5) + 2 * math.atanh(0.25)),
+        ("arcsec(days) + arccot(days) + arcsech(beta)", math.acos(0.25) + math.atan(0.25) + math.acosh(2)),
         ("floor(2.5) + (days > 1)", 3),
         ("rateOf(R) + recovery", 4),
     ],
@@ -78,6 +80,61 @@ def test_mathml(read, formula, value):
     model = read(rate_of_fear(formula))
     point = {sympy.Symbol(name): value for name, value in (model.parameters | model.start).items()}
     assert float(model.equations["fear"].subs(point)) == pytest.approx(value, rel=1e-14)
+
+
+@pytest.fixture
+def level_1(tmp_path):
+    def level_1(formula, name="k"):
+        text = SIR.with_name("l1_pow.xml").read_text().replace('name="k"', f'name="{name}"')
+        (tmp_path / "mine.xml").write_text(text.replace("k * S * pow(I, 2)", formula))
+        return epi.load(tmp_path / "mine.xml").definitions["r"]
+
+    return level_1
+
+
+@pytest.mark.parametrize(
+    ("formula", "meant"),
+    [
+        ("k * S * pow(I, 2)", "k*S*I^2"),
+        ("log(S)", "ln(S)"),
+        ("log10(S) + sqr(I) + sqrt(k)", "log10(S) + I^2 + sqrt(k)"),
+        ("acos(S) + asin(I) + atan(k)", "acos(S) + asin(I) + atan(k)"),
+        ("ceil(1.5) * EXP(S) + pi", "2*exp(S) + pi"),
+    ],
+)
+def test_the_functions_of_level_1(level_1, formula, meant):
+    assert level_1(formula) == epi.load({"equations": {"S": meant, "I": 0, "k": 0}}).equations["S"]
+
+
+def test_level_1_may_have_its_own_pi(level_1):
+    assert level_1("pi * S", name="pi") == sympy.Symbol("pi") * S
+
+
+def test_the_sign_of_level_1_gets_a_notice(level_1, caplog):
+    assert level_1("-(S^2)") == -(S**2) and "(-a)^b" not in caplog.text
+    assert level_1("-S^2") == S**2 and "reaction r: Level 1 reads -a^b as (-a)^b" in caplog.text
+
+
+def test_a_missing_stoichiometry_is_1(caplog):
+    assert epi.load(SIR.with_name("no_stoichiometry.xml"), infected=["I"]).r0() == pytest.approx(3, rel=1e-12)
+    assert "no stoichiometry is given, and 1 is taken, for S in catch, I in catch" in caplog.text
+
+
+def test_a_named_stoichiometry_is_1_only_if_nothing_sets_it(read, caplog):
+    def change(model):
+        for id, part in zip(
+            "ab",
+            (model.getReaction("recovery").getReactant(0), model.getReaction("recovery").getProduct(0)),
+            strict=True,
+        ):
+            part.unsetStoichiometry()
+            part.setId(id)
+        assignment = model.createInitialAssignment()
+        assignment.setSymbol("b")
+        assignment.setMath(libsbml.parseL3Formula("5"))
+
+    parameters = read(change).parameters
+    assert (parameters["a"], parameters["b"]) == (1, 5) and "for s2 in recovery." in caplog.text
 
 
 def test_a_growing_compartment_dilutes(read):

@@ -123,6 +123,24 @@ def test_a_derived_parameter_follows(read):
     assert (slopes(model)["x"], slopes(model.with_parameters({"c": 5}))["x"]) == (7, 11)
 
 
+def test_a_quantity_may_be_defined_below_its_use(read):
+    text = "par r0=4, days=10, mu=0.001\nb=r0*(g+mu)\ng=1/days\ns'=mu-b*s*i-mu*s\ni'=b*s*i-(g+mu)*i\ninit s=0.99,i=0.01"
+    assert read(text, infected=["i"]).r0() == pytest.approx(4, rel=1e-12)
+    assert slopes(read("x'=a\na=f(2)\nf(u)=u*n\nn=x+y\ny'=0\ninit x=3,y=4"))["x"] == 14
+
+
+def test_a_rate_given_as_a_fraction_can_be_varied(read):
+    model = read("par g=0.1, mu=0.01\n!b=9/30\ns'=mu-b*s*i-mu*s\ni'=b*s*i-(g+mu)*i", infected=["i"])
+    points = epi.diagram(model, {"b": (0.05, 0.5)}).points
+    assert list(points.kind) == ["BP"] and points.b[0] == pytest.approx(0.11, rel=1e-9)
+
+
+def test_only_what_is_derived_from_numbers_is_a_parameter(read):
+    model = read("number year=365\n!mu=1/(70*year)\n!twice=2*MU\nf(u)=u*mu\n!thrice=f(3)\nn=2\nx'=twice+thrice+n")
+    assert model.parameters == {"mu": 1 / (70 * 365)}
+    assert slopes(model.with_parameters({"mu": 1}))["x"] == 7
+
+
 def test_a_name_that_we_reserve(read):
     assert read("par or=2,or_=3\nx'=OR*or_").parameters == {"or__": 2, "or_": 3}
 
@@ -132,6 +150,8 @@ def test_a_name_that_we_reserve(read):
     [
         ("aux clock=t", "aux clock (line 3)"),
         ("aux P.E.=x", "aux P.E. (line 3)"),
+        ("b=c\nc=ran(1)", "the unused quantity c (line 4), the unused quantity b (line 3)"),
+        ("b=c\nc=x\ny'=b", "used above the line that defines it: c (line 4)"),
         ("hand=sin(t)", "the unused quantity hand (line 3)"),
         ("set fast {a=5}\n@ dt=.1", "set (line 3), @ options (line 4)"),
         ("y'=if(x+a>1)then(1)else(0)", "line 3: XPP compares before it adds"),
@@ -169,7 +189,8 @@ def test_nothing_is_silently_ignored(read, caplog, lines, notice):
         ("par mu=1/(70*365)", "reads mu=1/(70*365) as 1. Give a number, or !mu=1/(70*365)"),
         ("par mu=0,5", "a comma or a space splits the number"),
         ("par A=1", "already declared, as 'a' on line 1"),
-        ("b=c\nc=1\ny'=b", "'c' is used before line 4 defines it"),
+        ("b=b+1\ny'=b", "b -> b is circular"),
+        ("b=c\nc=d\nd=ran(1)\ny'=b", "'ran' is noise"),
         ("!b=x", "'x' is no parameter"),
         ("aux b=x\ny'=b", "'b' is an aux quantity"),
         ("par gamma=1\ny'=gama", "Did you mean 'gamma'?"),

@@ -89,6 +89,7 @@ class _Network:
         if len(self.assigned.keys() | self.rates) < len(rules):
             raise ModelError("two rules set the same variable. Keep one of them.")
         self.initial = {item.getSymbol(): item.getMath() for item in model.getListOfInitialAssignments()}
+        self.count_once()
         self.taken = {*self.quantities, *self.reactions}
         self.names = {id: self.fresh(id) if id in KEYWORDS else id for id in (*self.quantities, *self.reactions)}
         for id in (*self.assigned, *self.rates, *self.initial):
@@ -107,6 +108,17 @@ class _Network:
         self.constants: dict[str, bool] = {}
         self.parameters: dict[str, float] = {}
         self.places: dict[str, str] = {}
+
+    def count_once(self) -> None:
+        """Give the stoichiometry 1 where there is none. Level 3 dropped that default, but files still rely on it."""
+        given, places = self.assigned.keys() | self.initial.keys(), []
+        for id, reaction in self.reactions.items() if self.model.getLevel() >= 3 else ():
+            for _, part in _parts(reaction):
+                if not part.isSetStoichiometry() and part.getId() not in given:
+                    part.setStoichiometry(1)
+                    places.append(f"{part.getSpecies()} in {id}")
+        if places:
+            self.notices.append(f"no stoichiometry is given, and 1 is taken, for {listing(places, 5)}.")
 
     def reading(self) -> Reading:
         equations, definitions, start, budget = {}, {}, {}, self.symbolic.budget
@@ -137,6 +149,10 @@ class _Network:
             raise ModelError("nothing changes in this model. It needs reactions with kinetic laws, or rate rules.")
         if unset := [name for name in equations if name not in start]:
             self.notices.append(f"no initial value is given for {listing(unset, 8)}.")
+        if surprises := self.symbolic.surprises:
+            self.notices.append(
+                f"{listing(surprises, 5)}: Level 1 reads -a^b as (-a)^b. If you mean -(a^b), add those brackets."
+            )
         layout = {"equations": equations, "parameters": self.parameters, "definitions": definitions, "start": start}
         items = {**self.quantities, **self.reactions}
         labels = {self.names[id]: item.getName() for id, item in items.items() if item.getName()}

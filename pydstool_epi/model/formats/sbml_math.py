@@ -36,6 +36,11 @@ def _arc_hyperbolic(sign: Formula, x: Formula) -> Formula:
     return f.call("ln", f.total([x, f.call("sqrt", f.total([f.power(x, Formula("2")), sign]))]))
 
 
+def _arc_tanh(x: Formula) -> Formula:
+    ratio = f.quotient(f.total([f.ONE, x]), f.total([f.ONE, f.negative(x)]))
+    return f.quotient(f.call("ln", ratio), Formula("2"))
+
+
 def _chain(sign: str, *values: Formula) -> Formula:
     return f.every([f.comparison(left, sign, right) for left, right in pairwise(values)])
 
@@ -70,6 +75,11 @@ _OPERATORS: dict[str, tuple[Any, Callable[..., Formula]]] = {
     **{name: ((1,), lambda x, of=of: _inverse(f.call(of, x))) for name, of in _RECIPROCALS.items()},
     "arcsinh": ((1,), partial(_arc_hyperbolic, f.ONE)),
     "arccosh": ((1,), partial(_arc_hyperbolic, f.constant(-1))),
+    "arctanh": ((1,), _arc_tanh),
+    **{
+        f"arc{name}": ((1,), lambda x, of=of: _OPERATORS[f"arc{of}"][1](_inverse(x)))
+        for name, of in _RECIPROCALS.items()
+    },
     **{name: (_MANY[1:], lambda *xs, name=name: f.call(name, *xs) if xs[1:] else xs[0]) for name in ("min", "max")},
     **{name: (_MANY[2:], partial(_chain, sign)) for name, sign in _SIGNS.items()},
     "and": (_MANY, lambda *values: f.every(values)),
@@ -92,6 +102,8 @@ class Mathematics:
 
     def __init__(self, model: Any, meaning: Callable[[str, str], Formula], rate: Callable[[str], Formula]) -> None:
         self.functions = {function.getId(): function for function in model.getListOfFunctionDefinitions()}
+        self.model = model
+        self.surprises: dict[str, None] = {}  # the places where a sign binds more tightly than it seems to
         self.meaning, self.rate, self.budget, self.depth = meaning, rate, f.Budget(), 0
         self.pi = f.PI if model.getElementBySId("pi") else Formula("pi")
         self.time = next((Formula(name) for name in CLOCKS if not model.getElementBySId(name)), None)
@@ -108,8 +120,13 @@ class Mathematics:
         finally:
             self.depth -= 1
 
+    def declares(self, name: str, bound: Mapping[str, Formula]) -> bool:
+        """Level 1 has formulas as text, in which libsbml takes even a parameter called pi for the constant."""
+        lists = (self.model.getParameter, self.model.getSpecies, self.model.getCompartment)
+        return self.model.getLevel() == 1 and (name in bound or any(find(name) for find in lists))
+
     def _node(self, node: Any, place: str, bound: Mapping[str, Formula], term: Any) -> Formula:
-        kind, name = node.getType(), node.getName() or node.getOperatorName() or "?"
+        kind, name = node.getType(), _name(node)
         if kind not in (libsbml.AST_PLUS, libsbml.AST_MINUS) and term is None:
             term = node
 
@@ -118,7 +135,7 @@ class Mathematics:
 
         if node.isNumber() or kind == libsbml.AST_NAME_AVOGADRO:
             return f.constant(number(_value(node), place))
-        if kind == libsbml.AST_NAME:
+        if kind == libsbml.AST_NAME or (node.isConstant() and self.declares(name, bound)):
             return bound[name] if name in bound else self.meaning(name, place)
         if kind == libsbml.AST_NAME_TIME:
             return self.time or refuse(TIME)
@@ -131,6 +148,8 @@ class Mathematics:
         marks = function.getAnnotationString() if function else ""
         if "annotations/distribution" in marks or (not function and _DISTRIBUTIONS.fullmatch(name)):
             refuse(NOISE)
+        if self.model.getLevel() == 1 and kind == libsbml.AST_POWER and node.getLeftChild().isUMinus():
+            self.surprises[place] = None
         values = [self.translate(child, place, bound, term) for child in _children(node)]
         if (kind == libsbml.AST_FUNCTION_RATE_OF or "wiki/Derivative" in marks) and len(values) == 1:
             return self.rate(values[0].text)
@@ -147,6 +166,13 @@ class Mathematics:
         if function or len(values) not in _OPERATORS[name][0]:
             refuse("{!r}, in the term {!r}, has the wrong number of arguments.")
         return _OPERATORS[name][1](*values)
+
+
+def _name(node: Any) -> str:
+    """MathML's name for a function of SBML's own. Level 1 has others, and its `log` is MathML's `ln`."""
+    if libsbml.AST_FUNCTION_ABS <= node.getType() <= libsbml.AST_RELATIONAL_NEQ:
+        node = libsbml.ASTNode(node.getType())
+    return node.getName() or node.getOperatorName() or "?"
 
 
 def _value(node: Any) -> float:

@@ -24,12 +24,14 @@ def _reading(found: Declarations, ignore_events: bool, timed: bool) -> Reading:
 
     if not found.states:
         raise ModelError("the file has no differential equation. Give each state a line such as I'=beta*S*I-I.")
-    definitions = _definitions(translator, entries("number", "derived", "fixed"))
+    # `par` takes no formula, so !mu=1/70 is the way to give a parameter as a fraction.
+    parameters = dict.fromkeys([*entries("par"), *filter(translator.is_number, entries("derived"))])
+    definitions = _definitions(translator, [e for e in entries("number", "derived", "fixed") if e not in parameters])
     equations = {translator.name(entry): translator.text(entry) for entry in entries("state")}
     definitions |= _outputs(translator)
     layout = {
         "equations": equations,
-        "parameters": {translator.name(entry): translator.value(entry) for entry in entries("par")},
+        "parameters": {translator.name(entry): translator.value(entry) for entry in parameters},
         "definitions": definitions,
         "start": _start(translator, notices),
     }
@@ -38,6 +40,13 @@ def _reading(found: Declarations, ignore_events: bool, timed: bool) -> Reading:
             f"{listing(translator.surprises, 5)}: XPP compares before it adds or multiplies, so a+b>c is read as "
             "a+(b>c). If you mean (a+b)>c, add those brackets."
         )
+    if early := [
+        f"{e.name} ({e.place})" for key, e in translator.used_early.items() if key not in translator.unreadable
+    ]:
+        notices.append(
+            f"used above the line that defines it: {listing(early, 5)}. It is read as if that line came first, "
+            "whereas XPP takes its value from the step before."
+        )
     notices += _left_out(found)
     places = {translator.name(entry): entry.place for entry in (*found.outputs, *found.names.values())}
     return Reading(layout, places, notices=notices, ignores_case=True)
@@ -45,16 +54,19 @@ def _reading(found: Declarations, ignore_events: bool, timed: bool) -> Reading:
 
 def _definitions(translator: Translator, entries: list[Entry]) -> dict[str, str]:
     """What cannot be read, such as a clock for an animation, matters only if an equation uses it."""
-    texts = {}
-    for entry in entries:
-        try:
-            texts[translator.name(entry)] = translator.text(entry)
-        except Unsupported as error:
-            if entry.kind != "fixed":
-                raise
-            translator.unreadable[key_of(entry.name)] = error
-            translator.found.left_out[f"the unused quantity {entry.name}"] = entry.place
-    return texts
+    while True:
+        texts, again = {}, False
+        for entry in [entry for entry in entries if key_of(entry.name) not in translator.unreadable]:
+            try:
+                texts[translator.name(entry)] = translator.text(entry)
+            except Unsupported as error:
+                if entry.kind != "fixed":
+                    raise
+                translator.unreadable[key_of(entry.name)] = error
+                translator.found.left_out[f"the unused quantity {entry.name}"] = entry.place
+                again |= key_of(entry.name) in translator.used_early  # so a quantity above it is unreadable too
+        if not again:
+            return texts
 
 
 def _outputs(translator: Translator) -> dict[str, str]:

@@ -15,7 +15,7 @@ from ..errors import DELAY, NOISE, TIME, ModelError, Unsupported, suggest
 from ..exact import spelled_out
 from ..parser import KEYWORDS, Scope
 from ..record import number
-from ..tokens import Cursor, Token
+from ..tokens import Cursor, Token, names_in
 from . import formula as f
 from .formula import Formula
 from .xpp_lines import Declarations, Entry, key_of
@@ -65,6 +65,7 @@ class Translator:
         self.found, self.timed, self.budget = found, timed, f.Budget()
         self.unreadable: dict[str, Unsupported] = {}  # quantities that fail only the formulas that use them
         self.surprises: dict[str, None] = {}  # the lines where a comparison binds more tightly than it seems to
+        self.used_early: dict[str, Entry] = {}  # fixed quantities that one above them uses
         self.values: dict[str, float] = {}
         self.depth = 0
 
@@ -80,12 +81,20 @@ class Translator:
         self.budget.next_formula()
         return number(f.numeric(_Parser(self, entry, entry, {}, True).whole()).text, entry.place, formula=True)
 
+    def is_number(self, entry: Entry) -> bool:
+        """Whether a formula needs nothing but numbers, and names that `number` declares."""
+        return self.variables.isdisjoint(names_in(self.text(entry)))
+
     def name(self, entry: Entry) -> str:
         """Our name for a quantity: its own, unless our language reserves that."""
         name = entry.name
         while name in KEYWORDS or (name != entry.name and key_of(name) in self.found.names):
             name += "_"
         return name
+
+    @cached_property
+    def variables(self) -> set[str]:
+        return {self.name(entry) for entry in self.found.names.values() if entry.kind not in ("number", "function")}
 
     @cached_property
     def numbers(self) -> Scope:
@@ -220,11 +229,7 @@ class _Parser(Cursor):
         if entry.kind in ("state", "fixed") and owner.kind in ("derived", "start"):
             self.fail(token, f"{entry.name!r} is no parameter, so {owner.name} cannot be derived from it.")
         if entry.kind == owner.kind == "fixed" and entry.order >= owner.order:
-            self.fail(
-                token,
-                f"the fixed quantity {entry.name!r} is used before {entry.place} defines it, and XPP would take "
-                "its value from the step before. Define it above its use.",
-            )
+            file.used_early[key] = entry
         if not self.by_value:
             return Formula(file.name(entry))
         if key not in file.values:
