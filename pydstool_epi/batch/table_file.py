@@ -1,10 +1,10 @@
-"""A table of parameter values from a text file, as people and spreadsheets save it."""
+"""A table of parameter values from a file, as people, spreadsheets and samplers save it."""
 
 import csv
 import logging
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import compress, islice
 from typing import NamedTuple
 
@@ -13,22 +13,20 @@ import pandas as pd
 from ..model.errors import ModelError, brief, listing
 from ..model.record import Model, declared_name
 from ..model.text import plain_number, plain_signs, read_text
-from .table_rows import Row, without_summaries
+from .table_excel import Sheet, read_sheet
+from .table_headings import heading_name, may_be_parameter
+from .table_rows import MOST_TITLE_LINES, Line, Row, without_summaries
+from .table_stan import only_draws
 
 SEPARATORS = ";\t,| "
-MOST_TITLE_LINES = 50
 INDEX_NAMES = ("run", "index", "unnamed: 0")
 
 _RUN = "\0"  # the key of the column that names the runs, whatever its heading
 _COMMENT = re.compile(r"\s*(?:#++|```)(?![A-Z/0]+[!?]|N/A)(.*)")  # but #N/A is a spreadsheet's value
 _HAS_NUMBER = re.compile(r"""(?<![^;,|\s"'])[-+−]?[.,]?\d[\d.,' /eE+−%-]*(?![^;,|\s"])""")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # the mark may be of decimals or of thousands
+_HALVES = re.compile(r"\d+,\d+(?:[eE][-+]?\d+)?%?|\d+[, ]\d{3}(?:[.,]\d+)?")  # one number that a separator would split
 _DECIMAL = re.compile(r"[-+]?(?:\d*([.,])\d+(?:[eE][-+]?\d+)?%?|[\d' ]+(?:\.[\d.]+(,)|,[\d,]+(\.)| \d+([.,]))\d+)")
-
-
-class _Line(NamedTuple):
-    number: int
-    text: str
 
 
 class _Part(NamedTuple):
@@ -36,14 +34,16 @@ class _Part(NamedTuple):
 
     header: list[str]
     separator: str
-    lines: list[_Line]
+    lines: list[Line]
 
 
 def read_table(path: str | os.PathLike[str], model: Model) -> pd.DataFrame:
-    """The cells, with a float for each that is a plain number. The model's names show which line is the header."""
+    """The cells, with floats for a parameter's plain numbers. The model's names show which line is the header."""
     notices: list[str] = []
     try:
-        table = _table(_parts(list(_lines(read_text(path, "table"), model)), model, notices), model, notices)
+        sheet = read_sheet(path, model, notices) or Sheet(list(_lines(read_text(path, "table"), model)), {})
+        parts = _with_row_names(_parts(only_draws(sheet.lines, notices), model, notices), model, notices)
+        table = _table(parts, sheet.numbers, model, notices)
     except (ModelError, csv.Error) as error:
         raise ModelError(f"{os.fspath(path)}: {error}") from None
     for notice in notices:
@@ -51,7 +51,7 @@ def read_table(path: str | os.PathLike[str], model: Model) -> pd.DataFrame:
     return table
 
 
-def _lines(text: str, model: Model) -> Iterator[_Line]:
+def _lines(text: str, model: Model) -> Iterator[Line]:
     """The lines that hold something. A cell in quotes may go on over several."""
     lines = enumerate(text.split("\n"), 1)
     for count, line in lines:
@@ -61,7 +61,7 @@ def _lines(text: str, model: Model) -> Iterator[_Line]:
             if all(name in model.parameters for name in names):
                 line = comment[1]  # numpy's header
             else:
-                yield _Line(count, line)
+                yield Line(count, line)
                 continue
         if line.count('"') % 2 and re.search(r'(^|[;,|\t])"', line):
             for _, more in lines:
@@ -71,10 +71,10 @@ def _lines(text: str, model: Model) -> Iterator[_Line]:
             else:
                 raise ModelError(f"line {count}: a quotation mark is never closed. Close it, or delete it.")
         if line.strip(SEPARATORS + '"'):
-            yield _Line(count, line)
+            yield Line(count, line)
 
 
-def _parts(lines: list[_Line], model: Model, notices: list[str]) -> list[_Part]:
+def _parts(lines: list[Line], model: Model, notices: list[str]) -> list[_Part]:
     first = list(islice((line for line in lines if not _COMMENT.match(line.text)), MOST_TITLE_LINES))
     if not first:
         raise ModelError("the table is empty. Give a line of parameter names, and then a line of values for each run.")
@@ -108,10 +108,39 @@ def _later_header(text: str, above: _Part, model: Model) -> _Part | None:
         cells = _cells(text, separator)
         if index is not None and not any(cells[:index] + cells[index + 1 :]):
             continue  # a run may be named after a parameter
-        known = [cell for cell in cells if heading_name(model, cell) in model.parameters]
+        known = [cell for cell in cells if may_be_parameter(model, cell)]
         if known and (separator == above.separator != " " or 2 * len(known) >= len(list(filter(None, cells)))):
             return _Part(cells, separator, [])
     return None
+
+
+def _with_row_names(parts: list[_Part], model: Model, notices: list[str]) -> list[_Part]:
+    """R's write.table gives the names of the rows no heading, so that its header is one cell short."""
+    header = parts[0].header
+    if not all(header) or _index_column(header, model) is not None:
+        return parts
+    for separator in SEPARATORS if len(header) == 1 else [None]:  # a single heading shows no separator
+        named = [_Part(["", *part.header], separator or part.separator, part.lines) for part in parts]
+        if all(map(_has_row_names, named)):
+            notices.append("the header is one cell short, as R writes it, so the first column names the runs.")
+            return named
+    return parts
+
+
+def _has_row_names(part: _Part) -> bool:
+    """Whether each row begins with a name, which cannot be a value or the first half of one."""
+    texts = [line.text.strip() for line in part.lines if not _COMMENT.match(line.text)]
+    if not texts or len(_cells(texts[0], part.separator)) != len(part.header):
+        return False
+    rows = [_cells(text, part.separator) for text in texts]
+    if any(len(row) != len(part.header) for row in rows) or not any(row[-1] for row in rows):
+        return False
+    if all(re.match(r'"\d+(\.\d+)?"', text) for text in texts) and not all(re.search(r'\d"$', text) for text in texts):
+        return True  # R quotes the rows' numbers, and not their values
+    names = [row[0] for row in rows]
+    split = all(_HALVES.fullmatch(part.separator.join(row[:2])) for row in rows)
+    counted = names == [str(k + 1) for k in range(len(rows))]
+    return (counted and not split) or (len(set(names)) == len(names) and all(name[:1].isalpha() for name in names))
 
 
 def _keys(header: list[str], model: Model) -> list[str]:
@@ -127,10 +156,11 @@ def _rows(part: _Part, header: list[str], model: Model, commented: list[int]) ->
     # Among runs 0, 1 and 3, #2 is a run that was turned off. Among any others, it is a name.
     plain = [line.text for line in part.lines if not _COMMENT.match(line.text)] if keys[0] == _RUN else []
     hash_names = keys[0] == _RUN and not (plain and all(re.match(r'[\s"]*\d+\b', text) for text in plain))
+    wanted = [may_be_parameter(model, heading) for heading in part.header]
     for number, text in part.lines:
         if comment := _COMMENT.match(text):
             cells = _cells(comment[1], part.separator)
-            values = [cell for cell, key in zip(cells, keys, strict=False) if key in model.parameters]
+            values = compress(cells, wanted)
             if len(cells) < len(part.header) - (not keys[-1]) or not any(map(_HAS_NUMBER.fullmatch, values)):
                 continue
             if not hash_names or not (cells[0].isdecimal() or not plain):
@@ -145,26 +175,27 @@ def _rows(part: _Part, header: list[str], model: Model, commented: list[int]) ->
         yield Row(number, [cells[k] if 0 <= k < len(cells) else "" for k in order])
 
 
-def _table(parts: list[_Part], model: Model, notices: list[str]) -> pd.DataFrame:
+def _table(parts: list[_Part], numbers: Mapping[int, set[str]], model: Model, notices: list[str]) -> pd.DataFrame:
     header, commented = parts[0].header, list[int]()
     rows = without_summaries([list(_rows(part, header, model, commented)) for part in parts], notices)
     if commented:
         notices.append(f"left out, as turned off by #: {listing((f'line {number}' for number in commented), 5)}.")
-    marks, index = _decimal_marks(cell for row in rows for cell in row.cells), _index_column(header, model)
+    marks = _decimal_marks({cell for row in rows for cell in row.cells if cell not in numbers.get(row.line, ())})
+    index, wanted = _index_column(header, model), [may_be_parameter(model, heading) for heading in header]
+
+    def value(row: Row, k: int) -> float | str:
+        if not wanted[k]:  # what is in the other columns cannot be wrong
+            return row.cells[k]
+        stored = row.cells[k] in numbers.get(row.line, ())
+        return float(row.cells[k]) if stored else _value(row.cells[k], marks, row.line, header[k])
+
     kept = [k for k, heading in enumerate(header) if heading and k != index]
-    values = [[_value(row.cells[k], marks, row.line, header[k]) for k in kept] for row in rows]
+    values = [[value(row, k) for k in kept] for row in rows]
     table = pd.DataFrame(values, columns=[header[k] for k in kept], dtype=None if rows else float)
     if index is not None and any(names := [row.cells[index] for row in rows]):
         whole = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) for name in names)
         table.index = list(map(int, names)) if whole else names
     return table
-
-
-def heading_name(model: Model, heading: str) -> str:
-    """The model's name for a heading, which may be in another case where that leaves no doubt."""
-    name = declared_name(model, heading)
-    alike = [other for other in (*model.parameters, *model.states, *model.definitions) if other.lower() == name.lower()]
-    return alike[0] if len(alike) == 1 else name
 
 
 def _index_column(header: list[str], model: Model) -> int | None:
@@ -186,14 +217,11 @@ def _find_header(lines: list[str], model: Model) -> tuple[int, str]:
     def merit(place: tuple[int, str]) -> tuple:
         row, separator = place
         cells = _cells(lines[row], separator)
-        named = [
-            declared_name(model, cell.lower()) in lowered or declared_name(model, cell) in model.parameters
-            for cell in cells
-        ]
+        named = [cell.lower() in lowered or may_be_parameter(model, cell) for cell in cells]
         known = sum(named)
         below = [cell for line in lines[row + 1 : row + 2] for cell in _cells(line, separator)]
         numbers = any(re.fullmatch(r"[-+−]?[.,]?\d[\d.,' /eE+−%-]*", cell) for cell in below)
-        above_values = numbers and len(below) <= len(cells) + 1 and any(c[:1].isalpha() for c in cells)
+        above_values = numbers and len(below) <= len(cells) + 1 and (any(named) or any(c[:1].isalpha() for c in cells))
         # The first line with a number below each name is no title, even if a later header has more names.
         heads = known and len(below) == len(cells) and all(map(_HAS_NUMBER.fullmatch, compress(below, named)))
         first = -row if heads and not _HAS_NUMBER.search(lines[row]) else -len(lines)
@@ -208,7 +236,7 @@ def _find_header(lines: list[str], model: Model) -> tuple[int, str]:
     return best
 
 
-def _decimal_marks(cells: Iterator[str]) -> set[str]:
+def _decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks of those numbers that can be read in only one way."""
     plain = (plain_signs(cell) for cell in cells)
     matches = (_DECIMAL.fullmatch(cell) for cell in plain if not _EITHER.fullmatch(cell))

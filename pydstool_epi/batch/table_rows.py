@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from ..model.errors import listing
 
+MOST_TITLE_LINES = 50
+
 _TOTAL = r"(?:grand |sub ?)?totals?|sum"
 _CENTRE = r"means?|averages?|avg|median"
 _SPREAD = (
@@ -14,6 +16,11 @@ _SPREAD = (
 )
 _TOTALS, _ANCHORS = re.compile(_TOTAL), re.compile(f"{_TOTAL}|{_CENTRE}")
 _STATISTICS = re.compile(f"{_TOTAL}|{_CENTRE}|{_SPREAD}")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
 
 
 class Row(NamedTuple):

@@ -13,8 +13,9 @@ import pandas as pd
 from ..engine.arrays import Array
 from ..model.errors import ModelError, brief, suggest
 from ..model.lookalikes import lookalike
-from ..model.record import Model, interval, number, parameter_name
-from .table_file import heading_name, read_table
+from ..model.record import Model, interval, number
+from .table_columns import parameter_columns
+from .table_file import read_table
 
 MOST_RUNS = 10_000_000  # of a grid or a sample
 
@@ -69,10 +70,8 @@ def check_runs(runs: object) -> None:
 
 
 def as_frame(model: Model, table: Any, ignore: Any = ()) -> pd.DataFrame:
-    frame, dropped = _frame(model, table), [ignore] if isinstance(ignore, str) else list(ignore)
-    for name in set(dropped) - set(frame.columns):
-        raise ModelError(f"--ignore {name}: the table has no such column. {suggest(name, frame.columns)}")
-    return frame.drop(columns=dropped)
+    """The columns that are run, under the names of their parameters."""
+    return parameter_columns(model, _frame(model, table), ignore)
 
 
 def _frame(model: Model, table: Any) -> pd.DataFrame:
@@ -85,7 +84,9 @@ def _frame(model: Model, table: Any) -> pd.DataFrame:
             raise ModelError(
                 f"the table cannot be made into a DataFrame: {error}. Give a column per parameter."
             ) from None
-    raise ModelError(f"the table must be a DataFrame or the path of a CSV file, and not {type(table).__name__}.")
+    raise ModelError(
+        f"the table must be a DataFrame or the path of a CSV or Excel file, and not {type(table).__name__}."
+    )
 
 
 def checked_table(model: Model, table: Any, varied: Collection[str], ignore: Any = ()) -> Table:
@@ -93,24 +94,20 @@ def checked_table(model: Model, table: Any, varied: Collection[str], ignore: Any
     frame = as_frame(model, table, ignore)
     if frame.empty:
         raise ModelError("the table has no values. Give a column for each parameter, and a row for each run.")
-    names = tuple(column_name(model, heading) for heading in frame.columns)
+    names = tuple(frame.columns)
     for k, name in enumerate(names):
         if name in names[:k]:
             raise ModelError(f"the table has two columns for {name}. Keep one.")
         if name in varied:
-            raise ModelError(f"the table's column {name} has no effect, as each diagram varies {name}. Leave it out.")
+            raise ModelError(
+                f"the table's column {name} has no effect, as each diagram varies {name}. Leave it out: "
+                f"add --ignore {name} (in Python, add {name!r} to ignore=)."
+            )
     if not frame.index.is_unique:
         logging.getLogger(__name__).warning("The table's index repeats, so some runs share a name.")
     faults: dict[int, str] = {}
     values = np.column_stack([_numbers(frame.iloc[:, k], name, faults) for k, name in enumerate(names)])
     return Table(frame.index.to_flat_index(), names, values, faults)
-
-
-def column_name(model: Model, heading: object) -> str:
-    try:
-        return parameter_name(model, heading_name(model, str(heading).strip()), "sweep")
-    except ModelError as error:
-        raise ModelError(f"the table's columns: {error} Leave out a column that is no parameter (--ignore).") from None
 
 
 def _numbers(column: pd.Series, name: str, faults: dict[int, str]) -> Array:

@@ -26,6 +26,8 @@ def lookalike(text: str) -> str | None:
     if len(text := text.strip()) > LONGEST:
         return None
     plain = plain_signs(text)
+    if plain.startswith("="):
+        return "is a formula without its value. Give a number, or save the file again from a spreadsheet"
     if _DATE.fullmatch(plain):
         parts = plain.split("/")
         if len(parts) == 3 and all(part.isdecimal() and part[0] != "0" for part in parts):
