@@ -27,12 +27,15 @@ from .events import Event, insert
 from .half_branch import HalfBranch, trace_half_branch
 from .kink import passage
 from .problem import Problem
-from .seeds import around, guessed, polish, scaled, solve_all
+from .seeds import around, guessed, near, polish, scaled, solve_all
 from .segment import Segment, root_of, start
 
 # Half of a window, in sizes of a state and of a parameter. They are irregular, so that no special point is on an edge.
 STATE_REACH, PARAMETER_REACH, MARGIN = 31.4159, 0.871, 0.0137
-EXACT = 1e-12  # a guess this near the curve is on it
+EXACT, CLOSE = 1e-12, 1e-3  # a guess this near the curve is on it; one this near an equilibrium means no other
+MUCH = 10  # times nearer the guess, for a start at another parameter value or outside the bounds to be preferred
+RIVAL = 1.5  # an equilibrium that is less than so many times as far as the nearest may be the one that was meant
+FEWEST_GUESSES, MOST_GUESSES, EFFORT = 8, 400, 1e8  # for a start. Each costs the cube of the number of states.
 AT_REST, SINGULAR = 1e-9, 1e-10  # a rate, and a singular value, that are 0 beside the terms of their equations
 AROUND, ALONG = 0.03, 0.9995  # of the chords from a degenerate point: the longest, and the cosine of two on one branch
 AT_GOAL, ONWARD = 1e-9, 0.9  # how near the start a curve must come, and with what cosine to its old direction
@@ -49,6 +52,7 @@ class Single:
         model = model.with_parameters({name: values[name] for name in free})
         model = replace(model, start=Frozen({name: values[name] for name in model.states}))
         self.kind, self.guess, self.domain = kind, guess, domain
+        self.rival: Array | None = None  # an equilibrium that `begin` found almost as near as the one that it took
         spread = 0.1 * (abs(guess[n]) if abs(guess[n]) > 1e-13 else min(1, domain[1, 0] - domain[0, 0]))
         self._admissible, self._found = scaled(
             Problem.unscaled(model, {free[0]: (guess[n] - spread, guess[n] + spread)})
@@ -99,21 +103,45 @@ class Single:
                 return
 
     def _equilibrium(self, problem: Problem) -> Array | None:
-        """The equilibrium at the guessed parameter value if it is near, or else the nearest that can be found."""
-        guess, n = self.guess, problem.n
-        nearest, candidates = guess.copy(), polish(problem, guess[None])
-        if solve_on_plane(problem.plain, nearest, _null_vector(problem, guess)[1] / problem.weights(guess) ** 2):
-            if problem.distance(guess, nearest) < EXACT:
-                return nearest
-            if not (np.linalg.norm(candidates - guess, axis=1) < 10 * np.linalg.norm(nearest - guess)).any():
-                return nearest
-        elif not len(candidates):
-            box, reach = self._admissible, 10 * problem.size[:n]
-            region = np.clip([-reach, reach], box.lower[:n], box.upper[:n])
-            seeds = np.r_[self._found, guessed(box, region)]
-            candidates = polish(box, np.c_[seeds[:, :n], np.full(len(seeds), guess[n])])
-            candidates = candidates if len(candidates) else np.r_[seeds, polish(problem, guess[None], sliding=True)]
-        return candidates[np.linalg.norm(candidates - guess, axis=1).argmin()] if len(candidates) else None
+        """The nearest equilibrium at the guessed parameter value, unless the curve passes much nearer at another."""
+        guess, slid = self.guess, self.guess.copy()
+        slides = solve_on_plane(problem.plain, slid, _null_vector(problem, guess)[1] / problem.weights(guess) ** 2)
+        if slides and problem.distance(guess, slid) < EXACT:
+            return slid
+        found, seeds = polish(problem, guess[None]), self._found
+        if not (problem.distance(guess, found) < CLOSE).any():  # from afar, Newton's method may land anywhere
+            seeds = self._seeds(problem)
+            found = np.r_[found, *(_at_value(box, seeds, guess[-1]) for box in (problem, self._admissible))]
+        if not len(found):
+            found = slid[None] if slides else np.r_[seeds, polish(problem, guess[None], sliding=True)]
+        if not len(found):
+            return None
+        gaps = np.linalg.norm(found - guess, axis=1)
+        if self._admits(guess):  # a guess of some cases hardly means an equilibrium with fewer than none
+            gaps[~self._admits(found)] *= MUCH
+        best = found[gaps.argmin()]
+        # In plain numbers, a small parameter could move by many times its value and still seem near.
+        nearer = MUCH * problem.distance(guess, slid) < problem.distance(guess, best)
+        if slides and nearer and MUCH * np.linalg.norm(slid - guess) < gaps.min():
+            return slid
+        if (rivals := (gaps < RIVAL * gaps.min()) & (problem.distance(best, found) > CLOSE)).any():
+            self.rival = found[rivals][gaps[rivals].argmin()]
+        return best
+
+    def _seeds(self, problem: Problem) -> Array:
+        """Equilibria at about the guessed parameter value, from guesses around the user's and from any others."""
+        guess, n, box = self.guess, problem.n, self._admissible
+        count = int(np.clip(EFFORT / n**3, FEWEST_GUESSES, MOST_GUESSES))
+        nearby = _at_value(problem, near(problem, guess[None], count), guess[n])
+        if len(nearby) and count < MOST_GUESSES:
+            return np.r_[nearby, self._found]
+        reach = MUCH * problem.size[:n]
+        return np.r_[nearby, self._found, guessed(box, np.clip([-reach, reach], box.lower[:n], box.upper[:n]))]
+
+    def _admits(self, u: Array) -> Array:
+        """Whether the states are within the model's bounds, but for rounding."""
+        box, slack = self._admissible, SAME * self._problem.floor
+        return ((box.lower - slack <= u) & (u <= box.upper + slack))[..., : box.n].all(axis=-1)
 
     def _equilibria(self, u: Array, direction: Array) -> Iterator[Piece]:
         problem = self.window(u)
@@ -195,11 +223,16 @@ def branches_at(problem: Problem, u: Array) -> Array:
         return none
     if critical == 1 and find_crossing(problem.system(sides=sides), crossing := problem.crossing(), u.copy()):
         return none if crossing.gap or problem.distance(u, crossing.u) > SAME else crossing.lines
-    near = around(problem, u.copy(), critical)
-    gaps = problem.distance(u, near)
-    chords = ((near - u) / np.maximum(gaps, SAME)[:, None])[np.argsort(gaps)][np.sort(gaps) < AROUND]
+    beside = around(problem, u.copy(), critical)
+    gaps = problem.distance(u, beside)
+    chords = ((beside - u) / np.maximum(gaps, SAME)[:, None])[np.argsort(gaps)][np.sort(gaps) < AROUND]
     units = chords / problem.weights(u)
     return chords[~np.triu(abs(units @ units.T) > ALONG, 1).any(axis=0)]
+
+
+def _at_value(problem: Problem, points: Array, value: float) -> Array:
+    """The equilibria at this value of the parameter that Newton's method finds from the states of some points."""
+    return polish(problem, np.c_[points[:, :-1], np.full(len(points), value)])
 
 
 def _null_vector(problem: Problem, u: Array) -> tuple[Array, Array]:

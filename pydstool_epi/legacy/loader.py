@@ -10,23 +10,36 @@ from typing import Any
 
 import numpy
 
+from .artists import Artists, with_artists
+from .idioms import EXPORTS, taking_scalars
 from .integrators import COMPILED, stand_in
 from .old_modules import Proxy, legacy_module, old_array, with_old_promotion
 from .spelling import keep_spelling
 from .vode import ode
 
+PLOTTING = "PyDSTool.PyCont.Plotting"
+
 
 class Loader(SourceFileLoader):
     def get_code(self, fullname: str) -> CodeType | None:
         with warnings.catch_warnings(action="ignore"):  # the compiler's remarks on "\d" and `is 0`
+            if fullname == PLOTTING:
+                return self.source_to_code(with_artists(self.get_source(fullname) or ""), self.path)
             return super().get_code(fullname)
 
     def exec_module(self, module: ModuleType) -> None:
         namespace = vars(module)
         namespace["__builtins__"] = {**vars(builtins), "__import__": _import, "exec": _exec, "repr": _repr}
         super().exec_module(module)
+        if module.__name__ == PLOTTING:
+            namespace["Artists"] = Artists
         if module.__name__ == "PyDSTool.common":
             namespace["_scalar_diff"] = with_old_promotion(module._scalar_diff)
+            namespace["ensurefloat"] = taking_scalars(module.ensurefloat)
+        if module.__name__ in ("PyDSTool.Generator.Vode_ODEsystem", "PyDSTool.Generator.Euler_ODEsystem"):
+            generator = namespace[module.__name__.rpartition(".")[2]]
+            for method in ("Rhs", "Jacobian", "JacobianP", "AuxVars"):
+                setattr(generator, method, taking_scalars(getattr(generator, method)))
         if module.__name__ == "PyDSTool.Generator.ODEsystem":
             namespace.setdefault("numpy", numpy)  # the code that it writes for arctan says numpy.arctan
         if module.__name__ == "PyDSTool.Generator.baseclasses":
@@ -36,6 +49,7 @@ class Loader(SourceFileLoader):
         if module.__name__ == "PyDSTool":
             # `from PyDSTool import *` must not rebind the user's `numpy` and `scipy` to proxies.
             namespace.update({name: value.__wrapped__ for name, value in namespace.items() if _stands_in(value)})
+            namespace.update(EXPORTS)
 
 
 def _stands_in(value: object) -> bool:

@@ -75,8 +75,9 @@ def _module(name: str, /, **names: Any) -> ModuleType:
 
 def _numpy() -> ModuleType:
     removed = {
-        "Inf": numpy.inf,
-        "NaN": numpy.nan,
+        **dict.fromkeys(("Inf", "Infinity", "infty", "PINF"), numpy.inf),
+        **dict.fromkeys(("NaN", "NAN"), numpy.nan),
+        "NINF": -numpy.inf,
         "float_": numpy.float64,
         "complex_": numpy.complex128,
         "int0": numpy.intp,
@@ -84,6 +85,12 @@ def _numpy() -> ModuleType:
         "alltrue": numpy.all,
         "mat": numpy.asmatrix,
         "product": numpy.prod,
+        "cumproduct": numpy.cumprod,
+        "round_": numpy.round,
+        "row_stack": numpy.vstack,
+        "trapz": numpy.trapezoid,
+        "asscalar": numpy.ndarray.item,
+        "asfarray": functools.partial(numpy.asarray, dtype=float),
     }
     # numpy 2 exports these too, which would turn PyDSTool's max(a, b) into a maximum along axis b.
     exported = {*numpy.__all__, *removed} - {"abs", "bool", "max", "min", "pow", "round"}

@@ -17,6 +17,7 @@ from ..model.parser import Scope
 from ..model.record import Model, number
 from ..model.tables import from_tables
 from .generator import first_state, origin
+from .idioms import scalar
 from .printer import Printer
 from .specs import Function, Specs, flat
 from .spelling import spelling
@@ -171,7 +172,7 @@ def _number(value: Any, place: str, *, finite: bool = True) -> float:
         value = str(getattr(value, "spec", value))
         if value.lower().lstrip("+-") != "inf":
             return number(Specs(place).text(Specs(place).tree(value)), place, finite=finite, formula=True)
-    return number(value, place, finite=finite)
+    return number(scalar(value), place, finite=finite)
 
 
 def _table(given: Mapping[str, Any], key: str) -> dict[str, Any]:

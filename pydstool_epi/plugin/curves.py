@@ -155,6 +155,11 @@ class Curve(stock.Continuation):
             raise NoStart(self, single.window(single.guess).describe(single.guess))
         u, lines = found
         problem, tangents = single.window(u), axes.tangents(np.tile(u, (len(lines), 1)), lines)
+        if single.rival is not None:
+            log.warning(
+                "Curve %s starts at %s. Another equilibrium is almost as near the guess: %s. To choose, give initpoint.",
+                *(self.name, problem.describe(u), problem.describe(single.rival)),
+            )
         if given is not None:  # PyCont takes this way in whichever call comes first
             cosines = tangents[:, axes.measured] @ given[: len(axes.states + axes.free)]
             if not abs(cosines).max() > 1e-12:

@@ -15,6 +15,7 @@ from ..epidemic.disease_free import disease_free_state
 from ..epidemic.reduction import reduction
 from ..epidemic.reproduction import r0
 from ..legacy.generator import first_state, origin
+from ..legacy.idioms import scalar
 from ..model.errors import ModelError, suggest
 from ..model.record import Frozen, Model, interval, number, parameter_name
 from .axes import Axes
@@ -160,7 +161,7 @@ def positive(curve: Any, name: str) -> float:
 
 
 def _positive(value: Any, name: str) -> float:
-    if not (result := number(value, name)) > 0:
+    if not (result := number(scalar(value), name)) > 0:
         raise ModelError(f"{name}: {value!r} is not positive. Give a positive number.")
     return result
 
@@ -182,4 +183,4 @@ def _table(given: Any, place: str) -> Any:
 
 def _numbers(reading: Reading, given: Any, place: str) -> dict[str, float]:
     table = {} if given is None else reading.table(dict(_table(given, place).items()))
-    return {name: number(value, f"{place} {name}") for name, value in table.items()}
+    return {name: number(scalar(value), f"{place} {name}") for name, value in table.items()}

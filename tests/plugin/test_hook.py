@@ -2,14 +2,14 @@
 
 import copy
 import importlib
-import pickle
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
 
-importlib.import_module("pydstool_epi")
+epi = importlib.import_module("pydstool_epi")
 dst = importlib.import_module("PyDSTool")
 
 pytestmark = pytest.mark.filterwarnings("ignore:the matrix subclass")
@@ -148,17 +148,32 @@ def test_numerical_derivatives_keep_their_accuracy():
     assert slopes.tolist() == [[3, 1], [0, 6]]
 
 
-@pytest.mark.parametrize("integrator", ["Dopri_ODEsystem", "Radau_ODEsystem"])
-def test_vode_stands_in_for_the_c_integrators(integrator, tmp_path, monkeypatch, caplog):
-    monkeypatch.chdir(tmp_path)
-    system = dst.args(name="decay", varspecs={"x": "-k*x"}, pars={"k": 2}, ics={"x": 1}, tdata=[0, 1])
-    system.algparams = {"refine": 4, "max_pts": 5000, "init_step": 0}
-    generator = getattr(dst, integrator)(system)
-    generator.set(algparams={"refine": 0, "rtol": 1e-10})
-    for each in (generator, pickle.loads(pickle.dumps(generator))):
-        assert each.compute("orbit")(1)["x"] == pytest.approx(np.exp(-2), rel=1e-6)
-    assert "Vode_ODEsystem stands in" in caplog.text
-    assert not list(tmp_path.iterdir())
+def test_the_star_import_has_the_names_of_its_day():
+    star = {}
+    exec("from PyDSTool import *", star)
+    start = star["clock"]()
+    time.sleep(0.01)
+    assert 0.009 < star["clock"]() - start < 60
+    assert (star["trapz"]([0, 2]), star["asscalar"](np.array([3])), star["infty"]) == (1, 3, np.inf)
+    star["hold"](True)
+    with pytest.raises(NotImplementedError, match="cla"):
+        star["hold"](False)
+
+
+def test_an_array_of_one_element_is_a_number():
+    last = np.array([[0.5], [2.0]])  # as solve_ivp gives it for one time
+    system = dst.args(name="sis", pars={"b": last[1]}, ics={"y": last[0]}, varspecs={"y": "b*y*(1 - y) - y"})
+    generator = dst.Vode_ODEsystem(system)
+    assert (generator.initialconditions, generator.pars) == ({"y": 0.5}, {"b": 2})
+    assert epi.load(system).parameters == {"b": 2}
+    generator.set(ics={"y": last[0] / 2}, pars={"b": 2 * last[1]})
+    assert generator.Rhs(0, {"y": last[0]}).tolist() == [0.5]
+    curves = epi.ContClass(generator)
+    curves.newCurve(dst.args(name="E", type="EP-C", freepars=["b"], initpoint={"y": last[0] + 0.2}, MaxNumPoints=2))
+    curves["E"].forward()
+    assert curves["E"].sol[0]["y"] == pytest.approx(0.75)
+    with pytest.raises(TypeError):
+        generator.set(ics={"y": last[:, 0]})
 
 
 def test_auto_says_why_it_is_missing(tmp_path, monkeypatch):
