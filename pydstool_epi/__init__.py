@@ -5,24 +5,29 @@ from typing import TYPE_CHECKING, Any
 
 from .aliases import install as _install_aliases
 from .legacy.hook import install as _install_hook
+from .version import __version__
 
 if TYPE_CHECKING:
     from .api.analysis import Analysis, analysis
     from .api.basins import Basins, basins
     from .api.check import check
+    from .api.check_result import Check
     from .api.continuation_classes import ContinuationClasses, continuation_classes
     from .api.diagram import diagram
     from .api.diagram_result import Diagram
     from .api.diagrams import Diagrams, diagrams
-    from .api.endemic import endemic_equation
+    from .api.endemic import EndemicEquation, endemic_equation
     from .api.equilibria import equilibria
+    from .api.equilibria_result import Equilibria
     from .api.equilibrium_counts import EquilibriumCounts, equilibrium_counts
     from .api.model import Model, load
     from .api.morse_graph import MorseGraph, morse_graph
     from .api.network import network
+    from .api.read import read
     from .api.sensitivity import Sensitivity, sensitivity
     from .api.simulate import Simulation, simulate
-    from .api.sweep import Sweep, sweep
+    from .api.sweep import sweep
+    from .api.sweep_result import Sweep
     from .api.threshold import Threshold, threshold
     from .batch.tables import grid, latin_hypercube
     from .model.errors import ModelError
@@ -32,10 +37,13 @@ if TYPE_CHECKING:
 __all__ = [
     "Analysis",
     "Basins",
+    "Check",
     "ContClass",
     "ContinuationClasses",
     "Diagram",
     "Diagrams",
+    "EndemicEquation",
+    "Equilibria",
     "EquilibriumCounts",
     "Model",
     "ModelError",
@@ -44,6 +52,7 @@ __all__ = [
     "Simulation",
     "Sweep",
     "Threshold",
+    "__version__",
     "analysis",
     "basins",
     "check",
@@ -59,6 +68,7 @@ __all__ = [
     "load",
     "morse_graph",
     "network",
+    "read",
     "sensitivity",
     "simulate",
     "sweep",
@@ -80,6 +90,10 @@ _HOMES = {
     "equilibrium_counts": "api.equilibrium_counts",
     "EquilibriumCounts": "api.equilibrium_counts",
     "check": "api.check",
+    "Check": "api.check_result",
+    "Equilibria": "api.equilibria_result",
+    "EndemicEquation": "api.endemic",
+    "read": "api.read",
     "ContClass": "plugin.contclass",
     "Diagram": "api.diagram_result",
     "diagram": "api.diagram",
@@ -89,7 +103,7 @@ _HOMES = {
     "sensitivity": "api.sensitivity",
     "Simulation": "api.simulate",
     "simulate": "api.simulate",
-    "Sweep": "api.sweep",
+    "Sweep": "api.sweep_result",
     "sweep": "api.sweep",
     "grid": "batch.tables",
     "latin_hypercube": "batch.tables",

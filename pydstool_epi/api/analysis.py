@@ -1,9 +1,10 @@
 """`analysis`: from a model to the analysis section of a paper."""
 
+import re
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from html import escape
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
@@ -15,12 +16,17 @@ from ..report import files
 from ..report.document.blocks import Block, Document, Text
 from ..report.folders import Kind
 from .analysis_parts import PARTS, summary
-from .diagram import checked_ranges
+from .diagram import checked_ranges, make_diagram
+from .diagram_result import Diagram
 from .model import load
 from .study import Study
 from .wording import Wording
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 TIMEOUT = 20.0
+SCRIPT = re.compile(r"<script\b.*?</script>", re.DOTALL)
 
 
 class Analysis:
@@ -35,28 +41,58 @@ class Analysis:
         Those faults, and why any part is left out.
     """
 
-    def __init__(self, model: Model, document: Document, gaps: list[str], faults: list[str]) -> None:
-        self.model, self._document = model, document
-        self.complete, self.notices = not faults, (*gaps, *dict.fromkeys(faults))
+    def __init__(
+        self,
+        model: Model,
+        content: Document | dict[str, bytes],  # or the files that were made of it
+        complete: bool,
+        notices: tuple[str, ...],
+        ranges: Mapping[str, tuple[float, float]] | None,
+        cycles: bool,
+    ) -> None:
+        self.model, self.complete, self.notices = model, complete, notices
+        self._content, self._ranges, self._cycles = content, ranges, cycles
 
-    def save(self, folder: Folder) -> None:
-        """Write report.html, report.tex with its figures, and report.json into a folder."""
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_content": self._files()}  # a document's pictures are functions
+
+    def _files(self) -> dict[str, bytes]:
         from ..report.document.html import html_page
         from ..report.document.tex import tex_files
 
+        if isinstance(self._content, dict):
+            return self._content
+        contents = {"report.html": html_page(self._content), **tex_files(self._content)}
+        return {name: files.encoded(name, item) for name, item in contents.items()}
+
+    @cached_property
+    def _diagram(self) -> Diagram:
+        if self._ranges is None:
+            raise ModelError("this report has no diagram, or was saved without its range. Make one with `diagram`.")
+        return make_diagram(self.model, self._ranges, None, False, False, self._cycles)
+
+    def plot(self, x: str | None = None, y: str | None = None, **options: Any) -> "Figure":
+        """Draw the report's diagram. The options are those of `Diagram.plot`."""
+        return self._diagram.plot(x, y, **options)
+
+    def save(self, folder: Folder) -> None:
+        """Write report.html, report.tex with its figures, and report.json into a folder."""
         files.check_output(folder, Kind.REPORT, "pdf")
-        facts = files.summary(self.model, files.attributes(self, "complete", "notices"))
-        contents = {"report.html": html_page(self._document), **tex_files(self._document), "report.json": facts}
-        files.save(folder, Kind.REPORT, contents)
+        facts = files.verdict(self) | {"ranges": self._ranges, "cycles": self._cycles}
+        files.save(folder, Kind.REPORT, self._files() | {"report.json": files.summary(self.model, facts)})
 
     def __repr__(self) -> str:
-        return "\n".join([f"{self._document.title}. Write it out with save(folder).", *self.notices])
+        return "\n".join([f"Analysis of {self.model.name}. Write it out with save(folder).", *self.notices])
 
     def _repr_html_(self) -> str:
         from ..report.document.html import html_page
+        from ..report.notebook import framed
 
-        page = escape(html_page(self._document, interactive=False))  # plotly's script would add 5 MB to the notebook
-        return f'<iframe sandbox title="Report" srcdoc="{page}" style="width: 100%; height: 40em; border: 0"></iframe>'
+        # Plotly's script would add 5 MB to the notebook, and cannot run in the frame.
+        if isinstance(self._content, dict):
+            page = SCRIPT.sub("", self._content["report.html"].decode(errors="replace"))
+            return f"{framed('Report', page)}<p><small>For its diagram, call plot() or open report.html.</small></p>"
+        return framed("Report", html_page(self._content, interactive=False))
 
 
 def analysis(
@@ -105,4 +141,7 @@ def analysis(
                 study.faults.append(f"Incomplete: the part {title!r} failed ({type(error).__name__}: {error}).")
                 blocks.append(Text(study.faults[-1]))
     document = Document(f"Analysis of {model.name}", [*summary(study, words)], sections)
-    return Analysis(model, document, gaps, study.faults)
+    notices, drawn = (*gaps, *dict.fromkeys(study.faults)), study.kept_diagram()
+    result = Analysis(model, document, not study.faults, notices, drawn.ranges if drawn else None, bool(cycles))
+    vars(result).update({"_diagram": drawn} if drawn else {})
+    return result

@@ -82,6 +82,12 @@ class Basins:
 
         return "\n".join([table_text(with_shares(self)), *self.notices])
 
+    def _repr_html_(self) -> str:
+        from ..report.basins import page
+        from ..report.notebook import notebook_html
+
+        return notebook_html(f"Basins of {self.model.name}", page(self), with_shares(self), self.notices)
+
 
 def basins(
     model: Any,

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice, product
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from tqdm import tqdm
@@ -24,6 +24,7 @@ from ..model.forcing import unforced
 from ..model.record import Frozen, Model
 from ..model.registry import bundled
 from . import strategies
+from .check_result import Check
 from .model import load
 
 # With a claim `backward`, these shares of the draws go near its boundary, and near a = 0.
@@ -31,7 +32,14 @@ NEAR_CLAIM, NEAR_TURN = 0.4, 0.06
 TOGETHER = 100  # draws
 
 
-def check(model: Any, *, draws: int = 500, seed: int = 0, claims: Iterable[str] | None = None) -> pd.DataFrame:
+class Origin(NamedTuple):
+    """The arguments with which the command line loads a model, if it can, and the model that they give."""
+
+    arguments: list[str] | None
+    model: Model
+
+
+def check(model: Any, *, draws: int = 500, seed: int = 0, claims: Iterable[str] | None = None) -> Check:
     """Compare a model's `[claims]` with the numerics, at parameter values drawn from its `[ranges]`.
 
     Parameters
@@ -45,29 +53,20 @@ def check(model: Any, *, draws: int = 500, seed: int = 0, claims: Iterable[str] 
     claims
         The claims to check. By default, all.
 
-    Returns
-    -------
-    DataFrame
-        A row per `claim`. It `holds` if no draw contradicts it and some draw was decided. `tried` counts the draws
-        to which it applies, and `undecided` those among them that were too close to call. For a claim that is
-        contradicted, `counterexample` is a command that shows it again, and `parameters` has the values that this
-        sets. `note` says what was seen.
-
     Raises
     ------
     ModelError
         If the model has no claims, or lacks what they need.
     """
     source, model = model, unforced(load(model), "check")
-    if not isinstance(source, str | os.PathLike):
-        source = model.name if _is_bundled(model) else None
-    return check_model(model, None if source is None else [os.fspath(source)], draws, seed, claims)
+    if isinstance(source, str | os.PathLike):
+        origin = Origin([os.fspath(source)], model)
+    else:
+        origin = Origin([model.name], load(model.name)) if _is_bundled(model) else Origin(None, model)
+    return check_model(model, origin, draws, seed, claims)
 
 
-def check_model(
-    model: Model, arguments: list[str] | None, draws: int, seed: int, claims: Iterable[str] | None
-) -> pd.DataFrame:
-    """`arguments` are those with which the command line loads this model, but for its parameter values."""
+def check_model(model: Model, origin: Origin, draws: int, seed: int, claims: Iterable[str] | None) -> Check:
     names, count, seed = _chosen(model, claims), _whole(draws, "draws", 1), _whole(seed, "seed", 0)
     tried: list[Draw] = []
     with tqdm(desc="Checking", total=count, unit=" draws", delay=2, leave=False, disable=None) as progress:
@@ -79,10 +78,7 @@ def check_model(
                 draw.verdict(name)
             tried += batch
             progress.update(len(batch))
-    table = pd.DataFrame([_row(model, name, tried, arguments) for name in names])
-    for column in ("counterexample", "parameters"):  # None stays None, and does not turn into a NaN, which is true
-        table[column] = pd.Series([value if pd.notna(value) else None for value in table[column]], dtype=object)
-    return table
+    return Check.of(pd.DataFrame([_row(model, name, tried, origin) for name in names]), model)
 
 
 def _chosen(model: Model, claims: Iterable[str] | None) -> list[str]:
@@ -127,13 +123,13 @@ def _draws(model: Model, steer: bool, count: int, seed: int) -> Iterator[Draw]:
     yield from new(plain)
 
 
-def _row(model: Model, claim: str, draws: list[Draw], arguments: list[str] | None) -> dict[str, Any]:
+def _row(model: Model, claim: str, draws: list[Draw], origin: Origin) -> dict[str, Any]:
     groups = {outcome: [draw for draw in draws if draw.verdict(claim).outcome is outcome] for outcome in Outcome}
     right, wrong, undecided = groups[Outcome.AGREES], groups[Outcome.CONTRADICTS], groups[Outcome.UNDECIDED]
     command = values = None
     if wrong:
         simplest = _shrunk(model, claim, wrong)
-        base = model if arguments is None else load(arguments[0])
+        arguments, base = origin
         values = {name: value for name, value in simplest.model.parameters.items() if value != base.parameters[name]}
         command = _command(arguments, claim, values)
         count = f"{len(wrong)} draws contradict it" if len(wrong) > 1 else "One draw contradicts it"

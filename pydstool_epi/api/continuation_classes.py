@@ -114,6 +114,15 @@ class ContinuationClasses:
 
         return "\n".join([text(self), *self.notices])
 
+    def _repr_html_(self) -> str:
+        from ..report.classes import page, text
+        from ..report.notebook import notebook_html, preformatted
+
+        drawn = page(self)
+        return notebook_html(
+            f"Continuation classes of {self.model.name}", drawn, preformatted(text(self)), self.notices
+        )
+
 
 def continuation_classes(
     model: Any,
@@ -125,6 +134,7 @@ def continuation_classes(
     depth: int | None = None,
     memory: float | None = None,
     out: Folder | None = None,
+    format: str = "png",
     workers: int | None = None,
     client: Any = None,
 ) -> ContinuationClasses:
@@ -138,8 +148,8 @@ def continuation_classes(
         As in `morse_graph`. The workers share the memory.
     depth
         The grid has 2**depth cells along each state. By default, a cell is about as wide as equilibria move in a box.
-    out, workers, client
-        As in `sweep`: a folder for the results, from which a stopped run goes on; the cores; a Dask cluster.
+    out, format, workers, client
+        As in `sweep`.
 
     Raises
     ------
@@ -151,11 +161,11 @@ def continuation_classes(
     asked = asked._replace(memory=asked.memory / (request.workers if client is None else 1))
     # The box in the middle shows what is too large, before any long work and before anything is written.
     plan(rectangle, asked._replace(depth=asked.depth or 2), [tuple(side // 2 for side in rectangle.mesh.shape)])
-    with request.claim(Kind.CLASSES):
+    with request.claim(Kind.CLASSES, format):
         counts = count(rectangle, request)
         result = ContinuationClasses(rectangle, counts, *classify(rectangle, asked, counts, request))
         if out is not None:
-            result.save(out)
+            result.save(out, format=format)
     return result
 
 

@@ -1,6 +1,6 @@
 """The diagram that the user gets."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from copy import copy
 from functools import cached_property
 from itertools import pairwise
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from ..report.look import Look
     from .cycle_tables import CycleTables
 
+MAX_MULTIPLE = 4
 TABLES = ("branches", "ends", "cycles", "notices")  # which are made on first use
 APART = 1e-12  # of the range. Mirror images differ by rounding only, and have no stretch between them.
 HINT = "Periodic orbits are born at a Hopf point. To follow them, add cycles=True, or --cycles."
@@ -51,6 +52,14 @@ class Proof(NamedTuple):
     enclosures: tuple[tuple[float, float, str], ...] = ()  # of the special points, with their kinds
 
 
+class Request(NamedTuple):
+    """What was asked for beside the ranges, as far as it is needed to make the same diagram again."""
+
+    max_branches: int | None = None
+    max_multiple: int = MAX_MULTIPLE
+    axes: tuple[str, ...] = ()  # the usual ones, if they are not the ranges
+
+
 class Diagram:
     """The result of `diagram`.
 
@@ -65,7 +74,8 @@ class Diagram:
         A row per special point. With cycles, it has theirs too, with the largest value of each state on the orbit.
     """
 
-    _axes: tuple[str, ...] = ()  # the usual ones, if they are not the ranges
+    _request = Request()
+    _columns: tuple[str, ...] = ()  # those that the user has added
 
     def __init__(
         self, findings: Findings, ranges: dict[str, tuple[float, float]], ensemble: Reproducing, census: Census | None
@@ -76,6 +86,16 @@ class Diagram:
         self.points = frame(self._tables.points)
         self._cycles: CycleTables | None = None
         self._proof = Proof([], "")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Compiled code cannot be pickled, so a diagram goes as its tables and its model."""
+        from .stored.diagram import StoredDiagram
+
+        return StoredDiagram.of(self).__reduce__()
+
+    def __copy__(self) -> "Diagram":
+        vars(other := object.__new__(type(self))).update(vars(self))
+        return other
 
     def _add_cycles(self, families: "Families") -> None:
         from .cycle_tables import CycleTables
@@ -120,6 +140,14 @@ class Diagram:
         """
         return self._with_cycles("orbit").course(which)
 
+    def _orbits(self) -> pd.DataFrame:
+        """The time course at each special point of the cycles, one after another."""
+        label, points = self.column("label"), self.points
+        names = points[label][points[self.column("multiple")].notna()]
+        courses = [self.orbit(name).assign(**{label: name}) for name in names]
+        columns = [label, self.column("t"), *self.model.states]
+        return pd.concat(courses, ignore_index=True)[columns] if courses else pd.DataFrame(columns=columns)
+
     def multipliers(self, which: Any) -> pd.DataFrame:
         """The Floquet multipliers of an `orbit`, largest first and without the trivial one.
 
@@ -152,12 +180,14 @@ class Diagram:
         Without a proof, the numbers are those of the branches. With two ranges there are no rows.
         `attrs["enclosures"]` has two ends around each proven special point, and its kind.
         """
-        stretches = self._proof.stretches
-        if not stretches and len(self.ranges) == 1 and self.model.period is None:
-            stretches = self._traced_stretches(*self._findings.problem.ranges[self.parameters[0]])
-        table = pd.DataFrame(stretches, columns=Stretch._fields).astype(Stretch.__annotations__)
+        table = pd.DataFrame(self._stretches(), columns=Stretch._fields).astype(Stretch.__annotations__)
         table.attrs["enclosures"] = self._proof.enclosures
         return table
+
+    def _stretches(self) -> list[Stretch]:
+        if self._proof.stretches or len(self.ranges) == 2 or self.model.period is not None:
+            return self._proof.stretches
+        return self._traced_stretches(*self._findings.problem.ranges[self.parameters[0]])
 
     def _traced_stretches(self, low: float, high: float) -> list[Stretch]:
         """Those of a part of the range, with the numbers of the branches."""
@@ -175,13 +205,19 @@ class Diagram:
             name: tuple(ends) for name, ends in zip(self.model.states, self._findings.region.T.tolist(), strict=False)
         }
 
+    @property
+    def _region(self) -> dict[str, tuple[float, float]] | None:
+        """As it is saved."""
+        return self.region if np.isfinite(self._findings.region).all() else None
+
     @cached_property
     def notices(self) -> tuple[str, ...]:
         """What a reader of the diagram should know, a sentence or two each."""
         found = notices(self.model, self._findings, self._reduction, self._tables.r0_trouble, self.region)
         hopf = [HINT] if (self.points[self.column("kind")] == "H").any() else []
         doubts = (f"Incomplete: {doubt}" for doubt in self._doubts())
-        return *found, *(self._cycles.notices() if self._cycles else hopf), *filter(None, [self._proof.notice]), *doubts
+        cycles = self._cycles.notices() if self._cycles else hopf
+        return tuple(dict.fromkeys(filter(None, [*found, *cycles, self._proof.notice, *doubts])))
 
     def count(self, values: Mapping[str, float]) -> tuple[int, int]:
         """How many equilibria there are at a value of each range, and how many of them are stable.
@@ -235,7 +271,8 @@ class Diagram:
     def with_columns(self, *expressions: str) -> "Diagram":
         """The same diagram, with a column for each definition or expression in all of its tables."""
         *known, r0 = own_columns(self.model, self.parameters, False)
-        wanted = (text for text in expressions if not isinstance(text, str) or text not in (*known, r0))
+        known += [r0, *self._columns]
+        wanted = (text for text in expressions if not isinstance(text, str) or text not in known)
         return self._with({text: quantity(self.model, text, "the column", r0) for text in wanted})
 
     def _with(self, formulas: Mapping[str, Any]) -> "Diagram":
@@ -243,6 +280,7 @@ class Diagram:
             return self
         other = copy(self)
         other._tables = self._tables.with_quantities(formulas)
+        other._columns = tuple(other._tables.quantities)
         other.points = frame(other._tables.points)
         for name in TABLES:
             vars(other).pop(name, None)
@@ -253,11 +291,17 @@ class Diagram:
     def _drawn(self, x: str | None, y: str | None, options: Mapping[str, Any]) -> tuple["Diagram", "Look"]:
         from .drawing import checked_look
 
-        usual = [name for name in self._axes if name not in (x, y)]
-        x = usual.pop(0) if x is None and usual and self._axes[0] != y else x
+        usual = [name for name in self._request.axes if name not in (x, y)]
+        x = usual.pop(0) if x is None and usual and self._request.axes[0] != y else x
         y = usual.pop() if y is None and usual and len(self.ranges) == 2 else y
-        look, formulas = checked_look(self.model, self.parameters, self.has_cycles, {"x": x, "y": y, **options})
+        options = {"x": x, "y": y, **options}
+        look, formulas = checked_look(self.model, self.parameters, self.has_cycles, options, self._drawable)
         return self._with(formulas), look
+
+    @property
+    def _drawable(self) -> Collection[str]:
+        """Columns that need no formula, beside the parameters and the states."""
+        return self._columns
 
     def _backdrop(self, names: tuple[str, str]) -> "Plane":
         return Plane(self, names)

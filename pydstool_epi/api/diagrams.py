@@ -49,20 +49,20 @@ class Diagrams(Mapping[float, Diagram]):
     @property
     def points(self) -> pd.DataFrame:
         """Those of all the diagrams, after a column with the value of each."""
-        return self._joined("points")
+        return self._joined({value: diagram.points for value, diagram in self.items()})
 
     @property
     def branches(self) -> pd.DataFrame:
-        """Likewise."""
-        return self._joined("branches")
+        """Those of all the diagrams, after a column with the value of each."""
+        return self._joined({value: diagram.branches for value, diagram in self.items()})
 
-    def _joined(self, table: str) -> pd.DataFrame:
-        parts = {value: getattr(diagram, table) for value, diagram in self.items()}
+    def _joined(self, parts: dict[float, pd.DataFrame]) -> pd.DataFrame:
         name = heading(self.parameter, {column for part in parts.values() for column in part})
         return pd.concat(parts, names=[name]).reset_index(name).reset_index(drop=True)
 
     @property
     def complete(self) -> bool:
+        """Whether every diagram is."""
         return all(diagram.complete for diagram in self.values())
 
     @property

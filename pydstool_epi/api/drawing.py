@@ -19,12 +19,12 @@ def look_of(options: Mapping[str, Any], known: Collection[str] = Look._fields) -
 
 
 def checked_look(
-    model: Model, ranges: Collection[str], cycles: bool, options: Mapping[str, Any]
+    model: Model, ranges: Collection[str], cycles: bool, options: Mapping[str, Any], ready: Collection[str] = ()
 ) -> tuple[Look, dict[str, sympy.Expr]]:
     """With the formula of each quantity that has no column yet. This needs no diagram, so it can precede the work."""
     look, (*columns, r0), formulas = look_of(options), own_columns(model, ranges, cycles), {}
     for place, text in look.quantities.items():
-        if isinstance(text, str) and text in (*columns, r0 if model.infected else None):
+        if isinstance(text, str) and text in (*columns, *ready, r0 if model.infected else None):
             continue
         formula = formulas[text] = quantity(model, text, place, r0)
         if all(symbol.name in model.parameters.keys() - {*columns} for symbol in formula.free_symbols):

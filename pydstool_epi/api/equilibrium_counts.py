@@ -67,6 +67,15 @@ class EquilibriumCounts:
 
         return "\n".join([text(self), *self.notices])
 
+    def _repr_html_(self) -> str:
+        from ..report.counts import page, text
+        from ..report.notebook import notebook_html, preformatted
+
+        drawn = page(self)
+        return notebook_html(
+            f"Numbers of equilibria of {self.model.name}", drawn, preformatted(text(self)), self.notices
+        )
+
 
 def equilibrium_counts(
     model: Any,
@@ -75,6 +84,7 @@ def equilibrium_counts(
     *,
     bounds: Bounds | None = None,
     out: Folder | None = None,
+    format: str = "png",
     workers: int | None = None,
     client: Any = None,
 ) -> EquilibriumCounts:
@@ -90,8 +100,8 @@ def equilibrium_counts(
         Into how many equal parts to cut the ranges: one number, or one for each.
     bounds
         Ranges of states, in place of those under the model's `[bounds]`.
-    out, workers, client
-        As in `sweep`: a folder for the results, from which a stopped run goes on; the cores; a Dask cluster.
+    out, format, workers, client
+        As in `sweep`.
 
     Raises
     ------
@@ -99,8 +109,8 @@ def equilibrium_counts(
         If the model or the request is faulty, or if `out` holds another run.
     """
     request = Request(model, ranges, boxes, bounds, out, workers, client)
-    with request.claim(Kind.COUNTS):
+    with request.claim(Kind.COUNTS, format):
         result = EquilibriumCounts(request.rectangle, count(request.rectangle, request))
         if out is not None:
-            result.save(out)
+            result.save(out, format=format)
     return result

@@ -1,7 +1,7 @@
 """`load`, the one door for every source of models, and the `Model` that it gives."""
 
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -16,7 +16,21 @@ if TYPE_CHECKING:
 
 
 class Model(record.Model):
-    __doc__ = record.Model.__doc__
+    """An ODE with named states and parameter values, which cannot be changed. Make one with `load`.
+
+    Attributes
+    ----------
+    name, description : str
+    states, infected : tuple of str
+    parameters, start, bounds, ranges : dict
+        As in the model file.
+    equations, definitions, new_infections, claims : dict
+        sympy expressions in plain symbols, with the definitions written out.
+    transmission : str or None
+        The parameter that moves when R0 is varied.
+    period : expression or None
+        That of the forcing, if the equations have time in them.
+    """
 
     # Each imports what it needs on first use, so that reading a model does not wait for numba.
 
@@ -71,7 +85,9 @@ class Model(record.Model):
         return generator_names(self)
 
 
-def load(source: Any, *, infected: Sequence[str] | None = None, ignore_events: bool = False) -> Model:
+def load(
+    source: Any, *, infected: Sequence[str] | None = None, transmission: str | None = None, ignore_events: bool = False
+) -> Model:
     """Read a model.
 
     Parameters
@@ -81,6 +97,8 @@ def load(source: Any, *, infected: Sequence[str] | None = None, ignore_events: b
         PyDSTool ODE generator or its `args`. A `Model` is returned as it is.
     infected
         The infected states, in place of those that the source names.
+    transmission
+        The parameter that moves R0, in place of the one that the source names.
     ignore_events
         Leave out the events of an SBML file and the `global` lines of an XPPAUT file, which are otherwise refused.
 
@@ -90,6 +108,8 @@ def load(source: Any, *, infected: Sequence[str] | None = None, ignore_events: b
         If the source cannot be read. The message names the place and the fix.
     """
     if isinstance(source, record.Model):
+        if not source.equations:
+            raise ModelError(f"{source.name} has no equations. Make a model with `load`.")
         if infected is not None:
             raise ModelError("infected= applies while a model is read. Pass it with the file, name or dict.")
     else:
@@ -98,4 +118,6 @@ def load(source: Any, *, infected: Sequence[str] | None = None, ignore_events: b
 
             source = tables_of(source)
         source = read(source, infected, ignore_events)[0]
+    if transmission is not None:
+        source = replace(source, transmission=record.parameter_name(source, transmission, "vary R0 by"))
     return source if isinstance(source, Model) else Model(**{f.name: getattr(source, f.name) for f in fields(source)})

@@ -100,7 +100,17 @@ class MorseGraph:
         """The cells of a set, as an array over the cells, the states, and the lower and upper ends."""
         if number not in self.sets.index:
             raise ModelError(f"there is no set {number!r}. Choose one from the index of `sets`.")
-        return self._map.states(self._cells[int(number)]).T.copy()
+        return self._cells_of(int(number)).copy()
+
+    def _cells_of(self, number: int) -> np.ndarray:
+        return self._map.states(self._cells[number]).T
+
+    def _arrays(self, prefix: str = "") -> dict[str, np.ndarray] | None:
+        """The cells as they are saved: on the grid, and in the states. None if an old folder had none."""
+        if self._cells is None:
+            return None
+        on_grid = {f"{prefix}cells{number}": cells for number, cells in enumerate(self._cells)}
+        return on_grid | {f"{prefix}boxes{number}": self._cells_of(number) for number in self.sets.index}
 
     def match(self, other: "MorseGraph") -> dict[int, int] | None:
         """Each set's partner in another graph, if the sets of the two overlap one to one, and else None.
@@ -109,6 +119,8 @@ class MorseGraph:
         """
         if not isinstance(other, MorseGraph) or list(other.region.items()) != list(self.region.items()):
             raise ModelError("match takes a Morse graph of the same states and region. Give both the same bounds.")
+        if self._cells is None or other._cells is None:
+            raise ModelError("match needs the cells, which an earlier release did not save. Make that graph again.")
         return partners(self._cells, other._cells)
 
     def plot(self, x: str | None = None, y: str | None = None) -> "Figure":
@@ -127,6 +139,13 @@ class MorseGraph:
         from ..report.morse import text
 
         return "\n".join([text(self), *self.notices])
+
+    def _repr_html_(self) -> str:
+        from ..report.morse import page, text
+        from ..report.notebook import notebook_html, preformatted
+
+        drawn = page(self, *projection(self.model, None, None))
+        return notebook_html(f"Morse graph of {self.model.name}", drawn, preformatted(text(self)), self.notices)
 
 
 def morse_graph(

@@ -23,7 +23,8 @@ from ..proofs.intervals.field import Field
 from ..proofs.maps.mesh import Mesh
 from ..proofs.maps.rectangle import Rectangle, Stage
 from ..proofs.morse.setup import half_the_memory
-from ..report.folders import Kind, check_room, locked
+from ..report.files import check_output
+from ..report.folders import Kind, locked
 from .model import load
 
 BOX_BYTES = 20_000  # what is kept of a box: its row, and its packed Morse sets
@@ -43,9 +44,9 @@ class Request:
             with_bounds(unforced(load(model), "a map of counts or classes"), bounds), ranges, boxes
         )
 
-    def claim(self, kind: Kind) -> AbstractContextManager[None]:
+    def claim(self, kind: Kind, format: str) -> AbstractContextManager[None]:
         """Keep other runs out of the folder, after a check that the result can go there."""
-        return nullcontext() if self.out is None else locked(check_room(self.out, kind), "stages")
+        return nullcontext() if self.out is None else locked(check_output(self.out, kind, format), "stages")
 
     def stage(self, name: str, settings: Mapping[str, Any], layout: Mapping[str, Any]) -> Stage:
         """Each stage of a run has a folder of its own. Their parent refuses another run before any of them is made."""

@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, wraps
-from math import ceil, floor, log10
+from math import log10
 from typing import Any, TypeVar
 
 from ..epidemic.closed_forms.time_limit import best_within
@@ -17,12 +17,10 @@ from .diagram import make_diagram
 from .diagram_result import Diagram
 from .endemic import endemic_equation
 from .model import load
-from .threshold import Threshold, threshold
+from .threshold import Threshold, range_around, threshold
 
 Result = TypeVar("Result")
 
-BEYOND_FOLD, BEYOND_THRESHOLD = 0.4, 0.8  # of the window between the two: how far the diagram goes on
-AROUND = 0.5, 2.0  # and of the threshold, if there is no fold
 FAR = 100.0  # the factor within which a point is sought, if there is no threshold
 
 
@@ -96,6 +94,10 @@ class Study:
         prove = self.prove if len(ranges) == 1 and self.model.period is None else False
         return self.checked(make_diagram(self.model, ranges, None, False, prove, self.cycles))
 
+    def kept_diagram(self) -> Diagram | None:
+        """The diagram, if one has been made."""
+        return next((each for each in self.kept.values() if isinstance(each, Diagram)), None)
+
     def _usual_range(self) -> dict[str, tuple[float, float]]:
         name, fold = self.model.transmission, None
         if name is None:
@@ -104,13 +106,7 @@ class Study:
             centre, fold = self.threshold().value, self.threshold().fold
         except ModelError:
             centre = self._nearest_point(name)
-        if fold is None or fold == centre:
-            low, high = sorted(share * centre for share in AROUND) if centre else (0.0, 1.0)
-        else:
-            low, high = sorted([fold - BEYOND_FOLD * (centre - fold), centre + BEYOND_THRESHOLD * (centre - fold)])
-        unit = 10.0 ** floor(log10((high - low) / 8))
-        low = max(low, 0) if min(centre, fold or centre) > 0 else low
-        return {name: (float(f"{floor(low / unit) * unit:.12g}"), float(f"{ceil(high / unit) * unit:.12g}"))}
+        return {name: range_around(centre, fold)}
 
     def _nearest_point(self, name: str) -> float:
         """The value at a special point. Without a threshold there may still be a fold, as with incidence in I^2."""

@@ -1,98 +1,35 @@
 """`sweep`: a diagram for each row of a table."""
 
-import logging
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..atomic import Folder, check_folder
+from ..atomic import Folder
 from ..batch import executors
-from ..batch.correlations import partial_rank_correlations
 from ..batch.runner import run
 from ..batch.store import CHUNKS, Arrays, Store, digest, fingerprint
 from ..batch.tables import Table, checked_table
 from ..continuation.problem import LARGE
 from ..epidemic.critical import transmission
-from ..epidemic.ensemble import r0_values
 from ..epidemic.quantities import STRAIN_NUMBER
-from ..model.errors import ModelError, suggest
+from ..model.errors import ModelError
 from ..model.forcing import unforced
-from ..model.names import heading
-from ..model.record import Model
-from ..report.folders import Kind, check_room, locked
+from ..report.files import check_output, provenance
+from ..report.folders import Kind, locked
 from ..report.sweep_files import PICTURE, SweepFiles
-from ..report.sweep_summary import parts_of, tally
 from .diagram import checked_ranges
-from .frames import TEXT
 from .model import load
 from .sweep_plan import Chunk, Plan
+from .sweep_result import Sweep, points_of, summary_of
 from .sweep_rows import answer_chunk, with_strains
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 PYTHON_SECONDS, COMPILED_SECONDS = 0.45, 2e-5  # roughly, for a row: per state, and per state squared
 CHUNK_SECONDS, MOST_ROWS = 0.5, 250
 START_SECONDS = 5  # what it takes to start processes
-
-
-class Sweep(pd.DataFrame):
-    """The result of `sweep`: the special points of all the diagrams, with the table's index in a column `run`.
-
-    Attributes
-    ----------
-    summary : DataFrame
-        A row per run: `run`, the table's columns, `direction`, `threshold`, `fold`, `Rc`, `status` and `reason`.
-    """
-
-    _metadata: ClassVar = ["summary", "_parameter", "_model"]
-    summary: pd.DataFrame
-    _parameter: str
-    _model: Model | None = None
-
-    @property
-    def backward_share(self) -> float:
-        """The share that is backward, of the runs that have a direction. NaN if none has."""
-        backward, decided = tally(self.summary)
-        return backward / decided if decided else np.nan
-
-    def plot_summary(self) -> "Figure":
-        """Draw which runs are backward, and their Rc. Returns the matplotlib figure."""
-        from ..report.sweep_plot import plot
-
-        return plot(self.summary, self._parameter)
-
-    def prcc(self, column: str) -> pd.DataFrame:
-        """Partial rank correlations of "R0", "threshold", "fold" or "Rc": `prcc` and `p`, for each column of the table.
-
-        Runs that lack it are left out, with a notice. R0 is taken at the model's value of the varied parameter.
-        """
-        return correlations(self._model, self.summary, column)
-
-    def plot_prcc(self, column: str, *, ax: "Axes | None" = None) -> "Figure":
-        """Draw them as a tornado plot. Returns the matplotlib figure."""
-        from ..report.tornado import plot
-
-        return plot(self.prcc(column)["prcc"].sort_values(key=abs, ascending=False).to_frame(column), "PRCC", ax)
-
-
-def correlations(model: Model | None, summary: pd.DataFrame, column: str) -> pd.DataFrame:
-    table, results = parts_of(summary)
-    if column not in (known := ["R0"] * bool(model) + ["threshold", "fold", "Rc"]):
-        raise ModelError(f"a sweep has no {column!r} to correlate. {suggest(column, known)}")
-    if column == "R0" and model:
-        valid = table.dropna()
-        results = results.assign(R0=pd.Series(r0_values(model, tuple(table), valid.to_numpy()), valid.index))
-    if missing := int(results[column].isna().sum()):
-        logging.getLogger("pydstool_epi").warning(
-            "%d of %d runs have no %s, and are left out.", missing, len(table), column
-        )
-    return partial_rank_correlations(table, results[column])
 
 
 def sweep(
@@ -102,6 +39,7 @@ def sweep(
     *,
     ignore: str | Iterable[str] = (),
     out: Folder | None = None,
+    format: str = "png",
     workers: int | None = None,
     client: Any = None,
 ) -> Sweep:
@@ -118,6 +56,8 @@ def sweep(
         Columns to leave out, by name or by a pattern such as ``"y_rep*"``.
     out
         A folder for the results. The same call with the same folder goes on where an earlier one was stopped.
+    format
+        That of the picture in this folder: "png", "svg" or "pdf".
     workers
         How many cores to use. By default, all.
     client
@@ -130,12 +70,10 @@ def sweep(
         raises nothing: see `status` and `reason` in the summary.
     """
     job = Job(model, ranges, table, ignore)
-    with closing(job.chunks(out, workers, client)) as results:  # or an interrupt's traceback would keep the lock
+    # Unless it is closed, the traceback of an interrupt would keep the lock.
+    with closing(job.chunks(out, workers, client, format)) as results:
         chunks = [chunk | brief_of(chunk) for chunk in results]
-    result = Sweep(job.points(chunks))
-    result.summary, result._parameter = job.summary(chunks), job.plan.varied[0]
-    result._model = job.plan.model
-    return result
+    return Sweep.of(job.points(chunks), job.summary(chunks), job.plan.varied[0], job.plan.model)
 
 
 class Job:
@@ -152,10 +90,12 @@ class Job:
         self.table = checked_table(model, table, varied, ignore)
         self.plan = Plan(model, asked, varied, self.table.names)
 
-    def chunks(self, out: Folder | None, workers: int | None, client: Any) -> Generator[Arrays, None, None]:
+    def chunks(
+        self, out: Folder | None, workers: int | None, client: Any, format: str = "png"
+    ) -> Generator[Arrays, None, None]:
         """Run the sweep. With a folder, its tables and its picture are written as the last chunk has been taken."""
         table, count = self.table, executors.worker_count(workers, client)
-        folder = None if out is None else check_room(check_folder(out, [PICTURE]), Kind.SWEEP)
+        folder = None if out is None else check_output(out, Kind.SWEEP, format, PICTURE)
         with ExitStack() as held:
             cluster = None if client is None else held.enter_context(executors.connected(client))
             self.plan = with_strains(self.plan, table.values)
@@ -163,7 +103,7 @@ class Job:
             if folder is not None:
                 held.enter_context(locked(folder, CHUNKS))
             layout = {"rows": rows, "columns": self.plan.columns}
-            store = None if out is None else Store(out, _inputs(self.plan, table), layout)
+            store = None if out is None else Store(out, _inputs(self.plan, table), layout, provenance(self.plan.model))
             if store and (store.layout.get("columns") != layout["columns"] or "rows" not in store.layout):
                 raise store.refusal("has chunks with other columns")
             results = run(
@@ -177,9 +117,9 @@ class Job:
                 title="Sweeping",
                 unit="runs",
             )
-            yield from self._written(results, store) if store else results
+            yield from self._written(results, store, format) if store else results
 
-    def _written(self, results: Iterable[Arrays], store: Store) -> Iterator[Arrays]:
+    def _written(self, results: Iterable[Arrays], store: Store, format: str) -> Iterator[Arrays]:
         first, kept = 0, []
         with SweepFiles(store.folder) as files:
             for chunk in results:
@@ -187,24 +127,15 @@ class Job:
                 first += len(chunk["status"])
                 kept.append(brief_of(chunk))
                 yield chunk
-            files.finish(self.summary(kept), self.plan.varied[0])
+            files.finish(self.summary(kept), self.plan.varied[0], format)
 
     def points(self, chunks: list[Arrays]) -> pd.DataFrame:
-        plan, joined = self.plan, partial(_joined, chunks)
-        columns = {plan.heading("run"): self.table.runs[joined("row")]}
-        columns |= {plan.heading(name): _text(joined(name)) for name in ("label", "kind")}
-        columns |= dict(zip(plan.columns, joined("numbers").T, strict=True))
-        return pd.DataFrame(columns | {plan.heading("type"): _text(joined("type"))})
+        return points_of(chunks, self.table.runs, self.plan.columns, self.plan.model.states + self.plan.varied)
 
     def summary(self, chunks: list[Arrays], first: int = 0) -> pd.DataFrame:
         """That of some chunks in a row, the first of which begins at this row of the table."""
-        names, joined = self.table.names, partial(_joined, chunks)
-        rows = slice(first, first + len(critical := joined("critical")))
-        ours = {"run": self.table.runs[rows], "direction": _text(joined("direction"))}
-        ours |= dict(zip(("threshold", "fold", "Rc"), critical.T, strict=True))
-        ours |= {name: _text(joined(name)) for name in ("status", "reason")}
-        run, *results = ((heading(name, names), column) for name, column in ours.items())
-        return pd.DataFrame(dict([run, *zip(names, self.table.values[rows].T, strict=True), *results]))
+        table, rows = self.table, slice(first, first + sum(len(chunk["critical"]) for chunk in chunks))
+        return summary_of(chunks, table.runs[rows], dict(zip(table.names, table.values[rows].T, strict=True)))
 
 
 def brief_of(chunk: Arrays) -> Arrays:
@@ -213,16 +144,6 @@ def brief_of(chunk: Arrays) -> Arrays:
     return {name: words.astype(object)[places] for name, (words, places) in texts.items()} | {
         "critical": chunk["critical"]
     }
-
-
-def _joined(chunks: list[Arrays], name: str) -> np.ndarray:
-    return np.concatenate(
-        [array.astype(object) if array.dtype.kind == "U" else array for array in (c[name] for c in chunks)]
-    )
-
-
-def _text(words: np.ndarray) -> Any:
-    return pd.Series(words, dtype=TEXT).where(words != "").array
 
 
 def _schedule(plan: Plan, count: int) -> tuple[int, bool]:

@@ -2,21 +2,32 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..atomic import Folder
 from ..epidemic.centre_manifold import Coefficients
 from ..epidemic.disease_free import disease_free_state
 from ..epidemic.split import split
 from ..epidemic.subthreshold import Reach
 from ..model.forcing import unforced
 from ..model.record import Model
+from ..report.folders import Kind
+from .diagram import make_diagram
+from .diagram_result import Diagram
 from .model import load
 from .question import answer, asked
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from ..epidemic.closed_forms.threshold import Formulas
+    from ..report.figure import Page
+
+BEYOND_FOLD, BEYOND_THRESHOLD = 0.4, 0.8  # of the window between the two: how far a diagram of them goes on
+AROUND = 0.5, 2.0  # and of the threshold, if there is no fold
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,7 +75,7 @@ class Threshold:
 
     @property
     def direction(self) -> str:
-        """ "backward" if a > 0, whatever the sign of b, and else "forward"."""
+        """It is "backward" if a > 0, whatever the sign of b, and else "forward"."""
         return "backward" if self.a > 0 else "forward"
 
     def formulas(self, timeout: float = 60) -> "Formulas":
@@ -78,8 +89,49 @@ class Threshold:
         from ..epidemic.closed_forms.threshold import formulas
 
         unforced(self.model, "formulas")
-        assert self._coefficients
-        return formulas(self._coefficients.reduced.written_out(), self.parameter, self._coefficients, timeout)
+        kind, _, strain = self._number.removesuffix("]").partition("[")
+        # A threshold that was read from a folder has only its numbers.
+        local = self._coefficients or answer(asked(self.model, self.parameter, strain or None, kind != "R0"))[1]
+        return formulas(local.reduced.written_out(), self.parameter, local, timeout)
+
+    @cached_property
+    def _diagram(self) -> Diagram:
+        return make_diagram(self.model, {self.parameter: range_around(self.value, self.fold)}, None, False, False)
+
+    def plot(self, x: str | None = None, y: str | None = None, **options: Any) -> "Figure":
+        """Draw the diagram around the threshold and the fold. The options are those of `Diagram.plot`."""
+        return self._diagram.plot(x, y, **options)
+
+    def save(self, folder: Folder, *, format: str = "png") -> None:
+        """Write threshold.json, threshold.csv with the states and the null vectors, and the picture into a folder."""
+        from ..report import files
+
+        files.check_output(folder, Kind.THRESHOLD, format)
+        numbers = {"value": self.value, "a": self.a, "b": self.b, "fold": self.fold, "Rc": self.rc}
+        facts = {"parameter": self.parameter, "number": self._number, "direction": self.direction}
+        facts |= {name: str(n) if n in (math.inf, -math.inf) else files.finite(n) for name, n in numbers.items()}
+        contents = {
+            "threshold.csv": self._states("at_threshold", "at_fold"),
+            f"threshold.{format}": self._page(),
+            "threshold.json": files.summary(self.model, facts | files.verdict(self)),
+        }
+        files.save(folder, Kind.THRESHOLD, contents)
+
+    def _page(self) -> "Page":
+        from ..report.diagram import page
+
+        return page(*self._diagram._drawn(None, None, {}))
+
+    def _states(self, start: str, fold: str) -> pd.DataFrame:
+        return pd.DataFrame({start: self.state, "w": self.w, "v": self.v, fold: self.fold_state}).reset_index(
+            names="state"
+        )
+
+    def _repr_html_(self) -> str:
+        from ..report.notebook import notebook_html, preformatted
+
+        title = f"Threshold of {self.model.name}"
+        return notebook_html(title, self._page(), preformatted(self._summary()), self.notices)
 
     def __repr__(self) -> str:
         return "\n".join([self._summary(), *self.notices])
@@ -91,8 +143,7 @@ class Threshold:
         lines = [(f"{self._number} = 1 at", f"{self.parameter} = {self.value:.10g}"), ("direction", self.direction)]
         lines += [(name, "none" if number is None else f"{number:.10g}") for name, number in numbers.items()]
         start = "resident" if self._number.startswith("invasion") else "disease-free"
-        table = pd.DataFrame({start: self.state, "w": self.w, "v": self.v, "fold": self.fold_state})
-        states = table_text(table.reset_index(names="state"))
+        states = table_text(self._states(start, "fold"))
         return "\n".join([*(f"{name:{len(lines[0][0])}}  {text}" for name, text in lines), "", states])
 
 
@@ -147,6 +198,17 @@ def threshold(
         _coefficients=local,
         _number=question.number,
     )
+
+
+def range_around(centre: float, fold: float | None) -> tuple[float, float]:
+    """One with round ends that shows a threshold and its fold."""
+    if fold is None or fold == centre:
+        low, high = sorted(share * centre for share in AROUND) if centre else (0.0, 1.0)
+    else:
+        low, high = sorted([fold - BEYOND_FOLD * (centre - fold), centre + BEYOND_THRESHOLD * (centre - fold)])
+    unit = 10.0 ** math.floor(math.log10((high - low) / 8))
+    low = max(low, 0) if min(centre, fold or centre) > 0 else low
+    return float(f"{math.floor(low / unit) * unit:.12g}"), float(f"{math.ceil(high / unit) * unit:.12g}")
 
 
 def _seasonal(model: Model, parameter: str) -> Threshold:

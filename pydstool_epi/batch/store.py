@@ -74,11 +74,17 @@ class Store:
         All that decides the results, as JSON values under names that a user knows. A folder with others is refused.
     layout
         How a new run is cut into chunks. A run that goes on keeps its own, so read `Store.layout` before cutting.
+    facts
+        Whatever else a new run's manifest is to hold, for those who read the folder.
     """
 
-    def __init__(self, folder: Folder, inputs: Mapping[str, Any], layout: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self, folder: Folder, inputs: Mapping, layout: Mapping | None = None, facts: Mapping | None = None
+    ) -> None:
         self.folder = check_folder(folder, [MANIFEST])
-        wanted = json.dumps({"format_version": FORMAT_VERSION, "inputs": inputs, "layout": layout or {}}, indent=2)
+        wanted = json.dumps(
+            {"format_version": FORMAT_VERSION, "inputs": inputs, "layout": layout or {}, **(facts or {})}, indent=2
+        )
         if not (self.folder / MANIFEST).exists():
             if any((self.folder / CHUNKS).glob("*.npz")):
                 raise self.refusal(f"holds chunks, but no {MANIFEST} that says what they are")

@@ -4,11 +4,14 @@ Commands import the numerics inside their functions, so that `--help` does not w
 for bad input.
 """
 
+import errno
+import sys
 from typing import Any
 
 import click
 
 from ..model.errors import ModelError
+from ..version import __version__
 from . import (
     basins,
     check,
@@ -26,10 +29,20 @@ from . import (
     sweep,
     threshold,
 )
-from .console import BAD_INPUT, console, say
+from .console import BAD_INPUT, console, say, silence, unwritten
 
 
 class _Program(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        try:
+            return super().main(*arguments, **options)
+        except OSError as fault:  # click prints the help and the version by itself
+            if fault.errno != errno.ENOSPC:
+                raise
+            silence(sys.stdout)
+            say(f"Error: {unwritten(fault)}")
+            sys.exit(BAD_INPUT)
+
     def invoke(self, ctx: click.Context) -> Any:
         with console():
             try:
@@ -40,7 +53,7 @@ class _Program(click.Group):
 
 
 @click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(package_name="pydstool-epi", prog_name="pydstool-epi")
+@click.version_option(__version__, prog_name="pydstool-epi")
 def main() -> None:
     """Complete bifurcation diagrams of epidemic models.
 

@@ -4,8 +4,8 @@ import click
 
 from ..model.errors import ModelError
 from ..report.folders import Kind
-from .options import model_options, picture_options, read_assignments, read_box, read_model, read_number
-from .states import check_picture, finish, report
+from .options import Source, model_options, picture_options, read_assignments, read_box, read_number
+from .output import check_picture, conclude
 
 
 @click.command("basins")
@@ -16,9 +16,7 @@ from .states import check_picture, finish, report
 @click.option("--resolution", type=int, default=200, show_default=True, help="Starts along each axis.")
 @picture_options
 def command(
-    source: str,
-    settings: tuple[str, ...],
-    infected: tuple[str, ...],
+    source: Source,
     axes: tuple[str, ...],
     at: tuple[str, ...],
     starts: tuple[str, ...],
@@ -43,14 +41,11 @@ def command(
     names = [axis.partition("=")[0].strip() for axis in axes]
     others = read_assignments("--at", at, "STATE=VALUE, as in --at S=20")
     points = [(read_number(x, "--start"), read_number(y, "--start")) for x, y in (start.split(",") for start in starts)]
-    model = read_model(source, settings, infected)
+    model = source.model()
 
     from ..api.basins import basins, with_shares
     from ..report.text import table_text
 
     chosen = {name: ranges.get(name) for name in names} or None
     result = basins(model, chosen, at=others, starts=points or None, resolution=resolution)
-    report(table_text(with_shares(result)) or "No equilibria.", result.notices)
-    if out is not None:
-        result.save(out, format=format or "png")
-    finish(out, result.complete)
+    conclude(result, table_text(with_shares(result)) or "No equilibria.", out, format)

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import click
 
-from .console import INCOMPLETE, say, show
-from .options import model_options, read_model
+from ..report.folders import Kind
+from .console import say, show
+from .options import Source, model_options, picture_options, with_settings
+from .output import check_picture, finish
 
 
 @click.command("check")
@@ -13,8 +15,9 @@ from .options import model_options, read_model
 @click.option("--draws", default=500, show_default=True, help="How many sets of values. The first is the model's own.")
 @click.option("--seed", default=0, show_default=True, help="The same seed gives the same draws.")
 @click.option("--claim", "claims", multiple=True, metavar="NAME", help="Check this claim alone. May repeat.")
+@picture_options
 def command(
-    source: str, settings: tuple[str, ...], infected: tuple[str, ...], draws: int, seed: int, claims: tuple[str, ...]
+    source: Source, draws: int, seed: int, claims: tuple[str, ...], out: str | None, format: str | None
 ) -> None:
     """Check a model's formulas against the numerics.
 
@@ -25,22 +28,24 @@ def command(
     Example:
       pydstool-epi check sivs_immigration
     """
-    model = read_model(source, settings, infected)
+    check_picture(out, Kind.CHECK, format=format)
+    own = source.read()[0]
+    model = with_settings(own, source.settings)
 
-    from ..api.check import check_model
+    from ..api.check import Origin, check_model
     from ..epidemic.split import split
     from ..model.record import Frozen
     from ..report.text import table_text
 
-    held = {setting.partition("=")[0].strip() for setting in settings}
+    held = source.set_names
     model = replace(model, ranges=Frozen({name: ends for name, ends in model.ranges.items() if name not in held}))
-    arguments = [source, *(word for listed in infected for word in ("--infected", listed))]
-    table = check_model(model, arguments, draws, seed, claims)
+    table = check_model(model, Origin(source.arguments, own), draws, seed, claims)
     show(table_text(table[["claim", "holds", "tried", "undecided"]]))
     for row in table.itertuples():
         if row.note:
             show(f"\n{row.claim}: {row.note}" + (f"\n  {row.counterexample}" if row.counterexample else ""))
     if table.claim[~table.holds].isin(["R0", "Rc"]).any():
         say(f"{split(model)}. If your R0 counts others, list them under [new_infections].")
-    if not table.holds.all():
-        raise click.exceptions.Exit(INCOMPLETE)
+    if out is not None:
+        table.save(out, format=format or "png")
+    finish(out, table.complete)

@@ -4,8 +4,11 @@ from typing import Any
 
 import click
 
-from .options import model_options, read_box, read_model, read_ranges, runner_options
-from .states import bound_option, boxes_options, finish, grid_options, read_boxes, report
+from ..report.folders import Kind
+from .console import resumable
+from .options import Source, model_options, read_box, read_ranges, runner_options
+from .output import check_picture, finish, report
+from .states import bound_option, boxes_options, grid_options, read_boxes
 
 
 @click.command("classes")
@@ -15,12 +18,11 @@ from .states import bound_option, boxes_options, finish, grid_options, read_boxe
 @grid_options
 @runner_options
 def command(
-    source: str,
+    source: Source,
     vary: tuple[str, ...],
     boxes: str,
-    settings: tuple[str, ...],
-    infected: tuple[str, ...],
     bounds: tuple[str, ...],
+    format: str | None,
     scheduler: str | None,
     **options: Any,
 ) -> None:
@@ -33,12 +35,16 @@ def command(
     Example:
       pydstool-epi classes sivs_immigration --vary beta=0.3:0.36 --vary phi=14:18 --boxes 40,20 --out out
     """
+    check_picture(options["out"], Kind.CLASSES, format=format)
     ranges, shape, region = read_ranges(vary), read_boxes(boxes), read_box("--bound", bounds, "I=0:100")
-    model = read_model(source, settings, infected, ranges)
+    model = source.model(ranges)
 
     from ..api.continuation_classes import continuation_classes
     from ..report.classes import text
 
-    result = continuation_classes(model, ranges, shape, bounds=region, client=scheduler, **options)
+    with resumable(options["out"]):
+        result = continuation_classes(
+            model, ranges, shape, bounds=region, format=format or "png", client=scheduler, **options
+        )
     report(text(result), result.notices)
     finish(options["out"], result.complete)

@@ -12,10 +12,14 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from threading import current_thread, main_thread
+from typing import NoReturn, TextIO
 
 import click
 
-INCOMPLETE, BAD_INPUT = 1, 2
+from ..model.errors import ModelError
+
+INCOMPLETE, BAD_INPUT, INTERRUPTED = 1, 2, 128 + signal.SIGINT
+_said = set[str]()
 
 
 def show(result: str) -> None:
@@ -23,7 +27,10 @@ def show(result: str) -> None:
 
 
 def say(notice: str) -> None:
-    _write(notice, error=True)
+    """Each is said once in a command."""
+    if notice not in _said:
+        _said.add(notice)
+        _write(notice, error=True)
 
 
 def _write(text: str, error: bool) -> None:
@@ -31,9 +38,21 @@ def _write(text: str, error: bool) -> None:
     text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda match: ascii(match[0])[1:-1], text)
     try:
         click.echo(text, err=error)
-    except BrokenPipeError:  # the reader, such as `head`, has had enough: the work and its status still stand
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), (sys.stderr if error else sys.stdout).fileno())
+    except OSError as fault:
+        silence(sys.stderr if error else sys.stdout)
+        # A reader such as `head` may have had enough. The work and its status then still stand.
+        if not error and not isinstance(fault, BrokenPipeError):
+            raise unwritten(fault) from None
+
+
+def silence(stream: TextIO) -> None:
+    """What is left in its buffer would fail again at exit."""
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def unwritten(fault: OSError) -> ModelError:
+    return ModelError(f"cannot write the output: {fault.strerror}. Make room, or send it elsewhere.")
 
 
 class _Notices(logging.Handler):
@@ -44,6 +63,7 @@ class _Notices(logging.Handler):
 @contextmanager
 def console() -> Iterator[None]:
     """Fit the process to a terminal while a command runs."""
+    _said.clear()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             with suppress(io.UnsupportedOperation):
@@ -62,3 +82,25 @@ def console() -> Iterator[None]:
         if current_thread() is main_thread() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             undo.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_DFL))
         yield
+
+
+@contextmanager
+def resumable(out: str | None) -> Iterator[None]:
+    """Let Ctrl-C stop the workers of a long run in good order, and say how to go on. A second one ends it at once."""
+
+    def interrupt(*_: object) -> NoReturn:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        raise KeyboardInterrupt
+
+    if current_thread() is not main_thread() or signal.getsignal(signal.SIGINT) is not signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    except KeyboardInterrupt:
+        kept = f"What is done is kept in {out}. Give the same command again to go on."
+        say(f"Stopped. {kept if out else 'Nothing was kept: with --out DIR, a stopped run can go on.'}")
+        raise SystemExit(INTERRUPTED) from None
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -8,17 +8,14 @@ import click
 from ..atomic import write_files
 from ..model.errors import ModelError
 from .console import say, show
-from .options import model_options, read_infected, with_settings
+from .options import Source, model_options, with_settings
 
 
 @click.command("convert")
 @model_options
-@click.option("--ignore-events", is_flag=True, help="Leave out SBML events and XPP's global lines.")
 @click.option("--out", metavar="FILE", help="Write this file, in place of standard output.")
 @click.option("--force", is_flag=True, help="Replace that file if it exists.")
-def command(
-    source: str, settings: tuple[str, ...], infected: tuple[str, ...], ignore_events: bool, out: str | None, force: bool
-) -> None:
+def command(source: Source, out: str | None, force: bool) -> None:
     """Write any model as a TOML model file.
 
     MODEL is an XPPAUT, SBML or TOML file, or the name of a bundled model.
@@ -29,11 +26,10 @@ def command(
     """
     path = None if out is None else _destination(out, force)
 
-    from ..model.formats.read import read
     from ..model.formats.toml_file import as_toml
 
-    model, reading = read(source, read_infected(infected), ignore_events)
-    text = as_toml(with_settings(model, settings), reading)
+    model, reading = source.read()
+    text = as_toml(with_settings(model, source.settings), reading)
     if path is None:
         show(text.removesuffix("\n"))
     else:

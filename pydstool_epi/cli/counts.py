@@ -2,8 +2,11 @@
 
 import click
 
-from .options import model_options, read_box, read_model, read_ranges, runner_options
-from .states import bound_option, boxes_options, finish, read_boxes, report
+from ..report.folders import Kind
+from .console import resumable
+from .options import Source, model_options, read_box, read_ranges, runner_options
+from .output import check_picture, finish, report
+from .states import bound_option, boxes_options, read_boxes
 
 
 @click.command("counts")
@@ -12,13 +15,12 @@ from .states import bound_option, boxes_options, finish, read_boxes, report
 @bound_option
 @runner_options
 def command(
-    source: str,
+    source: Source,
     vary: tuple[str, ...],
     boxes: str,
-    settings: tuple[str, ...],
-    infected: tuple[str, ...],
     bounds: tuple[str, ...],
     out: str | None,
+    format: str | None,
     workers: int | None,
     scheduler: str | None,
 ) -> None:
@@ -31,12 +33,16 @@ def command(
     Example:
       pydstool-epi counts two_patch_sivs --vary alpha=0:0.2 --vary beta=0.48:0.53 --boxes 80,200 --out out
     """
+    check_picture(out, Kind.COUNTS, format=format)
     ranges, shape, region = read_ranges(vary), read_boxes(boxes), read_box("--bound", bounds, "I=0:100")
-    model = read_model(source, settings, infected, ranges)
+    model = source.model(ranges)
 
     from ..api.equilibrium_counts import equilibrium_counts
     from ..report.counts import text
 
-    counts = equilibrium_counts(model, ranges, shape, bounds=region, out=out, workers=workers, client=scheduler)
+    with resumable(out):
+        counts = equilibrium_counts(
+            model, ranges, shape, bounds=region, out=out, format=format or "png", workers=workers, client=scheduler
+        )
     report(text(counts), counts.notices)
     finish(out, counts.complete)

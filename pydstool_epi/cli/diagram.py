@@ -7,15 +7,15 @@ import click
 from ..report.folders import Kind
 from .console import INCOMPLETE, say, show
 from .options import (
+    Source,
     look_options,
     model_options,
     picture_options,
     read_assignments,
-    read_model,
     read_ranges,
     vary_option,
 )
-from .states import check_picture
+from .output import check_picture
 
 
 @click.command("diagram")
@@ -36,10 +36,8 @@ from .states import check_picture
 @click.option("--color", metavar="NAME", help="Colour the branches by this quantity.")
 @click.option("--contours", metavar="NAME", help="With two ranges, draw the levels of this, such as R0.")
 def command(
-    source: str,
+    source: Source,
     vary: tuple[str, ...],
-    settings: tuple[str, ...],
-    infected: tuple[str, ...],
     max_branches: int | None,
     audit: bool,
     prove: bool | None,
@@ -61,7 +59,7 @@ def command(
     check_picture(out, Kind.DIAGRAMS if each else Kind.DIAGRAM, format=format, **look)
     ranges, look = read_ranges(vary), {name: value for name, value in look.items() if value is not None}
     listed = read_assignments("--each", [each], "NAME=A,B,C, as in --each omega=1,5,20") if each else {}
-    model = read_model(source, settings, infected, [*ranges, *listed])
+    model = source.model([*ranges, *listed])
 
     from ..api.diagram import checked_ranges, make_diagram
     from ..api.diagrams import make_diagrams

@@ -2,14 +2,17 @@
 
 import click
 
-from .console import INCOMPLETE, say, show
-from .options import model_options, read_model
+from ..report.folders import Kind
+from .console import say, show
+from .options import Source, model_options, picture_options
+from .output import check_picture, finish
 
 
 @click.command("equation")
 @model_options
 @click.option("--latex", is_flag=True, help="Print the formulas as LaTeX.")
-def command(source: str, settings: tuple[str, ...], infected: tuple[str, ...], latex: bool) -> None:
+@picture_options
+def command(source: Source, latex: bool, out: str | None, format: str | None) -> None:
     """Derive the polynomial whose roots are the endemic states.
 
     Prints its coefficients, those of their signs that are fixed, and the states in terms of a root.
@@ -18,7 +21,8 @@ def command(source: str, settings: tuple[str, ...], infected: tuple[str, ...], l
     Example:
       pydstool-epi equation sivs
     """
-    model = read_model(source, settings, infected)
+    check_picture(out, Kind.EQUATION, format=format)
+    model = source.model()
 
     from ..api.endemic import endemic_equation
 
@@ -27,5 +31,6 @@ def command(source: str, settings: tuple[str, ...], infected: tuple[str, ...], l
         show("\n" * bool(number) + (equation.latex if latex else equation._text))
         for notice in equation.notices:
             say(notice)
-    if not first.complete:
-        raise click.exceptions.Exit(INCOMPLETE)
+    if out is not None:
+        first.save(out, format=format or "png")
+    finish(out, first.complete)

@@ -2,10 +2,10 @@
 
 import click
 
-from ..report.files import FORMATS
 from ..report.folders import Kind
-from .options import model_options, read_box, read_model
-from .states import bound_option, check_picture, finish, grid_options, report
+from .options import Source, model_options, picture_options, read_box
+from .output import check_picture, conclude
+from .states import bound_option, grid_options
 
 
 @click.command("morse")
@@ -13,15 +13,12 @@ from .states import bound_option, check_picture, finish, grid_options, report
 @model_options
 @bound_option
 @grid_options
-@click.option("--out", metavar="DIR", help="Write the tables and the picture into this folder.")
-@click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="Of the picture.  [default: png]")
+@picture_options
 @click.option("--x", metavar="STATE", help="The picture's x axis.")
 @click.option("--y", metavar="STATE", help="The picture's y axis.")
 def command(
-    source: str,
+    source: Source,
     vary: tuple[str, ...],
-    settings: tuple[str, ...],
-    infected: tuple[str, ...],
     bounds: tuple[str, ...],
     tau: float | None,
     depth: int | None,
@@ -41,14 +38,11 @@ def command(
     """
     check_picture(out, Kind.MORSE, format=format, x=x, y=y)
     ranges, box = read_box("--vary", vary, "beta=0.5:0.501"), read_box("--bound", bounds, "I=0:100")
-    model = read_model(source, settings, infected, ranges)
+    model = source.model(ranges)
 
     from ..api.morse_graph import morse_graph, projection
     from ..report.morse import text
 
     projection(model, x, y)
     graph = morse_graph(model, ranges, bounds=box, tau=tau, depth=depth, memory=memory)
-    report(text(graph), graph.notices)
-    if out is not None:
-        graph.save(out, format=format or "png", x=x, y=y)
-    finish(out, graph.complete)
+    conclude(graph, text(graph), out, format, x=x, y=y)

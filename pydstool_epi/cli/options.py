@@ -1,8 +1,8 @@
 """The arguments that commands share."""
 
 from collections.abc import Callable, Iterable
-from functools import reduce
-from typing import TYPE_CHECKING
+from functools import reduce, wraps
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -11,6 +11,7 @@ from ..report.files import FORMATS
 
 if TYPE_CHECKING:
     from ..model.record import Model
+    from ..model.tables import Reading
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -19,14 +20,63 @@ def together(*options: Decorator) -> Decorator:
     return lambda command: reduce(lambda inner, add: add(inner), reversed(options), command)
 
 
-# `read_model` takes these as `source`, `settings` and `infected`.
-model_options = together(
-    click.argument("source", metavar="MODEL"),
-    click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a parameter. May repeat."),
-    click.option("--infected", multiple=True, metavar="A,B", help="The infected states, in place of the model's."),
+class Source(NamedTuple):
+    """The model, as the command line gives it."""
+
+    source: str
+    settings: tuple[str, ...]
+    infected: tuple[str, ...]
+    transmission: str | None
+    ignore_events: bool
+
+    @property
+    def arguments(self) -> list[str]:
+        """Those that load it again, less the values that are set."""
+        words = [self.source, *(word for listed in self.infected for word in ("--infected", listed))]
+        words += ["--transmission", self.transmission] if self.transmission else []
+        return words + ["--ignore-events"] * self.ignore_events
+
+    @property
+    def set_names(self) -> list[str]:
+        return [setting.partition("=")[0].strip() for setting in self.settings]
+
+    def read(self) -> tuple["Model", "Reading"]:
+        """With its own values."""
+        from ..api.model import load
+        from ..model.formats.read import read
+
+        infected = [state.strip() for listed in self.infected for state in listed.split(",")] or None
+        model, reading = read(self.source, infected, self.ignore_events)
+        return load(model, transmission=self.transmission), reading
+
+    def model(self, varied: Iterable[str] = ()) -> "Model":
+        """With the values that are set, which none of the `varied` names may be."""
+        return with_settings(self.read()[0], self.settings, varied)
+
+
+def model_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The command gets them all in one, as its argument `source`."""
+
+    @together(
+        click.argument("source", metavar="MODEL"),
+        click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a parameter. May repeat."),
+        click.option("--infected", multiple=True, metavar="A,B", help="The infected states, in place of the model's."),
+        click.option("--transmission", metavar="NAME", help="The parameter that moves R0, in place of the model's."),
+        click.option("--ignore-events", is_flag=True, help="Leave out SBML events and XPP's global lines."),
+    )
+    @wraps(command)
+    def gathered(**options: Any) -> None:
+        command(source=Source(*map(options.pop, Source._fields)), **options)
+
+    return gathered
+
+
+format_option = click.option(
+    "--format", type=click.Choice(FORMATS, case_sensitive=False), help="Of the picture.  [default: png]"
 )
 runner_options = together(
     click.option("--out", metavar="DIR", help="Write the results into this folder, or go on with the run in it."),
+    format_option,
     click.option("--workers", type=int, metavar="N", help="How many cores to use.  [default: all]"),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
 )
@@ -36,7 +86,7 @@ strain_options = together(
 )
 picture_options = together(
     click.option("--out", metavar="DIR", help="Write the tables and the picture into this folder."),
-    click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="Of the picture.  [default: png]"),
+    format_option,
 )
 look_options = together(
     click.option("--x", metavar="NAME", help="The picture's x axis: a name, R0, or an expression such as I/N."),
@@ -49,17 +99,6 @@ look_options = together(
 vary_option = click.option(
     "--vary", multiple=True, metavar="NAME=LO:HI", help="A parameter, or R0, and its range. Give one or two."
 )
-
-
-def read_model(source: str, settings: Iterable[str], infected: Iterable[str], varied: Iterable[str] = ()) -> "Model":
-    """The model that the command line describes. None of the `varied` names may be set too."""
-    from ..api.model import load
-
-    return with_settings(load(source, infected=read_infected(infected)), settings, varied)
-
-
-def read_infected(infected: Iterable[str]) -> list[str] | None:
-    return [state.strip() for listed in infected for state in listed.split(",")] or None
 
 
 def with_settings(model: "Model", settings: Iterable[str], varied: Iterable[str] = ()) -> "Model":

@@ -5,8 +5,8 @@ import click
 from ..report.files import check_output
 from ..report.folders import Kind
 from .console import say
-from .options import model_options, read_model, read_ranges, vary_option
-from .states import finish
+from .options import Source, model_options, read_ranges, vary_option
+from .output import finish
 
 
 @click.command("report")
@@ -17,9 +17,7 @@ from .states import finish
 @click.option("--prove", is_flag=True, help="Insist on a proof of the diagram.  [default: if that is quick]")
 @click.option("--timeout", type=float, default=20, metavar="SECONDS", help="For the formulas.  [default: 20]")
 def command(
-    source: str,
-    settings: tuple[str, ...],
-    infected: tuple[str, ...],
+    source: Source,
     out: str,
     vary: tuple[str, ...],
     cycles: bool,
@@ -37,7 +35,7 @@ def command(
     """
     check_output(out, Kind.REPORT, "pdf")
     ranges = read_ranges(vary) if vary else None
-    model = read_model(source, settings, infected, ranges or ())
+    model = source.model(ranges or ())
 
     from ..api.analysis import analysis
 

@@ -3,8 +3,8 @@
 import click
 
 from ..report.folders import Kind
-from .options import model_options, picture_options, read_model, strain_options
-from .states import check_picture, finish, report
+from .options import Source, model_options, picture_options, strain_options
+from .output import check_picture, conclude
 
 
 @click.command("sensitivity")
@@ -13,9 +13,7 @@ from .states import check_picture, finish, report
 @strain_options
 @picture_options
 def command(
-    source: str,
-    settings: tuple[str, ...],
-    infected: tuple[str, ...],
+    source: Source,
     parameter: str | None,
     strain: str | None,
     invading: bool,
@@ -32,13 +30,10 @@ def command(
       pydstool-epi sensitivity sivs --out out
     """
     check_picture(out, Kind.SENSITIVITY, format=format)
-    model = read_model(source, settings, infected)
+    model = source.model()
 
     from ..api.sensitivity import sensitivity
     from ..report.text import table_text
 
     result = sensitivity(model, parameter, strain=strain, invading=invading)
-    report(table_text(result.reset_index()), result.notices)
-    if out is not None:
-        result.save(out, format=format or "png")
-    finish(out, result.complete)
+    conclude(result, table_text(result.reset_index()), out, format)

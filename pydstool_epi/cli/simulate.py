@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from ..report.folders import Kind
-from .options import look_options, model_options, picture_options, read_assignments, read_model
-from .states import check_picture, finish, report
+from .options import Source, look_options, model_options, picture_options, read_assignments
+from .output import check_picture, conclude
 
 
 @click.command("simulate")
@@ -17,9 +17,7 @@ from .states import check_picture, finish, report
 @picture_options
 @look_options
 def command(
-    source: str,
-    settings: tuple[str, ...],
-    infected: tuple[str, ...],
+    source: Source,
     end: str | None,
     starts: tuple[str, ...],
     step: str | None,
@@ -39,13 +37,10 @@ def command(
     check_picture(out, Kind.SIMULATION, format=format, **look)
     form = "STATE=VALUE with commas between, as in --start I=9,V=120"
     states = [read_assignments("--start", start.split(","), form) for start in starts]
-    model = read_model(source, settings, infected)
+    model = source.model()
 
     from ..api.simulate import simulate_quietly
     from ..report.text import table_text
 
     result = simulate_quietly(model, end, states or None, step)
-    report(table_text(result._ends()), result.notices)
-    if out is not None:
-        result.save(out, format=format or "png", **{name: value for name, value in look.items() if value is not None})
-    finish(out, result.complete)
+    conclude(result, table_text(result._ends()), out, format, **look)

@@ -1,14 +1,8 @@
 """What the commands about the space of states share."""
 
-from collections.abc import Iterable
-from typing import Any
-
 import click
 
 from ..model.errors import ModelError
-from ..report.files import check_output
-from ..report.folders import Kind
-from .console import INCOMPLETE, say, show
 from .options import Decorator, together
 
 bound_option = click.option(
@@ -38,23 +32,3 @@ def read_boxes(text: str) -> int | list[int]:
     if not all(part.isdecimal() and len(part) < 19 for part in parts):
         raise ModelError(f"--boxes {text}: write a whole number, or one for each --vary, as in --boxes 80,200.")
     return int(parts[0]) if len(parts) == 1 else list(map(int, parts))
-
-
-def check_picture(out: str | None, kind: Kind, **options: Any) -> None:
-    if out is not None:
-        check_output(out, kind, options["format"] or "png")
-    elif idle := [name for name, value in options.items() if value is not None]:
-        raise ModelError(f"--{idle[0]} applies to the picture, which is only drawn with --out. Add --out DIR.")
-
-
-def report(table: str, notices: Iterable[str]) -> None:
-    show(table)
-    for notice in notices:
-        say(notice)
-
-
-def finish(out: str | None, complete: bool) -> None:
-    if out is not None:
-        say(f"Wrote the results into {out}.")
-    if not complete:
-        raise click.exceptions.Exit(INCOMPLETE)

@@ -1,20 +1,23 @@
 """`pydstool-epi sweep`."""
 
 from collections.abc import Iterable
+from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..model.errors import ModelError
-from .console import INCOMPLETE, say, show
-from .options import model_options, read_assignments, read_model, read_ranges, runner_options, vary_option
+from ..report.folders import Kind
+from .console import INCOMPLETE, resumable, say, show
+from .options import Source, model_options, read_assignments, read_ranges, runner_options, vary_option
+from .output import check_picture
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ..model.record import Model
 
-MOST_SHOWN, MOST_REASONS = 30, 5  # runs that are printed although a folder has them, and reasons
+MOST_SHOWN = 30  # runs that are printed although a folder has them
 
 
 @click.command("sweep")
@@ -29,11 +32,10 @@ MOST_SHOWN, MOST_REASONS = 30, 5  # runs that are printed although a folder has 
 @click.option("--prcc", type=click.Choice(["R0", "threshold", "fold", "Rc"]), help="Print its rank correlations.")
 @runner_options
 def command(
-    source: str,
+    source: Source,
     vary: tuple[str, ...],
-    settings: tuple[str, ...],
-    infected: tuple[str, ...],
     out: str | None,
+    format: str | None,
     workers: int | None,
     scheduler: str | None,
     prcc: str | None,
@@ -48,21 +50,24 @@ def command(
     Example:
       pydstool-epi sweep sivs_immigration --vary R0=0.5:1.5 --grid sigma=0.05:0.6:12 --grid phi=1:30:30
     """
+    check_picture(out, Kind.SWEEP, format=format)
     ranges = read_ranges(vary)
-    model = read_model(source, settings, infected, ranges)
+    model = source.model(ranges)
 
-    from ..api.sweep import Job, brief_of, correlations
+    from ..api.sweep import Job, brief_of
+    from ..api.sweep_result import correlations, is_complete, reasons
     from ..model.record import declared_name
     from ..report.sweep_summary import tally
     from ..report.text import NO_POINTS, table_text
 
-    given = {declared_name(model, setting.partition("=")[0].strip()) for setting in settings}
+    given = {declared_name(model, name) for name in source.set_names}
     varied = {model.transmission if name == "R0" else declared_name(model, name) for name in ranges}
     job = Job(model, ranges, _table(model, given | varied, **rows))
     for name in given & set(job.table.names):
         raise ModelError(f"--set {name} has no effect, as the table gives {name}. Leave one of them out.")
     printed = out is None or len(job.table.values) <= MOST_SHOWN
-    chunks = [(chunk if printed else {}) | brief_of(chunk) for chunk in job.chunks(out, workers, scheduler)]
+    with resumable(out), closing(job.chunks(out, workers, scheduler, format or "png")) as results:
+        chunks = [(chunk if printed else {}) | brief_of(chunk) for chunk in results]
     summary = job.summary(chunks)
     backward, decided = tally(summary)
     if printed:  # without a threshold, the points are all that there is to show
@@ -70,28 +75,14 @@ def command(
         show(table_text(table) if len(table) else NO_POINTS)
     if decided:
         show(f"{backward} of {decided} runs are backward ({backward / decided:.1%}).")
-    troubled = _explain(summary)
+    for reason in reasons(summary):
+        say(reason)
     if out is not None:
         say(f"Wrote the results of {len(summary)} runs into {out}.")
     if prcc:
         show(table_text(correlations(model, summary, prcc).reset_index()))
-    if troubled:
+    if not is_complete(summary):
         raise click.exceptions.Exit(INCOMPLETE)
-
-
-def _explain(summary: "pd.DataFrame") -> bool:
-    """Say why runs failed, or have no direction. Returns whether any failed or is incomplete."""
-    runs = summary.iloc[:, [0, -2, -1]].set_axis(["run", "status", "reason"], axis=1).dropna(subset="reason")
-    groups = runs.sort_values("status", ascending=False, kind="stable").groupby(["status", "reason"], sort=False).run
-    for (status, reason), names in (group for _, group in zip(range(MOST_REASONS), groups, strict=False)):
-        others = f" and {len(names) - 1} more" if len(names) > 1 else ""
-        say(f"Run {names.iloc[0]}{others}{'' if status == 'done' else f' ({status})'}: {reason}")
-    if groups.ngroups > MOST_REASONS:
-        say("With --out, summary.csv has every run's reason.")
-    failed, incomplete = (int((runs.status == status).sum()) for status in ("failed", "incomplete"))
-    if failed or incomplete:
-        say(f"Incomplete: of {len(summary)} runs, {failed} failed and {incomplete} may lack a branch.")
-    return bool(failed or incomplete)
 
 
 def _table(

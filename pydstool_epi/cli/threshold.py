@@ -3,8 +3,10 @@
 import click
 
 from ..model.errors import ModelError
-from .console import INCOMPLETE, say, show
-from .options import model_options, read_model, strain_options
+from ..report.folders import Kind
+from .console import say, show
+from .options import Source, model_options, picture_options, strain_options
+from .output import check_picture, finish, report
 
 
 @click.command("threshold")
@@ -15,10 +17,9 @@ from .options import model_options, read_model, strain_options
 @click.option("--formulas", is_flag=True, help="Also derive R0, a, b and the condition a > 0 in closed form.")
 @click.option("--latex", is_flag=True, help="Print those formulas as LaTeX.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="The time limit for the formulas.  [default: 60]")
+@picture_options
 def command(
-    source: str,
-    settings: tuple[str, ...],
-    infected: tuple[str, ...],
+    source: Source,
     parameter: str | None,
     vary: str | None,
     strain: str | None,
@@ -26,6 +27,8 @@ def command(
     formulas: bool,
     latex: bool,
     timeout: float | None,
+    out: str | None,
+    format: str | None,
 ) -> None:
     """Find where R0 = 1, and whether it is forward or backward.
 
@@ -42,25 +45,25 @@ def command(
         raise ModelError(f"{parameter}: the threshold needs no range or value. Write {parameter.split('=')[0]} alone.")
     if timeout is not None and not (formulas or latex):
         raise ModelError("--timeout applies to the formulas. Add --formulas or --latex.")
-    model = read_model(source, settings, infected)
+    check_picture(out, Kind.THRESHOLD, format=format)
+    model = source.model()
 
     from ..api.threshold import threshold
     from ..epidemic.closed_forms.time_limit import seconds
 
     limit = seconds(60 if timeout is None else timeout)
     result = threshold(model, parameter or None, strain=strain, invading=invading)
-    show(result._summary())
-    for notice in result.notices:
-        say(notice)
+    report(result._summary(), result.notices)
+    if out is not None:
+        result.save(out, format=format or "png")
     if formulas or latex:
         try:
             derived = result.formulas(limit)
         except ModelError as error:
             say(f"Incomplete: {error}")
-            raise click.exceptions.Exit(INCOMPLETE) from None
+            return finish(out, complete=False)
         for text in [str(derived)] * formulas + [derived.latex] * latex:
             show(f"\n{text}")
         if not derived.simplified:
             say("The formulas are right, but time ran out before they were simplified. Allow more with --timeout.")
-    if not result.complete:
-        raise click.exceptions.Exit(INCOMPLETE)
+    finish(out, result.complete)

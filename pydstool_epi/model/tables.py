@@ -240,6 +240,6 @@ def without_events(events: list[str], ignore_events: bool) -> list[str]:
     if events and not ignore_events:
         raise ModelError(
             f"events change the model in time, and cannot be continued: {listing(events, 5)}. To read the model as it "
-            "is before them, pass ignore_events=True, or write it out with `pydstool-epi convert --ignore-events`."
+            "is before them, add --ignore-events, or ignore_events=True in Python."
         )
     return [f"ignored the events {listing(events, 5)}."] if events else []

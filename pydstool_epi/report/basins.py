@@ -27,6 +27,10 @@ def plot(basins: Basins, ax: Axes | None) -> Figure:
     return show_on(ax, SIZE, lambda ax: _draw(ax, basins))
 
 
+def page(basins: Basins) -> Page:
+    return Page(SIZE, lambda figure: _draw(figure.add_subplot(), basins))
+
+
 def save(basins: Basins, equilibria: pd.DataFrame, folder: Folder, format: str) -> None:
     """`equilibria` are those of the basins, with their shares."""
     files.check_output(folder, Kind.BASINS, format)
@@ -36,7 +40,8 @@ def save(basins: Basins, equilibria: pd.DataFrame, folder: Folder, format: str) 
     contents = {
         "equilibria.csv": equilibria,
         "fates.csv": fates,
-        f"basins.{format}": Page(SIZE, lambda figure: _draw(figure.add_subplot(), basins)),
+        "basins.npz": {f"orbit{k}": orbit.to_numpy() for k, orbit in enumerate(basins.orbits)},
+        f"basins.{format}": page(basins),
         "basins.json": files.summary(basins.model, facts),
     }
     files.save(folder, Kind.BASINS, contents)

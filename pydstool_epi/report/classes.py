@@ -30,7 +30,7 @@ def text(result: Classes) -> str:
 
 
 def plot(result: Classes) -> Figure:
-    return show(_page(result))
+    return show(page(result))
 
 
 def save(
@@ -39,6 +39,8 @@ def save(
     """`graphs` are those that are worked out, by class. Their sets are projected onto the states `axes`."""
     files.check_output(folder, Kind.CLASSES, format)
     facts = files.attributes(result, "ranges", "region", "tau", "depth", "complete", "notices")
+    facts["graphs"] = {number: files.verdict(graph) for number, graph in graphs.items()}
+    arrays = [graph._arrays(f"{number}_") for number, graph in graphs.items()]
     sets = [morse.sets_table(graph).assign(**{"class": number}) for number, graph in graphs.items()]
     edges = [(number, *edge) for number, graph in graphs.items() for edge in graph.edges]
     drawn = {number: graphs[number] for number in _shown(result).index if number in graphs}
@@ -48,10 +50,12 @@ def save(
         "classes.csv": _table(result),
         "class_sets.csv": pd.concat(sets or [pd.DataFrame({"class": []})]).set_index("class").reset_index(),
         "class_edges.csv": pd.DataFrame(edges, columns=["class", "source", "target"]),
-        f"classes.{format}": _page(result),
+        f"classes.{format}": page(result),
         f"class_graphs.{format}": Page(sheet, lambda figure: _draw_graphs(figure, drawn, *axes)),
         "classes.json": files.summary(result.model, {"boxes": shape_of(result), **facts}),
     }
+    if None not in arrays:
+        contents["classes.npz"] = {name: array for own in arrays for name, array in (own or {}).items()}
     files.save(folder, Kind.CLASSES, contents | counts.contents(result.counts, format))
 
 
@@ -73,7 +77,7 @@ def _zones(result: Classes) -> list[Zone]:
     ]
 
 
-def _page(result: Classes) -> Page:
+def page(result: Classes) -> Page:
     return map_page(result, _zones(result), "Class and indices", KEY)
 
 

@@ -32,7 +32,7 @@ def text(counts: Map) -> str:
 
 
 def plot(counts: Map) -> Figure:
-    return show(_page(counts))
+    return show(page(counts))
 
 
 def save(counts: Map, folder: Folder, format: str) -> None:
@@ -44,7 +44,7 @@ def contents(counts: Map, format: str) -> dict[str, Any]:
     facts = files.attributes(counts, "ranges", "region", "complete", "notices")
     return {
         "counts.csv": counts.boxes.reset_index(),
-        f"counts.{format}": _page(counts),
+        f"counts.{format}": page(counts),
         "counts.json": files.summary(counts.model, {"boxes": shape_of(counts), **facts}),
     }
 
@@ -58,5 +58,5 @@ def _zones(counts: Map) -> list[Zone]:
     ]
 
 
-def _page(counts: Map) -> Page:
+def page(counts: Map) -> Page:
     return map_page(counts, _zones(counts), "Equilibria")

@@ -1,6 +1,5 @@
 """A diagram as a picture, as files and as HTML for notebooks."""
 
-import math
 from typing import Any
 
 import pandas as pd
@@ -27,31 +26,26 @@ def plot(diagram: Diagram, look: Look, ax: Axes | None) -> Figure:
 
 def save(diagram: Diagram, look: Look, folder: Folder, format: str) -> None:
     files.check_output(folder, Kind.DIAGRAM, format)
-    ends = [
-        {name: None if isinstance(value, float) and not math.isfinite(value) else value for name, value in end.items()}
-        for end in diagram.ends.to_dict("records")
-    ]
-    facts = {"varied": diagram.parameters, **files.attributes(diagram, "ranges", "complete", "notices"), "ends": ends}
-    facts |= {"proven": diagram.proven, "proof": diagram.proof.to_dict("records")}
-    facts |= {"cycles": True} if diagram.has_cycles else {}
     contents: dict[str, Any] = {
-        "points.csv": diagram.points,
-        "branches.csv": diagram.branches,
+        **_tables(diagram),
         f"diagram.{format}": page(diagram, look),
-        "diagram.json": files.summary(diagram.model, facts),
+        "diagram.json": files.summary(diagram.model, _facts(diagram)),
     }
-    if diagram.has_cycles:
-        contents |= {"cycles.csv": diagram.cycles, "orbits.csv": _orbits(diagram)}
     files.save(folder, Kind.DIAGRAM, contents)
 
 
-def _orbits(diagram: Diagram) -> pd.DataFrame:
-    """The time course at each special point of the cycles, one after another."""
-    label, points = diagram.column("label"), diagram.points
-    names = points[label][points[diagram.column("multiple")].notna()]
-    courses = [diagram.orbit(name).assign(**{label: name}) for name in names]
-    columns = [label, diagram.column("t"), *diagram.model.states]
-    return pd.concat(courses)[columns] if courses else pd.DataFrame(columns=columns)
+def _tables(diagram: Diagram) -> dict[str, pd.DataFrame]:
+    cycles = {"cycles.csv": diagram.cycles, "orbits.csv": diagram._orbits()} if diagram.has_cycles else {}
+    return {"points.csv": diagram.points, "branches.csv": diagram.branches, **cycles}
+
+
+def _facts(diagram: Diagram) -> dict[str, Any]:
+    ends = [{name: files.finite(value) for name, value in end.items()} for end in diagram.ends.to_dict("records")]
+    facts = {"varied": diagram.parameters, "ranges": diagram.ranges, **files.verdict(diagram), "ends": ends}
+    facts |= {"proven": diagram.proven, "proof": diagram.proof.to_dict("records")}
+    facts |= {"enclosures": diagram.proof.attrs["enclosures"], "request": diagram._request._asdict()}
+    facts |= {"columns": diagram._columns, "region": diagram._region or {}}
+    return facts | ({"cycles": True} if diagram.has_cycles else {})
 
 
 def html(diagram: Diagram, look: Look) -> str:
@@ -74,12 +68,13 @@ def save_several(diagrams: Diagrams, look: Look, folder: Folder, format: str) ->
     files.check_output(folder, Kind.DIAGRAMS, format)
     found = dict(diagrams.items())
     first = next(iter(found.values()))
-    facts = {"each": {diagrams.parameter: [*found]}, "ranges": first.ranges}
+    facts = {"each": {diagrams.parameter: [*found]}, "ranges": first.ranges, **files.verdict(diagrams)}
+    facts |= {"diagrams": list(map(_facts, found.values()))} | ({"cycles": True} if first.has_cycles else {})
+    tables = {value: _tables(diagram) for value, diagram in found.items()}
     contents = {
-        "points.csv": diagrams.points,
-        "branches.csv": diagrams.branches,
+        **{name: diagrams._joined({value: own[name] for value, own in tables.items()}) for name in _tables(first)},
         f"diagrams.{format}": _several_page(diagrams, look),
-        "diagrams.json": files.summary(diagrams.model, facts | files.attributes(diagrams, "complete", "notices")),
+        "diagrams.json": files.summary(diagrams.model, facts),
     }
     files.save(folder, Kind.DIAGRAMS, contents)
 

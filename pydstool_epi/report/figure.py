@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from io import BytesIO
+from threading import RLock
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -13,6 +14,9 @@ from .names import caption
 from .style import FONT_SIZE, VERMILION
 
 DPI = 200
+DRAWING = RLock()  # matplotlib has one parser of formulas, and one table of settings, for all threads
+# Without a salt, the ids in an SVG are random. Many journals refuse the Type 3 fonts of a default PDF.
+_SAVING: dict[Any, Any] = {"svg.hashsalt": "pydstool-epi", "pdf.fonttype": 42}
 _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -35,26 +39,25 @@ class _ShownOnce(Figure):
 
 
 def show(page: Page) -> Figure:
-    page.draw(figure := _new_figure(page.size))
+    with DRAWING:
+        page.draw(figure := _new_figure(page.size))
     return figure
 
 
 def show_on(ax: Axes | None, size: tuple[float, float], draw: Callable[[Axes], None]) -> Figure:
     """Draw on the user's axes, or else on those of a new figure."""
-    if ax is None:
-        ax = _new_figure(size).add_subplot()
-    elif not isinstance(ax, Axes):
+    if ax is not None and not isinstance(ax, Axes):
         raise ModelError(f"ax must be one matplotlib Axes, and not {type(ax).__name__}. Take one from plt.subplots().")
-    draw(ax)
+    with DRAWING:
+        draw(ax := ax or _new_figure(size).add_subplot())
     return ax.figure.figure  # the first may be a subfigure
 
 
 def picture(page: Page, format: str) -> bytes:
     """The contents of a picture file, the same on every run."""
-    figure, file = Figure(figsize=page.size, layout="constrained"), BytesIO()
-    page.draw(figure)
-    # Without a salt, the ids in an SVG are random. Many journals refuse the Type 3 fonts of a default PDF.
-    with matplotlib.rc_context({"svg.hashsalt": "pydstool-epi", "pdf.fonttype": 42}):
+    with DRAWING, matplotlib.rc_context(_SAVING):
+        figure, file = Figure(figsize=page.size, layout="constrained"), BytesIO()
+        page.draw(figure)
         figure.savefig(file, format=format, dpi=DPI, metadata=_UNDATED[format])
     return file.getvalue()
 

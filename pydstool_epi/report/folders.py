@@ -18,10 +18,14 @@ class Kind(Enum):
 
     DIAGRAM = "a diagram", "diagram.json", ("points.csv", "branches.csv")
     DIAGRAMS = "a set of diagrams", "diagrams.json", ("points.csv", "branches.csv")
+    THRESHOLD = "a threshold", "threshold.json", ("threshold.csv",)
+    EQUATION = "an endemic equation", "equation.json", ("equation.txt", "equation.tex")
+    CHECK = "a check of claims", "check.json", ("check.csv",)
     SIMULATION = "a simulation", "simulation.json", ("simulation.csv",)
     SENSITIVITY = "a table of elasticities", "sensitivity.json", ("sensitivity.csv",)
     REPORT = "a report", "report.json", ("report.html", "report.tex")
     SWEEP = "a sweep", "run.json", ("points.csv", "summary.csv")
+    SAVED_SWEEP = "a saved sweep", "sweep.json", ("points.csv", "summary.csv")
     EQUILIBRIA = "a list of equilibria", "equilibria.json", ("equilibria.csv",)
     BASINS = "a map of basins", "basins.json", ("equilibria.csv", "fates.csv")
     MORSE = "a Morse graph", "morse.json", ("sets.csv", "edges.csv")
@@ -36,6 +40,11 @@ class Kind(Enum):
         self.noun, self.marker, self.tables = noun, marker, tables
 
 
+def kinds_in(folder: Path) -> list[Kind]:
+    present = [kind for kind in Kind if (folder / kind.marker).exists()]
+    return [kind for kind in present if not (kind is Kind.COUNTS and Kind.CLASSES in present)]  # a part of those
+
+
 def check_room(folder: Folder, kind: Kind) -> Path:
     """The folder, after the checks that can be made before the work is done. Nothing is created."""
     path = check_folder(folder, [kind.marker, *kind.tables])
@@ -48,9 +57,7 @@ def check_room(folder: Folder, kind: Kind) -> Path:
 
 def check_replaceable(folder: Path, kind: Kind, tables: Iterable[str]) -> None:
     """Refuse a table that another kind of result has or is about to write, or that is the user's own file."""
-    present = [other for other in Kind if (folder / other.marker).exists()]
-    if Kind.CLASSES in present and Kind.COUNTS in present:
-        present.remove(Kind.COUNTS)  # which is a part of the classes
+    present = kinds_in(folder)
     for name in tables:
         if owner := next((other for other in present if other is not kind and name in other.tables), None):
             cause = f"it holds {owner.noun} ({owner.marker}), whose {name} would be replaced"
@@ -67,7 +74,7 @@ def write_result(folder: Folder, kind: Kind, files: Mapping[str, bytes]) -> None
     with explained(path):
         same = [name for name in kind.tables if (path / name).exists() and (path / name).read_bytes() == files[name]]
         check_replaceable(path, kind, [name for name in kind.tables if name not in same])
-        had_cycles = kind is Kind.DIAGRAM and _has_cycles(path)
+        had_cycles = _has_cycles(path / kind.marker) and kind in (Kind.DIAGRAM, Kind.DIAGRAMS)
         for name in (name for name in CYCLE_TABLES if name in files and not had_cycles and (path / name).exists()):
             if (path / name).read_bytes() != files[name]:
                 raise ModelError(
@@ -80,10 +87,10 @@ def write_result(folder: Folder, kind: Kind, files: Mapping[str, bytes]) -> None
             (path / name).unlink(missing_ok=True)  # they would pass for those of the new diagram
 
 
-def _has_cycles(folder: Path) -> bool:
-    """Whether it holds a diagram with cycles."""
+def _has_cycles(marker: Path) -> bool:
+    """Whether this is the file of a diagram with cycles."""
     with suppress(OSError, ValueError, AttributeError):
-        return json.loads((folder / Kind.DIAGRAM.marker).read_bytes()).get("cycles") is True
+        return json.loads(marker.read_bytes()).get("cycles") is True
     return False
 
 

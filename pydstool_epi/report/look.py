@@ -7,7 +7,7 @@ from matplotlib.cbook import is_math_text
 from matplotlib.mathtext import MathTextParser
 
 from ..model.errors import ModelError
-from .figure import label_axes
+from .figure import DRAWING, label_axes
 
 LOGS = {"x": (True, False), "y": (False, True), "xy": (True, True), "none": (False, False)}
 
@@ -53,6 +53,7 @@ def _check_label(place: str, label: Any) -> None:
         raise ModelError(f'{place}: {label!r} is not text. Write it as in "cases" or "$I^*$".')
     try:
         if label and is_math_text(label):
-            MathTextParser("path").parse(label)
+            with DRAWING:
+                MathTextParser("path").parse(label)
     except ValueError:
         raise ModelError(f"{place}: the formula in {label!r} cannot be typeset. Mend it, or write \\$ for $.") from None

@@ -30,7 +30,7 @@ def text(graph: MorseGraph) -> str:
 
 
 def plot(graph: MorseGraph, x: str, y: str | None) -> Figure:
-    return show(_page(graph, x, y))
+    return show(page(graph, x, y))
 
 
 def save(graph: MorseGraph, folder: Folder, format: str, x: str, y: str | None) -> None:
@@ -39,17 +39,17 @@ def save(graph: MorseGraph, folder: Folder, format: str, x: str, y: str | None) 
     contents = {
         "sets.csv": sets_table(graph),
         "edges.csv": pd.DataFrame(graph.edges, columns=["source", "target"]),
-        f"morse.{format}": _page(graph, x, y),
+        f"morse.{format}": page(graph, x, y),
         "morse.json": files.summary(graph.model, facts),
     }
-    files.save(folder, Kind.MORSE, contents)
+    files.save(folder, Kind.MORSE, contents | ({} if (arrays := graph._arrays()) is None else {"morse.npz": arrays}))
 
 
 def sets_table(graph: MorseGraph) -> pd.DataFrame:
     return graph.sets.assign(betti=[" ".join(map(str, betti or ())) for betti in graph.sets["betti"]]).reset_index()
 
 
-def _page(graph: MorseGraph, x: str, y: str | None) -> Page:
+def page(graph: MorseGraph, x: str, y: str | None) -> Page:
     def draw(figure: Figure) -> None:
         left, right = figure.subplots(1, 2)
         draw_order(left, graph)

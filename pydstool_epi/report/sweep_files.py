@@ -4,14 +4,45 @@ import filecmp
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
-from ..atomic import explained, uninterrupted, write_files
+from ..atomic import Folder, explained, uninterrupted, write_files
+from . import files
 from .folders import Kind, check_replaceable
+from .sweep_summary import parts_of
 
-PICTURE = "summary.png"
+PICTURE = "summary"
+
+
+def save(sweep: Any, folder: Folder, format: str) -> None:
+    """One that is finished, without the chunks from which a run goes on."""
+    from .sweep_plot import has_plot, page
+
+    files.check_output(folder, Kind.SAVED_SWEEP, format, PICTURE)
+    summary, model, columns = sweep.summary, sweep.model, list(sweep.columns)
+    facts = {
+        "varied": [sweep._parameter] if model is None else [name for name in columns if name in model.parameters],
+        "states": [] if model is None else model.states,
+        "table": {"columns": list(parts_of(summary)[0]), "rows": len(summary)},
+        "doubts": sweep._doubts,
+        **files.verdict(sweep),
+    }
+    contents = {
+        "points.csv": _as_text(sweep),
+        "summary.csv": _as_text(summary),
+        "sweep.json": files.summary(model, facts),
+        **({f"{PICTURE}.{format}": page(summary, sweep._parameter)} if has_plot(summary) else {}),
+    }
+    files.save(folder, Kind.SAVED_SWEEP, contents)
+
+
+def _as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """With a mark before each run's name that a spreadsheet would take for a formula."""
+    if (runs := table.iloc[:, 0]).dtype.kind != "O":
+        return table
+    return table.assign(**{runs.name: runs.map(str).str.replace(r"^(?=[-=+@\t\r])", "'", regex=True)})
 
 
 class SweepFiles:
@@ -30,17 +61,14 @@ class SweepFiles:
 
     def append(self, points: pd.DataFrame, summary: pd.DataFrame) -> None:
         for draft, table in zip(self._drafts.values(), (points, summary), strict=True):
-            runs = table.iloc[:, 0]
-            if runs.dtype.kind == "O":  # a spreadsheet would take such a name for a formula
-                table = table.assign(**{runs.name: runs.map(str).str.replace(r"^(?=[-=+@\t\r])", "'", regex=True)})
-            text = table.to_csv(index=False, header=not self._begun, lineterminator="\n")
+            text = _as_text(table).to_csv(index=False, header=not self._begun, lineterminator="\n")
             # Not "ab": a draft that was deleted meanwhile would begin again, and pass for the whole table.
             with explained(self.folder), draft.open("r+b" if self._begun else "xb") as file:
                 file.seek(0, os.SEEK_END)
                 file.write(text.encode(errors="backslashreplace"))
         self._begun = True
 
-    def finish(self, summary: pd.DataFrame, parameter: str) -> None:
+    def finish(self, summary: pd.DataFrame, parameter: str, format: str) -> None:
         with uninterrupted(), explained(self.folder):
             for draft in self._drafts.values():
                 with draft.open("r+b") as file:
@@ -56,7 +84,7 @@ class SweepFiles:
         from .sweep_plot import has_plot, page
 
         if has_plot(summary):
-            write_files(self.folder, {PICTURE: picture(page(summary, parameter), "png")})
+            write_files(self.folder, {f"{PICTURE}.{format}": picture(page(summary, parameter), format)})
 
     def _changes(self, name: str) -> bool:
         return (self.folder / name).exists() and not filecmp.cmp(self._drafts[name], self.folder / name, shallow=False)

@@ -41,7 +41,7 @@ def headline(diagram: Diagram) -> str:
 
 def shown_points(diagram: Diagram) -> pd.DataFrame:
     multiplicity = diagram.column("multiplicity")
-    usual = [] if (diagram.points[multiplicity] > 1).any() else [multiplicity]
+    usual = [multiplicity] if multiplicity in diagram.points and not (diagram.points[multiplicity] > 1).any() else []
     return diagram.points.drop(columns=[diagram.column("kind"), *usual])  # the label shows the kind
 
 

@@ -33,8 +33,8 @@ def test_the_files_keep_format_1(command, lines, tmp_path):
             assert old.dtypes.to_dict() == new.dtypes.to_dict() and len(old) == len(new)
         else:
             old, new = (json.loads(path.read_text()) for path in (sample, tmp_path / sample.name))
-            assert old.keys() == new.keys() and new["format_version"] == 1
-    assert name == "equilibria" or (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+            assert old.keys() <= new.keys() and new["format_version"] == 1
+    assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize("command", ["equilibria", "morse --depth 6"])

@@ -21,6 +21,9 @@ from pydstool_epi.report.folders import Kind, locked
 COMMANDS = {
     Kind.DIAGRAM: "diagram sivs_immigration --vary beta=0.3:0.36",
     Kind.DIAGRAMS: "diagram sivs_immigration --vary beta=0.3:0.36 --each phi=15,16 --no-prove",
+    Kind.THRESHOLD: "threshold sivs_immigration",
+    Kind.EQUATION: "equation sivs_immigration",
+    Kind.CHECK: "check sivs_immigration --draws 1",
     Kind.SIMULATION: "simulate sivs_immigration",
     Kind.SENSITIVITY: "sensitivity sivs_immigration",
     Kind.REPORT: "report sivs_immigration --timeout 0.01",
@@ -44,12 +47,12 @@ def contents(folder):
 
 @pytest.fixture(scope="module")
 def made(tmp_path_factory):
-    folders = {kind: tmp_path_factory.mktemp(kind.name) for kind in Kind}
-    assert [run(kind, folder).exit_code for kind, folder in folders.items()] == [0] * len(Kind)
+    folders = {kind: tmp_path_factory.mktemp(kind.name) for kind in COMMANDS}
+    assert [run(kind, folder).exit_code for kind, folder in folders.items()] == [0] * len(COMMANDS)
     return folders
 
 
-@pytest.mark.parametrize("kind", Kind)
+@pytest.mark.parametrize("kind", COMMANDS)
 def test_each_kind_lists_the_tables_that_it_writes_and_can_be_written_again(kind, made, tmp_path):
     assert {path.name for path in made[kind].glob("*.csv")} == {name for name in kind.tables if name.endswith(".csv")}
     assert (made[kind] / kind.marker).exists()
@@ -68,12 +71,19 @@ def test_a_command_is_refused_before_it_works_and_changes_nothing(first, second,
     assert contents(made[first]) == before
 
 
-@pytest.mark.parametrize("kind", Kind)
+@pytest.mark.parametrize("kind", COMMANDS)
 def test_a_users_own_table_is_not_replaced(kind, tmp_path):
     (tmp_path / kind.tables[-1]).write_text("mine")
     result = run(kind, tmp_path)
     assert result.exit_code == 2 and f"its {kind.tables[-1]} would be replaced" in result.stderr
     assert contents(tmp_path) == {Path(kind.tables[-1]): b"mine"}
+
+
+def test_a_sweep_is_not_saved_over_the_tables_of_a_run(made, tmp_path):
+    out = shutil.copytree(made[Kind.SWEEP], tmp_path / "out")
+    with pytest.raises(epi.ModelError, match=r"it holds a sweep \(run.json\)"):
+        epi.sweep(*REQUEST[:2], {"phi": [3]}).save(out)
+    assert contents(out) == contents(made[Kind.SWEEP])
 
 
 def test_results_with_no_table_in_common_share_a_folder(made, tmp_path):

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from doc_blocks import BLOCK, run_blocks
 
+import pydstool_epi as epi
+
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 pytestmark = pytest.mark.usefixtures("empty_folder")
@@ -14,6 +16,7 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relativ
 
 @each_page
 def test_the_python_blocks_run(page):
+    Path("examples").symlink_to(ROOT / "examples")
     run_blocks(page.read_text("utf-8"), str(page))
 
 
@@ -21,6 +24,17 @@ def test_the_python_blocks_run(page):
 def test_links_lead_to_files(page):
     links = re.findall(r"\]\((?!\w+:)([^)#\s]+)", re.sub("`[^`\n]+`", "", BLOCK.sub("", page.read_text("utf-8"))))
     assert not [link for link in links if not (page.parent / link).exists()]
+
+
+def test_the_readme_shows_the_model_of_its_diagram():
+    shown = next(block["code"] for block in BLOCK.finditer(PAGES[0].read_text("utf-8")) if block["language"] == "toml")
+    assert shown.partition("# and")[0] in (ROOT / "examples/vaccine.toml").read_text("utf-8")
+
+
+def test_the_reference_has_every_public_name_and_the_citation_its_version():
+    listed = re.findall(r"(?m)^::: pydstool_epi\.(\w+)$", (ROOT / "docs/api.md").read_text("utf-8"))
+    assert sorted([*listed, "__version__"]) == sorted(epi.__all__)
+    assert f"\nversion: {epi.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 def test_the_marks(monkeypatch):
@@ -43,6 +57,9 @@ def test_the_marks(monkeypatch):
         ("```python\ndef test_it():\n    1 / 0\n```", ZeroDivisionError),
         ("<!-- not run: a reason -->\n```python\n1 +\n```", SyntaxError),
         ("<!-- slow -->\n```python\naddress = 'tcp://scheduler'\n```", AssertionError),
+        ("```python\nprint(0.5)\n```\n\n```text\n0.6\n```", AssertionError),
+        ("```python\nprint('a')\n```\n```text\na\n...\nb\n```", AssertionError),
+        ("```console\n$ pydstool-epi models\nnone\n```", AssertionError),
         ("<!-- not run -->\n```python\n1\n```", AssertionError),
     ],
 )

@@ -29,27 +29,7 @@ PLAIN = 30  # nodes up to which a state is shown in the unknown alone, and not b
 
 @dataclass(frozen=True, repr=False)
 class EndemicEquation(Page):
-    """The result of `endemic_equation`. Its formulas are sympy's, in plain symbols of the parameters.
-
-    Attributes
-    ----------
-    unknown : Symbol
-        A force of infection, or an infected state.
-    polynomial : expression
-        Each positive root at which `where` holds gives an endemic state.
-    states : dict
-        Each state, by its name, in terms of the unknown.
-    where : condition
-        Simply true, unless a root might give a negative state, or lie on the other side of a kink.
-    others : tuple of EndemicEquation
-        For the endemic states that this one does not give: beyond a kink, of another strain, or out of symmetry.
-    latex : str
-        The equation, the signs of its coefficients and the states, as an `align*` environment with named parts.
-    complete : bool
-        False if some endemic states may have no equation here. `notices` then says why.
-    notices : tuple of str
-        Among them is what Descartes' rule of signs allows.
-    """
+    """The formulas alone. The public class of this name describes them, and adds plots and files."""
 
     unknown: sympy.Symbol
     polynomial: sympy.Expr

@@ -1,0 +1,1 @@
+"""Results that come back from a folder or a pickle."""
