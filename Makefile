@@ -4,13 +4,29 @@ BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 TESTS ?= -n 2
 
-.PHONY: run test test-lowest test-plain test-reports stress lint benchmark clean
+.PHONY: run test docs test-install test-lowest test-plain test-reports stress lint benchmark clean
 
 run: $(VENV)/installed
-	$(BIN)/pydstool-epi diagram two_patch_sivs --vary beta=0.48:0.54 --set alpha=0.05 --out out
+	$(BIN)/pydstool-epi diagram examples/vaccine.toml --vary R0=0.6:1.2 --out out
 
 test: $(VENV)/installed
 	$(BIN)/pytest -q $(TESTS)
+
+docs: $(VENV)/installed
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
+# As a user installs it: a wheel, and the git URL of what is committed here, each into a clean environment.
+test-install:
+	rm -rf build
+	$(PYTHON) -m venv build/wheel
+	build/wheel/bin/pip wheel --quiet --no-deps --wheel-dir build .
+	build/wheel/bin/pip install --quiet build/*.whl
+	$(PYTHON) -m venv build/git
+	build/git/bin/pip install --quiet "git+file://$(CURDIR)"
+	for way in wheel git; do \
+		(cd build/$$way && bin/pydstool-epi diagram ../../examples/vaccine.toml --vary R0=0.6:1.2 --prove --out out && \
+		bin/python -c "import pydstool_epi as epi; assert epi.read('out').proven and epi.load('sivs')") || exit 1; \
+	done
 
 # Two versions of numba would keep replacing each other's files in one cache.
 test-lowest: $(LOWEST)/installed
@@ -38,7 +54,7 @@ benchmark: $(VENV)/installed
 	$(BIN)/python benchmarks
 
 clean:
-	rm -rf $(VENV) $(LOWEST) out build *.egg-info
+	rm -rf $(VENV) $(LOWEST) out site build *.egg-info
 
 $(VENV)/installed: setup.cfg
 	$(PYTHON) -m venv $(VENV)
