@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 _LISTS = re.compile(r"([\w.\[\]]+\.axes)\.(lines|texts)\b")
+_FIGURES = re.compile(r"([\w.\[\]]+\.figure)\.number\b")  # which is None once a line is out of its axes
 
 
 class Artists(list):
@@ -20,4 +21,4 @@ class Artists(list):
 
 def with_artists(source: str) -> str:
     """The source of PyCont's plotting module, with `Artists` for those lists."""
-    return _LISTS.sub(r'Artists(\1, "\2")', source)
+    return _LISTS.sub(r'Artists(\1, "\2")', _FIGURES.sub(r"(\1 or plt.gcf()).number", source))

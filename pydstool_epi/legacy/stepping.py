@@ -1,4 +1,4 @@
-"""One of scipy's solvers, stepped as PyDSTool's C integrators step: with its kind of events, and in either direction."""
+"""One of scipy's solvers, stepped as PyDSTool's C integrators step: with its kind of events, either way in time."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence

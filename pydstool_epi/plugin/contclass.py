@@ -45,10 +45,32 @@ class NoPoint(ModelError, KeyError):
 class ContClass(PyDSTool.ContClass):
     """PyCont's `ContClass`, with our engine for curves of equilibria, of their bifurcations and of cycles.
 
+    Write `epi.ContClass` for `ContClass` in a PyCont script. Add a curve with `newCurve`, get it as ``PC[name]``, and
+    compute it with its `forward` or `backward`. `display`, `plot` and the other members are PyCont's own.
+
     Parameters
     ----------
-    model
-        A PyDSTool generator or Model, as in PyCont, or anything that `load` takes.
+    model : PyDSTool generator or Model, or anything that `load` takes
+        The equations, with the parameter values and the initial conditions that curves start from.
+
+    Attributes
+    ----------
+    curves : dict
+        The curves, by name. A curve's points are in its `sol`, a PyDSTool Pointset.
+    model : PyDSTool Model
+        ``PC.model.set(pars=...)`` changes the parameters for the curves that are added afterwards.
+
+    See Also
+    --------
+    diagram : Every branch in a range, with no start point and no settings.
+
+    Examples
+    --------
+    >>> PC = epi.ContClass("sivs_immigration")
+    >>> PC.newCurve({"name": "DFE", "type": "EP-C", "freepars": ["R0"], "initpoint": {"R0": 0.8}, "StopAtPoints": "BP"})
+    >>> PC["DFE"].forward()
+    >>> print(round(PC["DFE"].getSpecialPoint("BP1")["R0"], 6))
+    1.0
     """
 
     curve_list: ClassVar[dict[str, Any]] = PyDSTool.ContClass.curve_list | OURS
@@ -58,7 +80,27 @@ class ContClass(PyDSTool.ContClass):
         self._reading: Reading | None = None
 
     def newCurve(self, initargs: Any) -> None:
-        """Add a curve. It has no points until its `forward` or `backward` is called."""
+        """Add a curve. It has no points until its `forward` or `backward` is called.
+
+        Parameters
+        ----------
+        initargs : PyDSTool args or dict
+            PyCont's arguments. The first three are required.
+
+            - `name`: the curve's. With ``force=True`` it replaces a curve of that name.
+            - `type`: "EP-C", "LP-C", "H-C1", "H-C2", "LC-C", "BP-C", "BEB-C", or another of PyCont's.
+            - `freepars`: one parameter for equilibria or cycles, and two for a curve of their bifurcations.
+            - `initpoint`, `initdirec`: the start, as a dict or as in "EQ1:LP1", and the way from it.
+            - `StepSize`, `MaxStepSize`, `MaxNumPoints`: the spacing and the number of the points of a call.
+            - `LocBifPoints`, `StopAtPoints`, `SPOut`: the points to label, to stop at, and to put at given values.
+            - `pdomain`: the range of each free parameter, whose ends are "B" points.
+            - `SaveEigen`, `SaveJacobian`: whether each point keeps its stability, and its derivatives.
+
+        Raises
+        ------
+        ModelError
+            If an argument is missing or wrong. A misspelt option gets a notice instead.
+        """
         given = dict(initargs.items())
         for key in {"name", "type"} - given.keys():
             raise ModelError(f"newCurve needs a {key}, as in args(name='EQ1', type='EP-C', freepars=['beta']).")
@@ -81,14 +123,37 @@ class ContClass(PyDSTool.ContClass):
         """Add every curve in one or two ranges, with no start point, and return the `Diagram`.
 
         Its branch 3 becomes the curve EQ3, or with two ranges FO3, HO3, BP3 or BEB3, and its labels stay.
-        Curves of those names are replaced only with `force`.
+
+        Parameters
+        ----------
+        ranges : mapping
+            The ends of each parameter to vary, as in ``{"beta": (0.45, 0.55)}``.
+        force : bool, default False
+            Whether to replace curves that have those names already.
+
+        Returns
+        -------
+        Diagram
+            The same as from `epi.diagram`.
         """
         from .fill import fill
 
         return fill(self, ranges, force)
 
     def to_frame(self, name: str) -> Any:
-        """The points of a curve of any type, as a DataFrame."""
+        """The points of a curve of any type, as a table.
+
+        Parameters
+        ----------
+        name : str
+            That of a curve that has been computed.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each point: the parameters that vary, `R0` if there is one, the states, `stab` if it was saved,
+            and `label`.
+        """
         return to_frame(self[name])
 
     def _read(self) -> Reading:

@@ -157,7 +157,7 @@ class Curve(stock.Continuation):
         problem, tangents = single.window(u), axes.tangents(np.tile(u, (len(lines), 1)), lines)
         if single.rival is not None:
             log.warning(
-                "Curve %s starts at %s. Another equilibrium is almost as near the guess: %s. To choose, give initpoint.",
+                "Curve %s starts at %s. The guess is almost as near %s. To choose, give a closer initpoint.",
                 *(self.name, problem.describe(u), problem.describe(single.rival)),
             )
         if given is not None:  # PyCont takes this way in whichever call comes first

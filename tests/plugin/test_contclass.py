@@ -311,3 +311,17 @@ def test_what_cannot_be_followed_is_refused():
         follow(cont({"x": "1 + p*p + x*x"}, {"p": 1}, {"x": 1}), "EQ", "p")
     with pytest.raises(epi.ModelError, match="no fold"):
         follow(cont({"x": "p + q - x"}, {"p": 1, "q": 1}, {"x": 2}), "FO", "p q", type="LP-C")
+
+
+def test_parts_of_a_plot_can_be_deleted_and_drawn_anew():
+    PC = cubic()
+    follow(PC, "EQ", "p", MaxStepSize=0.5, MaxNumPoints=40).display(figure="new")
+    axes = PC.plot.fig1.axes1.axes
+    lines = len(axes.lines)
+    PC.plot.fig1.axes1.EQ.LP1.delete()
+    assert len(axes.lines) == lines - 1
+    assert "LP1" not in [text.get_text().strip() for text in axes.texts]
+    axes.clear()
+    PC["EQ"].display()
+    assert len(axes.lines) == lines
+    matplotlib.pyplot.close("all")

@@ -4,10 +4,12 @@ import pickle
 
 import matplotlib.pyplot as plt
 import numpy as np
-import PyDSTool as dst
 import pytest
 
 import pydstool_epi as epi
+
+# isort: split
+import PyDSTool as dst
 
 # Circles with a + 2 s - s^2 = 0, where s is the radius squared. Their period is 2 pi/(1 + s/4).
 GROWTH, SPEED = "(a + 2*(x*x + y*y) - (x*x + y*y)**2)", "(1 + (x*x + y*y)/4)"
@@ -48,6 +50,11 @@ def test_from_a_hopf_point(circles):
     assert [fold["a"], cycle["t"][-1], cycle.name] == [pytest.approx(-1), pytest.approx(fold["_T"]), "LPC1"]
     assert np.hypot(cycle["x"], cycle["y"]) == pytest.approx(1, rel=1e-6)
     assert fold.labels["LC"]["data"].evals == pytest.approx([1, 1], rel=1e-5)
+
+
+def test_a_step_is_measured_without_the_period_as_in_pycont(circles):
+    frame = circles.to_frame("LC")[-10:]
+    assert np.hypot(np.diff(frame["x_max"]), np.diff(frame["a"])) == pytest.approx(0.1, rel=0.02)
 
 
 def test_it_goes_on_after_a_pickle_and_is_drawn(circles):
