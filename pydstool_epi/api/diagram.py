@@ -10,19 +10,21 @@ from ..continuation.codim2.census import Census
 from ..continuation.codim2.slices import explore_plane
 from ..continuation.found import Findings
 from ..continuation.problem import LARGE, Problem
-from ..epidemic.branches import NO_EQUILIBRIUM, findings, with_disease_free
+from ..epidemic.branches import NO_EQUILIBRIUM, NOTHING_FOUND, findings, with_disease_free
 from ..epidemic.competition import alone, own_parameter, strain_named
-from ..epidemic.critical import critical_value
 from ..epidemic.ensemble import Ensemble, strain_r0
 from ..epidemic.quantities import STRAIN_NUMBER
-from ..epidemic.r0_axis import parameter_ranges, within_r0
+from ..epidemic.r0_axis import Ranges, axes_of, within_r0
+from ..epidemic.r0_range import reached
+from ..epidemic.ranges import centred
+from ..epidemic.unsteady import why_clocked, why_unsteady
 from ..model.errors import ModelError
 from ..model.forcing import unforced
 from ..model.record import Model, interval, parameter_name
-from .diagram_result import Diagram
+from .diagram_result import MAX_MULTIPLE, Diagram, Request
 from .model import load
 
-MAX_MULTIPLE, MOST_MULTIPLE = 4, 32
+MOST_MULTIPLE = 32
 
 
 def diagram(
@@ -76,7 +78,7 @@ def make_diagram(
     max_multiple: int = MAX_MULTIPLE,
 ) -> Diagram:
     """If `prove` is None, the diagram is proven only if that is quick."""
-    asked = checked_ranges(model, ranges)
+    asked, cuts = _checked(model, ranges)
     if max_branches is not None and not (isinstance(max_branches, Integral) and max_branches > 0):
         raise ModelError(f"max_branches: {max_branches!r} is not a count. Give a whole number, such as 500.")
     if prove and len(asked) == 2:
@@ -89,20 +91,20 @@ def make_diagram(
         return forced_diagram(
             unforced(model, "a proof or an audit") if prove or audit else model, asked, int(max_multiple)
         )
-    ensemble, found, census = explore_diagram(model, asked, max_branches)
-    result = Diagram(found, asked, ensemble, census)
+    ensemble, found, census, shown = explore_diagram(model, asked, max_branches)
+    result = Diagram(found, shown, ensemble, census)
     if len(asked) == 1 and (audit or prove is not False):
         from .proof import proved
 
         result = proved(result, bool(audit or prove), max_branches)
+    if remarks := (*cuts, *found.remarks):  # only now, as a proof may have made the diagram anew
+        result._findings = result._findings._replace(remarks=remarks)
     if audit and not result.proven:
         from .audit import audit as doubts_of
 
         result._findings.doubts.extend(doubts_of(result))
-    if any(STRAIN_NUMBER.fullmatch(name) for name in ranges):
-        result._axes = tuple(
-            name if STRAIN_NUMBER.fullmatch(name) else own for name, own in zip(ranges, asked, strict=True)
-        )
+    axes = tuple(name if STRAIN_NUMBER.fullmatch(name) else own for name, own in zip(ranges, asked, strict=True))
+    result._request = Request(max_branches and int(max_branches), int(max_multiple), () if axes == (*asked,) else axes)
     if cycles:
         from ..epidemic.cycles import free_cycles
 
@@ -112,12 +114,13 @@ def make_diagram(
 
 @np.errstate(all="ignore")  # a guess may overflow or leave the domain, and is then dropped
 def explore_diagram(
-    model: Model, asked: dict[str, tuple[float, float]], most_branches: int | None
-) -> tuple[Ensemble, Findings, Census | None]:
+    model: Model, asked: Ranges, most_branches: int | None
+) -> tuple[Ensemble, Findings, Census | None, Ranges]:
+    """The last are the ranges, less what R0 cannot reach."""
     if len(asked) == 2 and len(model.states) > LARGE:
         raise ModelError(f"two ranges take models of up to {LARGE} states. Sweep the second parameter instead.")
-    by_r0, census = "R0" in asked and "R0" not in model.parameters, None
-    ensemble = Ensemble(model, parameter_ranges(model, asked) if by_r0 else asked)
+    (moved, shown, remarks), census = axes_of(model, asked), None
+    ensemble = Ensemble(model, moved)
     if len(asked) == 1:
         found = findings(ensemble, most_branches)
     else:
@@ -125,17 +128,23 @@ def explore_diagram(
         found, census = explore_plane(reduced.model, ensemble.ranges, most_branches)
         if reduced.continuum:
             found = with_disease_free(found, explore_plane(reduced.anchored, ensemble.ranges, most_branches)[0])
-        if by_r0:
-            found = within_r0(found, ensemble, *asked["R0"])
+        if moved.keys() != shown.keys():
+            found = within_r0(found, ensemble, *shown["R0"])
     if found.empty:
-        _explain_nothing(found)
-    return ensemble, found, census
+        found.doubts.append(_why_empty(model, found.problem))
+    return ensemble, found._replace(remarks=remarks), census, shown
 
 
-def checked_ranges(model: Model, ranges: Any) -> dict[str, tuple[float, float]]:
+def checked_ranges(model: Model, ranges: Any) -> Ranges:
+    return _checked(model, ranges)[0]
+
+
+def _checked(model: Model, ranges: Any) -> tuple[Ranges, list[str]]:
+    """With a remark on each range of a strain's number that had to be cut."""
     if not hasattr(ranges, "items") or not 1 <= len(ranges) <= 2:
         raise ModelError("give one or two parameters, each with its range, as in {'beta': (0.2, 0.5)}.")
-    if len(plain := dict(_by_parameter(model, *each) for each in ranges.items())) < len(ranges):
+    moved = [_by_parameter(model, *each) for each in ranges.items()]
+    if len(plain := {name: ends for name, ends, _ in moved}) < len(ranges):
         raise ModelError(f"both ranges move {next(iter(plain))}. Give each strain a parameter of its own.")
     ranges = plain
     names = [
@@ -149,24 +158,30 @@ def checked_ranges(model: Model, ranges: Any) -> dict[str, tuple[float, float]]:
             raise ModelError(
                 f"the range of {name}: {low!r} to {high!r} is beyond floating point. Choose a plainer one."
             )
-    return checked
+    return checked, [remark for *_, remarks in moved for remark in remarks]
 
 
-def _by_parameter(model: Model, name: Any, ends: Any) -> tuple[Any, Any]:
+def _by_parameter(model: Model, name: Any, ends: Any) -> tuple[Any, Any, tuple[str, ...]]:
     """A range of a strain's number, such as R0[I], as that of the parameter which moves it."""
     if not (match := STRAIN_NUMBER.fullmatch(str(name))):
-        return name, ends
+        return name, ends, ()
     strain = strain_named(unforced(model, f"a range of {name}"), match[1])
     own, parameter = alone(model, strain), own_parameter(model, strain)
     if len(strain_r0(own)) > 1:
         raise ModelError(f"cannot vary {name}, which gives rise to another strain. Vary {parameter}, and plot {name}.")
-    return parameter, sorted(critical_value(own, parameter, level) for level in interval(ends, f"cannot vary {name}"))
+    found = reached(own, parameter, interval(ends, f"cannot vary {name}"))
+    return parameter, found.ends, found.remarks(name)
 
 
-def _explain_nothing(found: Findings) -> None:
+def _why_empty(model: Model, problem: Problem) -> str:
     """Raise if no equilibrium can be isolated. Otherwise there may truly be none."""
-    problem: Problem = found.problem
-    model, n = problem.model, problem.n
+    n, middle = problem.n, centred(model, problem.ranges)
+    if reason := why_clocked(middle):
+        raise ModelError(reason)
+    if reason := why_unsteady(middle):
+        place = ", ".join(f"{name} = {middle.parameters[name]:.6g}" for name in problem.free)
+        # What holds at the model's own values too is told as the reason why there is no R0.
+        return NOTHING_FOUND if why_unsteady(model) else f"{NOTHING_FOUND} Take {place}: {reason}"
     shares = np.random.default_rng(0).uniform(0.1, 0.9, (8, len(problem.size)))
     points = np.clip(
         np.where(np.isfinite(problem.lower), problem.lower, 0) + shares * problem.size, None, problem.upper
@@ -179,5 +194,4 @@ def _explain_nothing(found: Findings) -> None:
             f"the equilibria of {model.name} are not isolated: its Jacobian is singular everywhere, and no linear "
             "total explains that. If some other quantity is conserved, use it to eliminate a state."
         )
-    cause = "" if len(scaled) else " The equations are not finite at these parameter values."
-    found.doubts.append(NO_EQUILIBRIUM.format(cause))
+    return NO_EQUILIBRIUM if len(scaled) else f"{NOTHING_FOUND} The equations are not finite at these parameter values."

@@ -12,8 +12,9 @@ from ..continuation.problem import LARGE, Problem
 from ..engine.arrays import GOLDEN, Array
 from ..epidemic.bifurcation import alike, bifurcations
 from ..epidemic.branches import outline, problem_of
-from ..epidemic.critical import around, critical_values
+from ..epidemic.critical import around
 from ..epidemic.ensemble import Ensemble
+from ..epidemic.r0_range import Reached, reached_in
 from ..epidemic.subthreshold import Known
 from ..model.errors import ModelError
 from ..model.record import model_with
@@ -59,9 +60,10 @@ def _answer(plan: Plan, parameters: Array, rows: np.ndarray, answer: Answer) -> 
         answer.status[rows], answer.reason[rows] = DONE, ""
     for row in alone.tolist():
         with _recorded(answer, row):
-            ensemble, found, _ = explore_diagram(model_with(plan.model, parameters[row]), plan.ranges, None)
+            ensemble, found, *_ = explore_diagram(model_with(plan.model, parameters[row]), plan.ranges, None)
             marked = special.Points.of(found.problem, (segment for branch in found.branches for segment in branch))
             answer.points.append(_points(plan, ensemble, found.problem, marked, np.array([row])))
+            answer.remark(row, DONE, " ".join(found.remarks))
             _doubt(answer, row, "", found.all_doubts())
             _summarise(plan, parameters, np.array([row]), None, answer)
 
@@ -69,16 +71,21 @@ def _answer(plan: Plan, parameters: Array, rows: np.ndarray, answer: Answer) -> 
 def _answer_together(plan: Plan, parameters: Array, rows: np.ndarray, answer: Answer) -> np.ndarray:
     """Returns the rows that are left, as they have no range or no isolated equilibrium."""
     (name,), ((axis, ends),) = plan.varied, plan.ranges.items()
-    ranges = np.tile(ends, (len(rows), 1))
+    ranges, remarks = np.tile(ends, (len(rows), 1)), dict[int, str]()
     if axis != name:
         ensemble = Ensemble(plan.model, around(name, plan.model.parameters[name]), parameters[rows])
-        ranges = np.sort(np.column_stack([critical_values(ensemble, level)[0] for level in ends]))
+        for run, each in enumerate(reached_in(ensemble, ends)):
+            ranges[run] = each.ends if isinstance(each, Reached) else np.nan
+            if isinstance(each, Reached) and each.limit:
+                (remarks[rows[run]],) = each.remarks()
     if not (ranged := np.isfinite(ranges).all(axis=1)).any():
         return rows
     left, rows, ranges, runs = rows[~ranged], rows[ranged], ranges[ranged], np.arange(ranged.sum())
     ensemble = Ensemble(plan.model, {name: (ranges.min(), ranges.max())}, parameters[rows])
     found = outline(ensemble, runs, ranges)
     answer.points.append(_points(plan, ensemble, problem_of(ensemble), found.points, rows))
+    for row in remarks.keys() - set(rows[list(found.empty)]):
+        answer.remark(row, DONE, remarks[row])
     for run, doubts in found.doubts.items():
         _doubt(answer, rows[run], "", doubts if run not in found.empty else [])
     if len(done := np.setdiff1d(runs, list(found.empty))):

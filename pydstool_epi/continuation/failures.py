@@ -3,9 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from ..engine.arrays import Array
 from ..engine.search.state import Fault, Search
 from .problem import Problem
+from .search import problem_of
+
+TRACE = 1e-9  # of a state's size
 
 TEXTS = {
     Fault.LOST: "The equilibrium {place} is on no branch.",
@@ -34,8 +39,20 @@ def failures_of(problem: Problem, search: Search) -> Iterator[Failure]:
     table = search.failures
     for k in range(table.count):
         fault, u = Fault(table.fault[k]), table.u[k].copy()
-        if fault != Fault.INDEX or (problem.model.infected and problem.field.continuous):  # or it has no theorem
+        if fault != Fault.INDEX or _has_theorem(problem_of(problem, search, int(table.run[k])), table.value[k]):
             text = TEXTS[fault].format(*table.numbers[k], name=problem.free[0], place=problem.describe(u))
             yield Failure(
                 int(table.run[k]), table.value[k], text, (u,) * (fault == Fault.LOST), fault == Fault.CUT_SHORT
             )
+
+
+def _has_theorem(problem: Problem, value: float) -> bool:
+    """The indices add up to 1 in a continuous flow that keeps the infected from falling below 0.
+
+    It does not keep them so where one state is a part of another.
+    """
+    if not (problem.model.infected and problem.field.continuous):
+        return False
+    few, places = np.r_[problem.lower[:-1] + TRACE * problem.size[:-1], value], np.arange(problem.width)
+    rates = (problem.tabulate(problem.equilibria, (few * (places != k))[None])[0, k] for k in places[problem.infected])
+    return not any(rate < 0 for rate in rates)

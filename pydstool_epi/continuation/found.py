@@ -27,14 +27,17 @@ class Findings(NamedTuple):
     region: Array  # the corners of the box of states that was searched
     doubts: list[str]  # why something may be missing, besides the ends of the branches
     empty: bool  # no equilibrium was found at all
+    remarks: tuple[str, ...] = ()  # what else the reader should know
 
     def all_doubts(self) -> list[str]:
-        return self.doubts + [
+        ends = [
             f"Branch {number} ends at {self.problem.describe(segment.curve.u[row])}: {reason.text}."
             for number, branch in enumerate(self.branches, 1)
             for segment, row, reason in ((branch[0], 0, branch[0].first), (branch[-1], -1, branch[-1].last))
             if reason.trouble
         ]
+        more = [f"Branches end early in {len(ends) - MOST_DOUBTS} more places. The table of ends has them all."]
+        return self.doubts + (ends[:MOST_DOUBTS] + more if len(ends) > MOST_DOUBTS + 1 else ends)
 
 
 @dataclass

@@ -19,7 +19,8 @@ from .r0_check import against_r0
 
 CLEAR = 1e-12  # a branch has left a branch point once the parameter has moved by this share
 LOOK_AHEAD = 64  # rows, within which it must
-NO_EQUILIBRIUM = "No isolated equilibrium was found in the range.{} If there is one, give a guess under [start]."
+NOTHING_FOUND = "No isolated equilibrium was found in the range."
+NO_EQUILIBRIUM = f"{NOTHING_FOUND} If there is one, give a guess under [start]."
 
 
 class Outline(NamedTuple):

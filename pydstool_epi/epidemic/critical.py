@@ -8,9 +8,11 @@ import sympy
 from ..engine.arrays import EPS, Array, Mask
 from ..model.errors import ModelError
 from ..model.record import Model, interval, number, parameter_name
+from ..model.wording import capitalised
 from .ensemble import Ensemble
 from .reproduction import r0
 from .split import Split, split
+from .unsteady import why_unsteady
 
 DECADES = 15  # how far the search goes, either way from the present value
 NEARBY = np.linspace(0.25, 1.75, 49)  # of the present value: where to look first, equally far on both sides
@@ -22,6 +24,17 @@ OFFSETS = np.r_[0, np.outer([-1, 1], [1e-2, 1e-4, 1e-7, 1e-11]).ravel()]
 SOLVED = 1e-9  # of the level. At a jump, or at the edge of where R0 exists, the gap need not close.
 FLAT = 1e-7  # a closest approach that is no deeper than this share of the gap is none
 UNBOUNDED = 1e9
+REMOTE = 1e7  # times the present value. So far out, rounding may give R0 a value that it only tends to.
+
+
+class Unreachable(ModelError):
+    """R0 exists, and no value of the parameter gives it the level."""
+
+    finding: str
+    limit: str  # the values that it does take
+    cause: str
+    is_flat: bool
+    beside: tuple[float, float]  # the nearest of those below the level and above it, or NaN
 
 
 def critical_value(model: Model, parameter: str, level: float = 1.0) -> float:
@@ -47,13 +60,14 @@ def critical_values(ensemble: Ensemble, level: float) -> tuple[Array, dict[int, 
     for signed, factors in ((False, EVERYWHERE), (True, np.r_[-EVERYWHERE[:0:-1], EVERYWHERE])):
         (runs,) = np.nonzero(np.isnan(solver.solutions) & ((present < 0) == signed))
         solver.search(runs, (abs(present[runs]) + (present[runs] == 0))[:, None] * factors)
+    solver.drop_limits()
     return solver.solutions, {run: solver.refusal(run) for run in np.flatnonzero(np.isnan(solver.solutions)).tolist()}
 
 
 class _Solver:
     def __init__(self, ensemble: Ensemble, level: float) -> None:
         self.ensemble, self.level, self.present = ensemble, level, ensemble.parameters[:, ensemble.columns[0]]
-        self.solutions, self.least, self.most = np.full((3, len(ensemble)), np.nan)
+        self.solutions, self.least, self.most, self.below, self.above = np.full((5, len(ensemble)), np.nan)
 
     def search(self, runs: np.ndarray, grids: Array) -> None:
         """Look along a rising grid for each run, and refine it to rounding error wherever R0 may pass the level."""
@@ -64,6 +78,8 @@ class _Solver:
             radii = self.ensemble.r0(runs.repeat(grids.shape[1]), grids.ravel()).reshape(grids.shape)
             np.fmin.at(self.least, runs, np.fmin.reduce(radii, axis=1))
             np.fmax.at(self.most, runs, np.fmax.reduce(radii, axis=1))
+            np.fmax.at(self.below, runs, np.fmax.reduce(np.where(radii <= self.level, radii, np.nan), axis=1))
+            np.fmin.at(self.above, runs, np.fmin.reduce(np.where(radii >= self.level, radii, np.nan), axis=1))
             gaps = radii - self.level
             for end in (0, -1) if refined else ():  # rounding must not undo the change of sign that was seen
                 gaps = np.where(grids == grids[:, [end]], known[:, [end]], gaps)
@@ -99,23 +115,34 @@ class _Solver:
             if not abs(self.solutions[runs[k]] - self.present[runs[k]]) <= distances[k]:
                 self.solutions[runs[k]] = values[k]
 
+    def drop_limits(self) -> None:
+        """Forget the solutions that are only the limit of R0 for an ever larger parameter."""
+        extreme = np.minimum(abs(self.least - self.level), abs(self.most - self.level)) <= FLAT * self.level
+        self.solutions[extreme & (abs(self.solutions) > REMOTE * (abs(self.present) + (self.present == 0)))] = np.nan
+
     def refusal(self, run: int) -> ModelError:
         (parameter,), least, most, level = self.ensemble.free, self.least[run], self.most[run], self.level
-        if np.isnan(most):
+        model, flat = self.ensemble.model_at(run), most - least <= 10 * FLAT * most
+        if flat or np.isnan(most):  # a model without R0 may yet have one where nobody is infected, at beta = 0
             try:
-                r0(self.ensemble.model_at(run))
+                r0(model)
             except ModelError as error:
                 return error
-        if most - least <= 10 * FLAT * most:
+        if flat:
             reach = f"R0 is {most:.6g} whatever its value"
         elif most > UNBOUNDED * max(level, 1):
             reach = f"R0 only takes values from {round(least, 9):.6g} upwards"
         else:
             reach = f"R0 only takes values from {round(least, 9):.6g} to {most:.6g}"
-        if least < level < most:
+        if least < level * (1 - FLAT) and level * (1 + FLAT) < most:
             reach += ", with a gap"
         searched = parameter if self.present[run] < 0 else f"{parameter} >= 0"
-        return ModelError(f"no {searched} gives R0 = {level:g}: {reach}. Choose another parameter or another R0.")
+        finding = f"no {searched} gives R0 = {level:g}: {reach}"
+        cause = f" {capitalised(why)}" if most == 0 and (why := why_unsteady(model)) else ""
+        refusal = Unreachable(f"{finding}.{cause or ' Choose another parameter or another R0.'}")
+        refusal.finding, refusal.limit, refusal.cause = finding, f"for {searched}, {reach}", cause
+        refusal.is_flat, refusal.beside = bool(flat), (float(self.below[run]), float(self.above[run]))
+        return refusal
 
 
 def _straddles(gaps: Array) -> Mask:

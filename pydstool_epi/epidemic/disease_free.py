@@ -20,6 +20,7 @@ from ..model.errors import ModelError
 from ..model.record import Model
 from .extinction import EMPTY, infectable, without_extinct
 from .reduction import Reduction, reduction
+from .unsteady import why_unsteady
 
 # Guesses for a population that seems extinct, as multiples of the largest state. Newton's method comes down from
 # above to the largest equilibrium, but only through a few decades.
@@ -126,6 +127,8 @@ def _search(model: Model, order: tuple[str, ...]) -> Array:
         raise ModelError(f'{model.name} names no infected states. Add a line like infected = ["I"] at the top.')
     face = HealthyFace(reduction(model))
     count, stable = face.attractors()
+    if not stable and (reason := why_unsteady(model)):
+        raise ModelError(reason)
     if not count:
         raise ModelError(
             f"found no isolated disease-free state of {model.name}. If it has one, give a guess under [start]."

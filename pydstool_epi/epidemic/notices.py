@@ -9,7 +9,9 @@ from ..continuation.found import Findings
 from ..continuation.kink import straddles
 from ..model.errors import ModelError
 from ..model.record import Model
+from .bearings import bearings
 from .ensemble import strain_r0
+from .lines import line_by_search, lines_on_faces
 from .reduction import Reduction
 from .split import split
 
@@ -19,6 +21,7 @@ def notices(
 ) -> Iterator[str]:
     problem, branches = findings.problem, findings.branches
     yield from reduction.notices
+    yield from findings.remarks
     if (
         reduction.continuum
         and branches
@@ -31,10 +34,20 @@ def notices(
             if not problem.sparse and len(strains := strain_r0(model)) > 1:
                 listed = ", ".join(f"R0[{name}] = {value:.6g}" for name, value in strains.items())
                 yield f"R0 is the largest of {len(strains)} strains' numbers. At the model's own values, {listed}."
+        with suppress(ModelError):
+            yield from () if r0_trouble else bearings(model, findings)
     elif not np.isfinite([model.bounds.get(state, (-np.inf, np.inf)) for state in model.states]).all():
         box = ", ".join(f"{name} in [{low:.3g}, {high:.3g}]" for name, (low, high) in region.items())
         yield f"Branches were sought with {box}. Set another region under [bounds]."
+    if model.period is None:
+        yield from (f"{line} The diagram does not follow such a line." for line in _lines(findings, reduction))
     if problem.field.surfaces and len(problem.free) == 1:
         for number, branch in enumerate(branches, 1):
             if any(straddles(problem, segment) for segment in branch):
                 yield f"Branch {number} lies on a switching surface. Its stability and its points are one side's only."
+
+
+def _lines(findings: Findings, reduction: Reduction) -> list[str]:
+    exact = [*lines_on_faces(findings.problem, reduction.continuum)]
+    # The other kind costs a search, and is sought only to explain why the diagram has failed.
+    return exact if exact or reduction.continuum or not findings.all_doubts() else line_by_search(findings.problem)

@@ -25,6 +25,7 @@ from .hosts import before_outbreak
 Ranges = Mapping[str, tuple[float, float]]
 
 PULL = "rate of return"  # the added parameters have names that no model can have
+COMPANION = "state at rest"  # and so has the state that a forced model may get
 
 
 class Reduction(NamedTuple):
@@ -107,7 +108,8 @@ def reduction(model: Model, ranges: Ranges | None = None) -> Reduction:
             f"the disease-free states of {model.name} form a continuum, as without births nothing fixes "
             f"{_spell(model, next(iter(neutral.values())))}. Give the population under [start]."
         )
-    place = ", ".join(f"{name} = {value:.10g}" for name, value in zip(model.states, healthy, strict=True) if value)
+    given = zip(model.states, healthy, strict=True)
+    place = ", ".join(f"{name} = {value:.10g}" for name, value in given if value and name != COMPANION)
     notices.append(
         "The disease-free states form a continuum. R0 and its threshold belong to the one of [start]: "
         f"{place or 'all states 0'}."

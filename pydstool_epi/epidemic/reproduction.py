@@ -1,6 +1,7 @@
 """R0, the spectral radius of the next-generation matrix (van den Driessche and Watmough 2002)."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import chain
 
 import numpy as np
@@ -10,14 +11,16 @@ from ..codegen.derivatives import jacobian, term_sizes
 from ..codegen.graph import Node
 from ..codegen.systems import Terms, field_of, kernel
 from ..continuation.problem import LARGE
-from ..engine.arrays import Array
+from ..engine.arrays import Array, Mask
 from ..engine.linalg.spectrum import Eigenproblem
 from ..engine.reproduction import spectral_radii
-from ..model.errors import ModelError
+from ..model.errors import ModelError, listing
 from ..model.record import Model, values_of
 from .disease_free import disease_free_state, linearised
+from .overlap import apart, parts_of
 from .sparse_r0 import sparse_radii
-from .split import ASK, Split, split
+from .split import ASK, split, unlisted
+from .unsteady import trend
 
 ROUNDING = 1e-13  # a sum this small beside its terms is 0
 
@@ -25,10 +28,13 @@ ROUNDING = 1e-13  # a sum this small beside its terms is 0
 def r0(model: Model) -> float:
     """R0 at the model's parameter values. A `ModelError` says why if there is none."""
     split(model)
-    (value,) = r0_at(model, values_of(model)[None], disease_free_state(model)[None])
+    try:
+        state = disease_free_state(model)
+    except ModelError as error:
+        raise ModelError(f"{error}{_in_fractions(model)}") from None
+    (value,) = r0_at(model, values_of(model)[None], state[None])
     if np.isnan(value):
-        fault = _fault(split(model), *next_generation(model))
-        raise ModelError(f"{model.name} has no R0 at these parameter values: {fault}")
+        raise ModelError(_misnamed(model, state) or _overlapping(model) or _fault(model, *next_generation(model)))
     return float(value)
 
 
@@ -54,7 +60,22 @@ def matrices_at(model: Model, parameters: Array, states: Array) -> Array:
     """F and V at each row of parameters, with its disease-free state."""
     parts, infected = split(model), tuple(map(model.states.index, model.infected))
     code = kernel(field_of(model, ()), _linearisation, parts.new_infections + parts.transitions, infected)
-    return linearised(model, code, parameters, states).reshape(len(states), 2, len(infected), len(infected))
+    matrices = linearised(model, code, parameters, states).reshape(len(states), 2, len(infected), len(infected))
+    if unlisted(model):
+        matrices[_leaks(model, parameters, states).any(axis=(1, 2))] = np.nan
+    return matrices
+
+
+def _leaks(model: Model, parameters: Array, states: Array) -> Mask:
+    """Whether each `unlisted` state passes into each infected one. If it does, F and V leave out some of the cases."""
+    sources, rates = tuple(map(model.states.index, unlisted(model))), map(model.equations.get, model.infected)
+    code = kernel(field_of(model, ()), _linearisation, tuple(rates), sources)
+    return (
+        np.nan_to_num(linearised(model, code, parameters, states)).reshape(
+            len(states), len(model.infected), len(sources)
+        )
+        > 0
+    )
 
 
 def spectral_radius(matrices: Array, part: Iterable[int]) -> Array:
@@ -66,8 +87,45 @@ def spectral_radius(matrices: Array, part: Iterable[int]) -> Array:
     return radii
 
 
-def _fault(parts: Split, F: Array, V: Array) -> str:
+def _in_fractions(model: Model) -> str:
+    """The two numbers of a population that grows or shrinks at a rate r. In fractions, V gains r on its diagonal."""
+    if (found := trend(model)) is None or found.shares is None:
+        return ""
+    counts = matrices_at(model, values_of(model)[None], found.shares[None])
+    fractions = counts.copy()
+    fractions[0, 1] += found.rate * np.eye(len(model.infected))
+    share, number = spectral_radius(np.concatenate([fractions, counts]), range(len(model.infected)))
+    text = f" R0 is then {share:.6g}, and tells whether the infected share grows. For their number, it is {number:.6g}."
+    return text * bool(np.isfinite(share + number))
+
+
+def _misnamed(model: Model, state: Array) -> str:
+    if not unlisted(model) or not (leaks := _leaks(model, values_of(model)[None], state[None])[0]).any():
+        return ""
+    sources = listing(np.compress(leaks.any(axis=0), unlisted(model)))
+    targets = listing(np.compress(leaks.any(axis=1), model.infected))
+    return (
+        f"{model.name} has no R0 with these infected states: infection passes through {sources} and back to {targets}. "
+        f"Add {sources} to the list of infected states."
+    )
+
+
+def _overlapping(model: Model) -> str:
+    """It is said only if the model does have an R0 once its states are apart."""
+    if len(model.infected) > LARGE or not (parts := parts_of(model)) or not (separate := apart(model, parts)):
+        return ""
+    with suppress(ModelError):
+        (value,) = r0_at(separate, values_of(separate)[None], disease_free_state(separate)[None])
+        within = ", and ".join(f"{whole} seems to include {listing(names)}" for whole, names in parts.items())
+        rests = " and ".join(" - ".join([whole, *names]) for whole, names in parts.items())
+        text = f"R0 needs infected states that do not overlap, but {within}. Write the equations for {rests} in place"
+        return f"{text} of {' and '.join(parts)}. R0 is then {value:.6g}." * bool(np.isfinite(value))
+    return ""
+
+
+def _fault(model: Model, F: Array, V: Array) -> str:
     """Why these F and V give no R0, and what to do."""
+    parts = split(model)
     faults = (
         (~np.isfinite(F + V), "the equation of {} has no finite derivative in {} at the disease-free state"),
         (F < 0, "the new infections of {} fall as {} rises"),
@@ -75,4 +133,6 @@ def _fault(parts: Split, F: Array, V: Array) -> str:
     )
     found = (text.format(*(parts.infected[k] for k in entry)) for mask, text in faults for entry in np.argwhere(mask))
     fault = next(found, "the infected do not die out without new infections (V is not a non-singular M-matrix)")
-    return f"{fault}. {parts}. Check the values and the equations. {ASK}"
+    return (
+        f"{model.name} has no R0 at these parameter values: {fault}. {parts}. Check the values and the equations. {ASK}"
+    )

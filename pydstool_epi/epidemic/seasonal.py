@@ -26,14 +26,14 @@ from ..engine.arrays import GOLDEN, Array
 from ..model.errors import ModelError
 from ..model.forcing import PHASE, averaged, phased, repeats
 from ..model.record import Frozen, Model
+from ..model.wording import in_words
 from .disease_free import disease_free_state, influences
-from .reduction import eased, reduction
+from .reduction import COMPANION, eased, reduction
 from .reproduction import r0
 from .split import split
 
 Ranges = Mapping[str, tuple[float, float]]
 
-COMPANION = "state at rest"  # a name that no model can have
 PULLS = 5.0  # the rate at which a conserved total is held, per period
 MANY, DEGREES = 24, (8, 16, 32)  # for more values than this, R0 comes from a series of one of these degrees
 SOLVED, MOST_TRIALS = 1e-11, 60  # of the log of R0
@@ -50,7 +50,7 @@ class Seasonal:
             values = {**model.parameters, name: low + GOLDEN * (high - low)}
             if name in model.parameters and not _repeats(model, Frozen(values)):
                 raise ModelError(
-                    f"period: as {name} varies, the equations do not repeat after {model.period}. "
+                    f"period: as {name} varies, the equations do not repeat after {in_words(model.period)}. "
                     f"Write the period in terms of {name}."
                 )
         whole = _completed(model)
@@ -124,6 +124,7 @@ class Seasonal:
 
     def r0_at(self, values: Array) -> float:
         if self._last is None or not np.isfinite(self._divisor):
+            disease_free_state(self._mean_at(values))  # without one, `r0` would go on to offer numbers of the mean
             if not (mean := r0(self._mean_at(values))):  # which says why, if there is none
                 return 0.0
             self._divisor, self._slope = np.log(mean), 0.0

@@ -17,6 +17,7 @@ from ..model.record import Model
 from .centre_manifold import by_preference
 from .critical import around, critical_value
 from .cycles import forced_cycles
+from .r0_range import Reached, Span, reached
 from .seasonal import Seasonal
 
 FACTORS = 1.25 ** np.r_[:12, 12:100:4]  # by which the search for a level moves out from its first guess
@@ -59,8 +60,34 @@ def seasonal_critical_value(model: Model, parameter: str, level: float = 1.0) ->
         for ends in ((guess or 1) * np.array([near, far]), (guess or 1) / np.array([near, far])):
             if gap(ends[0]) * gap(ends[1]) <= 0:
                 return float(brentq(gap, *ends, xtol=1e-13 * abs(ends[0])))
-    seasonal.r0_at(np.array([model.parameters[parameter]]))  # raises if the fault is the model's
+    # This raises if the fault is the model's. It starts anew, as the search has left its guesses far away.
+    Seasonal(model, seasonal.ranges).explain()
     raise ModelError(f"no {parameter} gives R0 = {level:g} in {model.name}. Choose another parameter or another R0.")
+
+
+@np.errstate(all="ignore")
+def seasonal_reached(model: Model, parameter: str, levels: Span) -> Reached:
+    """At a level that R0 cannot reach, the parameter ends where it does in the averaged model."""
+    ends, cut = list[float](), list(levels)
+    for side, level in enumerate(levels):
+        try:
+            ends.append(seasonal_critical_value(model, parameter, level))
+        except ModelError:
+            edges = _edges(model, parameter, levels)
+            if not (edges and levels[0] < edges[side][0] < levels[1]):
+                raise
+            cut[side] = edges[side][0]
+            ends.append(edges[side][1])
+    limit = f"no {parameter} gives the rest" * (tuple(cut) != levels)
+    return Reached((min(ends), max(ends)), (cut[0], cut[1]), limit)
+
+
+def _edges(model: Model, parameter: str, levels: Span) -> list[Span]:
+    """R0 and the parameter at the two ends of the averaged model's range, if it has one."""
+    seasonal = Seasonal(model, around(parameter, model.parameters[parameter]))
+    with suppress(ModelError):
+        return sorted((seasonal.r0_at(np.array([end])), end) for end in reached(seasonal.mean, parameter, levels).ends)
+    return []
 
 
 @np.errstate(all="ignore")

@@ -7,16 +7,19 @@ first, so their spelling does not matter either.
 import textwrap
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import islice
 
 import sympy
 
 from ..model.errors import ModelError
 from ..model.forcing import factors, time_of
 from ..model.record import Frozen, Model
+from ..model.wording import in_words
 from .flows import Flow, bearing_on, flows_of, multiply_out, separable, without_offsets
 from .incidence import incidence
 
 ASK = 'List the new infections of each infected state under [new_infections], as in I = "beta*S*I".'
+LENGTH, SHOWN = 300, 60  # the letters of a split in a notice, and more states than those can hold
 
 
 @dataclass(frozen=True)
@@ -30,11 +33,12 @@ class Split:
     definitions: Frozen[sympy.Expr]
 
     def __str__(self) -> str:
-        names = {value: sympy.Symbol(name) for name, value in self.definitions.items() if not value.is_Atom}
-        rows = zip(self.infected, self.new_infections, strict=True)
-        terms = "; ".join(f"{state}: {gain.xreplace(names)}" for state, gain in rows if gain != 0)
+        rows = islice(
+            ((state, gain) for state, gain in zip(self.infected, self.new_infections, strict=True) if gain != 0), SHOWN
+        )
+        terms = "; ".join(f"{state}: {in_words(gain, self.definitions)}" for state, gain in rows)
         origin = "as given" if self.given else "inferred"
-        return f"New infections for R0 ({origin}): {textwrap.shorten(terms, 300)}"
+        return f"New infections for R0 ({origin}): {textwrap.shorten(terms, LENGTH)}"
 
 
 def split(model: Model) -> Split:
@@ -43,6 +47,18 @@ def split(model: Model) -> Split:
         raise ModelError(f'{model.name} has no R0, as it names no infected states. Add a line like infected = ["I"].')
     parts = model.equations, model.infected, model.new_infections, model.definitions
     return _split(*parts) if model.period is None else _forced_split(*parts, time_of(model))
+
+
+def unlisted(model: Model) -> tuple[str, ...]:
+    """The uninfected states through which infection may come back, as through R by relapse."""
+    return _unlisted(model.equations, model.infected)
+
+
+@lru_cache(maxsize=256)
+def _unlisted(equations: Frozen[sympy.Expr], infected: tuple[str, ...]) -> tuple[str, ...]:
+    nobody = dict.fromkeys(map(sympy.Symbol, infected), sympy.S.Zero)
+    sources = {symbol.name for name in infected for symbol in equations[name].xreplace(nobody).free_symbols}
+    return tuple(name for name in equations if name in sources and {*bearing_on(equations, [name])} & {*infected})
 
 
 @lru_cache(maxsize=64)

@@ -62,7 +62,7 @@ def reaches(
             parts.append(outline(ensemble, runs[chosen], np.sort(ranges[chosen])))
 
     add(~holds, covered)
-    first_doubts = {run: [NO_EQUILIBRIUM.format("")] for part in parts for run in part.empty}
+    first_doubts = {run: [NO_EQUILIBRIUM] for part in parts for run in part.empty}
     is_open = np.zeros(covered.shape, bool)
     for side, way in enumerate((-1, 1)):
         farthest = _farthest_below_one(ensemble, covered[:, side], edges[:, side], way)

@@ -18,7 +18,9 @@ from ...algebra.polynomials import Polynomial, Ratio, unknowns_of
 from ...algebra.system import System, systems
 from ...model.record import Frozen, Model
 from ...model.switch import Switch
+from ...model.wording import in_words
 from .names import Names
+from .shorten import factored, short
 
 PRICE = 4.0  # roughly in seconds, of one choice of the unknown
 CHOICES = 4
@@ -84,7 +86,7 @@ class Elimination:
         if not (rational or formula.has(*self.states)):
             return self.constants.setdefault(formula, sympy.Symbol(f"constant {len(self.constants)}"))
         if formula.is_Pow and not formula.exp.is_Rational:
-            raise Undecided(f"the equations have a power with the exponent {formula.exp}")
+            raise Undecided(f"the equations have a power with the exponent {in_words(formula.exp)}")
         if isinstance(formula, Switch) and not formula.args[0].has(*self.states):
             raise Undecided("the equations switch with the parameters. Write the piece that you mean")
         return formula.func(*map(self._masked, formula.args))
@@ -109,7 +111,7 @@ class Elimination:
     def _on_face(self, system: System, face: Face) -> list[EndemicCase]:
         """By the first unknown whose positive roots are just the endemic states, or else by the simplest."""
         with allowing(PRICE, "Eliminating"):
-            rates, forces = with_forces(system, face)
+            rates, forces = self._as_defined(system, *with_forces(system, face))
             first = first_case(system, face, rates, forces)
         outcomes, trouble = [], Undecided("no infected state is present")
         for unknown in self._unknowns(system, face, forces)[:CHOICES]:
@@ -127,6 +129,22 @@ class Elimination:
         if not outcomes:
             raise trouble
         return min(outcomes, key=_demerit)
+
+    def _as_defined(
+        self, system: System, rates: list[Ratio], forces: dict[int, Ratio]
+    ) -> tuple[list[Ratio], dict[int, Ratio]]:
+        """A force has whole coefficients, as in 2*I + A. If the model defines I + A/2, that takes its place."""
+        symbols = [*self.states, *self.constants]
+        symbols += [sympy.Dummy() for _ in range(system.ring.nvars() - len(symbols))]
+        definitions = [value for value in self.model.definitions.values() if value.has(*self.states)]
+        for unknown in list(forces):
+            shares = [factored(value / short(forces[unknown], symbols)) for value in definitions]
+            if 1 not in shares and (share := next((s for s in shares if s.is_Rational and s > 0), None)):
+                factor = Ratio.number(system.ring, fmpq(share.p, share.q))
+                scaled = {unknown: Ratio.of(system.ring.gen(unknown)) / factor}
+                rates = [on_face(rate, scaled) for rate in rates]
+                forces = {k: own * factor if k == unknown else on_face(own, scaled) for k, own in forces.items()}
+        return rates, forces
 
     def _unknowns(self, system: System, face: Face, forces: dict[int, Ratio]) -> list[int]:
         """The forces of infection, and then the infected states. A force that one state alone sets gives way to it."""

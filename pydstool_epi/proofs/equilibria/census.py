@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...continuation.explore import explore_model
+from ...continuation.problem import NOTHING_FREE
 from ...model.errors import ModelError
 from ...model.record import Model
 from ..intervals.field import Equations, Field
@@ -38,6 +40,17 @@ def census(model: Model, budget: int = BUDGET) -> Census:
     _check_isolated(model, field, region)
     roots = find_roots(field, region.ends, budget)
     return Census(field, region, roots._replace(proven=in_order(roots.proven, model)))
+
+
+def resumed(model: Model, first: Census, budget: int) -> Census:
+    """With a larger budget. Whatever that leaves undecided, the equilibria of the numerical search are proven."""
+
+    def guesses() -> np.ndarray:
+        branches = explore_model(model, *next(iter(NOTHING_FREE.items()))).branches
+        return np.reshape([branch[0].curve.u[0, :-1] for branch in branches], (-1, len(model.states))).T
+
+    roots = find_roots(first.field, first.region.ends, budget, guesses)
+    return first._replace(roots=roots._replace(proven=in_order(roots.proven, model)))
 
 
 def in_order(roots: list[Root], model: Model) -> list[Root]:

@@ -1,5 +1,6 @@
 """All the equilibria in a region, by branch and prune with the Krawczyk test."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -16,11 +17,15 @@ from .balance import totals
 from .inertia import unstable_count
 
 BUDGET = 1_000_000  # boxes
+WORK = 36_000_000  # boxes times the square of the number of states, as which the time for a box grows
 BATCH = 2048
+NEAR = 1e-9  # of a guess: the box around it from which a root is sought
 SMALL = 1e-6  # of the region
 SHARP = 1e-3  # of the largest value in the region: the widest box that stands for a point
 NOISE = 1.1  # an enclosure at most this many times as wide as that of a point cannot be sharpened by cutting
 CUT = 0.4871  # off centre, as equilibria favour round numbers
+
+Guesses = Callable[[], np.ndarray]  # gives points, a column each
 
 
 class Root(NamedTuple):
@@ -37,9 +42,10 @@ class Roots(NamedTuple):
     undefined: bool = False  # whether it left out boxes in which the equations are defined nowhere
 
 
-def find_roots(field: Field, bounds: np.ndarray, budget: int = BUDGET) -> Roots:
+def find_roots(field: Field, bounds: np.ndarray, budget: int = BUDGET, guesses: Guesses | None = None) -> Roots:
+    """If the budget runs out, the roots near the `guesses` are proven all the same."""
     with np.errstate(all="ignore"):
-        return _Search(field, bounds).run(budget)
+        return _Search(field, bounds).run(min(budget, WORK // len(field.states) ** 2), guesses)
 
 
 class _Search:
@@ -49,14 +55,21 @@ class _Search:
         self.square = Equations(field, field.equations)
         self.all = Equations(field, field.equations + totals(field))
 
-    def run(self, budget: int) -> Roots:
+    def run(self, budget: int, guesses: Guesses | None) -> Roots:
         queue, none = self.region, self.region[:, :, :0]
         isolating, undecided, spent, undefined = [none], [none], 0, False
-        with tqdm(desc="Equilibria", unit=" boxes", delay=2, disable=None, leave=False) as progress:
-            while queue.shape[2] and spent < budget:
+        with tqdm(desc="Equilibria", total=budget, unit=" boxes", delay=2, disable=None, leave=False) as progress:
+            # With guesses to fall back on, there is no use in a round that the budget cannot finish.
+            while queue.shape[2] and spent + (queue.shape[2] if guesses else 1) <= budget:
                 waiting = []
                 for first in range(0, queue.shape[2], BATCH):
-                    boxes = prune(self.all, queue[:, :, first : first + BATCH])[0]
+                    if spent >= budget:
+                        waiting.append(queue[:, :, first:])
+                        break
+                    batch = queue[:, :, first : first + BATCH]
+                    progress.update(min(batch.shape[2], budget - spent))
+                    spent += batch.shape[2]
+                    boxes = prune(self.all, batch)[0]
                     outside = self.square.undefined(boxes)
                     undefined |= bool(outside.any())
                     boxes, proven = self.contract(boxes[:, :, ~outside])
@@ -65,9 +78,9 @@ class _Search:
                     isolating += [proven, at_last]
                     undecided.append(too_small)
                     waiting.append(parts)
-                spent += queue.shape[2]
-                progress.update(queue.shape[2])
                 queue = np.concatenate(waiting, axis=2)
+        if queue.shape[2] and guesses and (points := guesses()).size:
+            isolating.append(self.contract(np.stack([points - NEAR * abs(points), points + NEAR * abs(points)]))[1])
         roots, doubtful = self.distinct(np.concatenate(isolating, axis=2))
         left = self.gather(np.concatenate([*undecided, queue, doubtful], axis=2))
         return Roots(roots, left, bool(queue.shape[2]), undefined)
