@@ -112,7 +112,7 @@ def _refusal(model: Model, foreign: list[Heading], names: Mapping[Heading, str],
 
 def _hint(model: Model, heading: Heading) -> str | None:
     name = heading_name(model, heading.base)
-    if heading.index or heading.coordinates:
+    if heading.subscript or heading.coordinates:
         if may_be_parameter(model, heading.text) or any(other.startswith(f"{name}_") for other in model.parameters):
             alike = listing((other for other in model.parameters if other.startswith(name)), 8)
             return f"Which of {alike} each column of {name} stands for is not clear."

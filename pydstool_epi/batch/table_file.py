@@ -4,7 +4,7 @@ import csv
 import logging
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import compress, islice
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..model.errors import ModelError, brief, listing
 from ..model.record import Model, declared_name
-from ..model.text import plain_number, plain_signs, read_text
+from ..model.text import by_marks, decimal_marks, plain_number, plain_signs, read_text
 from .table_excel import Sheet, read_sheet
 from .table_headings import heading_name, may_be_parameter
 from .table_rows import MOST_TITLE_LINES, Line, Row, without_summaries
@@ -24,9 +24,7 @@ INDEX_NAMES = ("run", "index", "unnamed: 0")
 _RUN = "\0"  # the key of the column that names the runs, whatever its heading
 _COMMENT = re.compile(r"\s*(?:#++|```)(?![A-Z/0]+[!?]|N/A)(.*)")  # but #N/A is a spreadsheet's value
 _HAS_NUMBER = re.compile(r"""(?<![^;,|\s"'])[-+−]?[.,]?\d[\d.,' /eE+−%-]*(?![^;,|\s"])""")
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # the mark may be of decimals or of thousands
 _HALVES = re.compile(r"\d+,\d+(?:[eE][-+]?\d+)?%?|\d+[, ]\d{3}(?:[.,]\d+)?")  # one number that a separator would split
-_DECIMAL = re.compile(r"[-+]?(?:\d*([.,])\d+(?:[eE][-+]?\d+)?%?|[\d' ]+(?:\.[\d.]+(,)|,[\d,]+(\.)| \d+([.,]))\d+)")
 
 
 class _Part(NamedTuple):
@@ -133,14 +131,16 @@ def _has_row_names(part: _Part) -> bool:
     if not texts or len(_cells(texts[0], part.separator)) != len(part.header):
         return False
     rows = [_cells(text, part.separator) for text in texts]
-    if any(len(row) != len(part.header) for row in rows) or not any(row[-1] for row in rows):
+    if any(len(row) != len(part.header) for row in rows):
         return False
-    if all(re.match(r'"\d+(\.\d+)?"', text) for text in texts) and not all(re.search(r'\d"$', text) for text in texts):
-        return True  # R quotes the rows' numbers, and not their values
     names = [row[0] for row in rows]
-    split = all(_HALVES.fullmatch(part.separator.join(row[:2])) for row in rows)
     counted = names == [str(k + 1) for k in range(len(rows))]
-    return (counted and not split) or (len(set(names)) == len(names) and all(name[:1].isalpha() for name in names))
+    quoted = all(re.match(r'"\d+(\.\d+)?"[;,|\s]++(?!")', text) for text in texts)  # R quotes no number but these
+    if not any(row[-1] for row in rows):  # more likely a separator at the end of each line
+        return counted and quoted
+    split = all(_HALVES.fullmatch(part.separator.join(row[:2])) for row in rows)
+    worded = len(set(names)) == len(names) and all(name[:1].isalpha() for name in names)
+    return quoted or worded or (counted and not split)
 
 
 def _keys(header: list[str], model: Model) -> list[str]:
@@ -171,7 +171,10 @@ def _rows(part: _Part, header: list[str], model: Model, commented: list[int]) ->
             cells = _cells(text, part.separator)
         if stray := [cell for k, cell in enumerate(cells) if cell and not (k < len(keys) and keys[k])]:
             hint = " With decimal commas, separate the columns by semicolons." if part.separator == "," else ""
-            raise ModelError(f"line {number}: {brief(stray[0])!r} is in a column that has no name. Name it.{hint}")
+            raise ModelError(
+                f"line {number}: {brief(stray[0])!r} is in a column that has no name. Name it, or if the first "
+                f"column names the rows, begin the header with the word run.{hint}"
+            )
         yield Row(number, [cells[k] if 0 <= k < len(cells) else "" for k in order])
 
 
@@ -180,7 +183,7 @@ def _table(parts: list[_Part], numbers: Mapping[int, set[str]], model: Model, no
     rows = without_summaries([list(_rows(part, header, model, commented)) for part in parts], notices)
     if commented:
         notices.append(f"left out, as turned off by #: {listing((f'line {number}' for number in commented), 5)}.")
-    marks = _decimal_marks({cell for row in rows for cell in row.cells if cell not in numbers.get(row.line, ())})
+    marks = decimal_marks({cell for row in rows for cell in row.cells if cell not in numbers.get(row.line, ())})
     index, wanted = _index_column(header, model), [may_be_parameter(model, heading) for heading in header]
 
     def value(row: Row, k: int) -> float | str:
@@ -236,25 +239,11 @@ def _find_header(lines: list[str], model: Model) -> tuple[int, str]:
     return best
 
 
-def _decimal_marks(cells: Iterable[str]) -> set[str]:
-    """The decimal marks of those numbers that can be read in only one way."""
-    plain = (plain_signs(cell) for cell in cells)
-    matches = (_DECIMAL.fullmatch(cell) for cell in plain if not _EITHER.fullmatch(cell))
-    return {match[match.lastindex or 0] for match in matches if match}
-
-
 def _value(cell: str, marks: set[str], line: int, name: str) -> float | str:
     text = plain_signs(cell).removeprefix("'")  # a spreadsheet's mark of text
     if re.fullmatch(r"\([\d.,]+\)", text):
         raise ModelError(f"line {line}, {name}: {cell} is ambiguous. Write {text[1:-1]} or -{text[1:-1]}.")
-    if either := _EITHER.fullmatch(text):
-        if either[1] == "," and len(marks) == 1:
-            text = text.replace(",", "." if "," in marks else "")
-        elif either[1] == "," or marks == {","}:
-            raise ModelError(
-                f"line {line}, {name}: {cell} is ambiguous, as its {either[1]!r} may mark thousands or decimals. "
-                f"Write {text.replace(either[1], '')} or {text.replace(either[1], ',' if ',' in marks else '.')}0."
-            )
+    text = by_marks(text, marks, f"line {line}, {name}")
     try:
         return float(text)
     except ValueError:

@@ -26,7 +26,7 @@ class Heading(NamedTuple):
     group: str
     variable: str  # b[0]
     base: str  # b
-    index: Index
+    subscript: Index
     coordinates: Index
 
 
@@ -56,7 +56,7 @@ def may_be_parameter(model: Model, text: str) -> bool:
     if not re.match(r"[^\W\d]|\('", text):
         return False
     heading = parsed(text)
-    if heading.index or heading.coordinates:
+    if heading.subscript or heading.coordinates:
         return bool(_labelled(model, heading) or _family(model, heading.base))
     return heading_name(model, heading.base) in model.parameters
 
@@ -65,7 +65,7 @@ def parameter_names(model: Model, headings: Sequence[Heading], notices: list[str
     """The parameter of each heading that has one."""
     names, families = {}, dict[str, list[Heading]]()
     for heading in headings:
-        if not (heading.index or heading.coordinates):
+        if not (heading.subscript or heading.coordinates):
             names[heading] = heading_name(model, heading.base)
         elif name := _labelled(model, heading):
             names[heading] = name
@@ -78,7 +78,7 @@ def parameter_names(model: Model, headings: Sequence[Heading], notices: list[str
 
 def _labelled(model: Model, heading: Heading) -> str | None:
     """b[child] is b_child."""
-    for index in (heading.coordinates, heading.index):
+    for index in (heading.coordinates, heading.subscript):
         worded = heading.base and any(isinstance(value, str) for value in index)
         if worded and (name := heading_name(model, member(heading.base, index))) in model.parameters:
             return name
@@ -95,7 +95,7 @@ def _family(model: Model, base: str) -> list[tuple[Index, str]]:
 def _numbered(members: list[Heading], family: list[tuple[Index, str]], notices: list[str]) -> dict[Heading, str]:
     """Stan counts from 1, ArviZ from 0, and a model from either. So only a whole family leaves no doubt."""
     names = dict(family)
-    for indices in ([each.coordinates for each in members], [each.index for each in members]):
+    for indices in ([each.coordinates for each in members], [each.subscript for each in members]):
         for shift in (0, 1, -1) if family[1:] else (0,):  # a lone R0 or N0 is no family
             moved = [tuple(k + shift if isinstance(k, int) else k for k in index) for index in indices]
             if len(names) == len(family) and set(moved) == names.keys():

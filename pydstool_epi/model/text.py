@@ -4,6 +4,7 @@ import codecs
 import logging
 import os
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from unicodedata import normalize
 
@@ -19,6 +20,8 @@ _MARKS = {
 # Equations are often pasted from a paper. These signs have one meaning, and each keeps its column.
 _TYPESET = str.maketrans("−–—‐‑×·⋅∗∙•÷∕⁄′’", "-----******///''")
 _INVISIBLE = re.compile(r"[\xad\u200b-\u200f\u2060\ufeff]|\x1b\[[0-9;]*m")
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # the mark may be of decimals or of thousands
+_DECIMAL = re.compile(r"[-+]?(?:\d*([.,])\d+(?:[eE][-+]?\d+)?%?|[\d' ]+(?:\.[\d.]+(,)|,[\d,]+(\.)| \d+([.,]))\d+)")
 _GREEK_VARIANTS = "ϐϑϕϖϰϱϵ"  # papers use these beside the plain letters, for other quantities
 
 
@@ -100,4 +103,25 @@ def plain_number(text: str, place: str) -> str:
         return sign + digits.replace(",", ".") + exponent
     if grouped := re.fullmatch(r"([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", digits):
         return f"{sign}{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}{exponent}"
+    return text
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks of those numbers that can be read in only one way."""
+    plain = (plain_signs(cell) for cell in cells)
+    matches = (_DECIMAL.fullmatch(cell) for cell in plain if not _EITHER.fullmatch(cell))
+    return {match[match.lastindex or 0] for match in matches if match}
+
+
+def by_marks(text: str, marks: set[str], place: str) -> str:
+    """A cell such as 1,250, as the `marks` of its file's other numbers explain it. Other text is returned as it is."""
+    if not (either := _EITHER.fullmatch(text)):
+        return text
+    if either[1] == "," and len(marks) == 1:
+        return text.replace(",", "." if "," in marks else "")
+    if either[1] == "," or marks == {","}:
+        raise ModelError(
+            f"{place}: {text} is ambiguous, as its {either[1]!r} may mark thousands or decimals. "
+            f"Write {text.replace(either[1], '')} or {text.replace(either[1], ',' if ',' in marks else '.')}0."
+        )
     return text

@@ -197,6 +197,7 @@ def test_a_refusal_names_the_construct(read, change, message):
     [
         ("</sbml>", "", "not valid XML"),
         ("<sbml ", '<!DOCTYPE sbml [<!ENTITY a "b">]><sbml ', "DOCTYPE"),
+        ("<?xml", "<!doctype html><", "this is a web page"),
         ("<sbml ", "<html ", "this XML is <html>"),
         ('value="0.5"', 'value="0,5"', "line 24: not valid SBML"),
         ('<reaction id="birth"', '<reaction id="birth" fast="true"', "fast reaction"),

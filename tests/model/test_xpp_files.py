@@ -136,7 +136,7 @@ def test_a_rate_given_as_a_fraction_can_be_varied(read):
 
 
 def test_only_what_is_derived_from_numbers_is_a_parameter(read):
-    model = read("number year=365\n!mu=1/(70*year)\n!twice=2*MU\nf(u)=u*mu\n!thrice=f(3)\nn=2\nx'=twice+thrice+n")
+    model = read("number k=2\n!mu=1/(70*365)\n!two=k\n!twice=2*MU\nf(u)=u*mu\n!thrice=f(3)\nn=2\nx'=twice+thrice+n")
     assert model.parameters == {"mu": 1 / (70 * 365)}
     assert slopes(model.with_parameters({"mu": 1}))["x"] == 7
 

@@ -214,6 +214,11 @@ def test_a_row_name_is_told_from_half_a_number(saved, text, values):
     assert columns(saved(text)) == {"phi": values}
 
 
+def test_row_names_before_an_empty_column(saved):
+    assert columns(saved('"phi","note"\n"1",16.2,\n"2",14.1,\n'), "note") == {"phi": DRAWS["phi"]}
+    assert columns(saved("phi,note\n1,16.2,\n2,14.1,\n"), "note") == {"phi": [1, 2]}
+
+
 @pytest.mark.parametrize("rows", ["16;0.2;7\n14;0.1;8\n", '"16";"0.2";"7"\n', "1;0.2;7\n2;0.1\n"])
 def test_a_column_without_a_heading_is_not_taken_for_row_names(saved, rows):
     with pytest.raises(epi.ModelError, match="'7' is in a column that has no name"):

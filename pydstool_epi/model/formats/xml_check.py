@@ -1,5 +1,6 @@
 """A first pass over XML, since libsbml recurses in C and would crash the process on a deep document."""
 
+import re
 from xml.parsers import expat
 
 from .. import limits
@@ -7,6 +8,8 @@ from ..errors import ModelError
 
 
 def check_xml(text: str) -> None:
+    if re.match(r"\s*<!doctype html", text, re.IGNORECASE):
+        raise ModelError("this is a web page, and not SBML. Download the model's file itself.")
     parser = expat.ParserCreate()
     # For each open element: its children so far, and the depth of the deepest of them.
     stack = [[0, 0]]

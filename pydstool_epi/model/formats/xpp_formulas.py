@@ -82,8 +82,8 @@ class Translator:
         return number(f.numeric(_Parser(self, entry, entry, {}, True).whole()).text, entry.place, formula=True)
 
     def is_number(self, entry: Entry) -> bool:
-        """Whether a formula needs nothing but numbers, and names that `number` declares."""
-        return self.variables.isdisjoint(names_in(self.text(entry)))
+        """Whether a formula has nothing but numbers in it, and no declared quantity."""
+        return self.quantities.isdisjoint(names_in(self.text(entry)))
 
     def name(self, entry: Entry) -> str:
         """Our name for a quantity: its own, unless our language reserves that."""
@@ -93,8 +93,8 @@ class Translator:
         return name
 
     @cached_property
-    def variables(self) -> set[str]:
-        return {self.name(entry) for entry in self.found.names.values() if entry.kind not in ("number", "function")}
+    def quantities(self) -> set[str]:
+        return {self.name(entry) for entry in self.found.names.values() if entry.kind != "function"}
 
     @cached_property
     def numbers(self) -> Scope:
