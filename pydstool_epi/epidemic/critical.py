@@ -162,7 +162,8 @@ def transmission(model: Model) -> str:
     choices = candidates(model)
     if model.transmission is None:
         raise ModelError(
-            f'to vary R0, name the parameter that moves it: add transmission = "..." at the top of {model.name}. '
+            "to vary R0, name the parameter that moves it: with --transmission, or with "
+            'transmission = "..." in load or at the top of a TOML file. '
             f"Candidates: {', '.join(choices)}."
         )
     return model.transmission

@@ -139,7 +139,7 @@ class Elimination:
         definitions = [value for value in self.model.definitions.values() if value.has(*self.states)]
         for unknown in list(forces):
             shares = [factored(value / short(forces[unknown], symbols)) for value in definitions]
-            if 1 not in shares and (share := next((s for s in shares if s.is_Rational and s > 0), None)):
+            if 1 not in shares and (share := next((s for s in shares if s and s.is_Rational and s > 0), None)):
                 factor = Ratio.number(system.ring, fmpq(share.p, share.q))
                 scaled = {unknown: Ratio.of(system.ring.gen(unknown)) / factor}
                 rates = [on_face(rate, scaled) for rate in rates]
