@@ -16,6 +16,7 @@ from .names import typeset
 from .notebook import notebook_html
 from .plot import BESIDE
 from .style import COLOURS, GREY
+from .view import NOISE
 
 SIZE = 7.2, 4
 WIDE = 100  # values that span this factor get a logarithmic axis
@@ -48,14 +49,17 @@ def _page(equilibria: Any) -> Page:
 def _draw(ax: Axes, equilibria: Any) -> None:
     states = list(equilibria.attrs["region"])
     values, counts = equilibria[states].to_numpy(), equilibria[heading("unstable", states)]
+    sizes = abs(values[values != 0])
+    if len(sizes) and sizes.max() > WIDE * sizes.min():
+        floor = 10 ** np.floor(np.log10(max(sizes.min(), NOISE * sizes.max())))
+        ax.set_yscale("symlog", linthresh=floor, linscale=0.15 * np.log10(sizes.max() / floor))
+        decades = floor * 10 ** np.arange(0, (span := np.log10(sizes.max() / floor)), np.ceil(span / 8))
+        ax.set_yticks([0, *decades, *(-decades if values.min() < 0 else ())])
     for k, (row, count) in enumerate(counts.items()):
         words, dashes = ("undecided", ":") if count is pd.NA else ("unstable", "--") if count else ("stable", "-")
         colour, fill = COLOURS[k % len(COLOURS)], "full" if words == "stable" else "none"
         ax.plot(values[k], "o", linestyle=dashes, color=colour, fillstyle=fill, label=f"row {row}: {words}")
     ax.set_xticks(range(len(states)), map(typeset, states))
-    sizes = abs(values[values != 0])
-    if len(sizes) and sizes.max() > WIDE * sizes.min():
-        ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(max(sizes.min(), 1e-14 * sizes.max()))))
     if not equilibria.complete:
         flag_incomplete(ax)
     if not len(values):

@@ -1,13 +1,12 @@
 """A result as a folder of files. The command line reads this for its help, so it imports nothing slow."""
 
-import codecs
 import hashlib
 import io
 import json
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from ..atomic import Folder, check_folder
 from ..model.errors import ModelError
@@ -35,16 +34,20 @@ def save(folder: Folder, kind: Kind, files: Mapping[str, Any]) -> None:
     Each JSON file lists the tables with their digests.
     """
     contents = {name: encoded(name, item) for name, item in files.items() if not name.endswith(".json")}
-    digests = {name: digest(name, content) for name, content in contents.items() if not name.endswith(FORMATS)}
+    digests = {name: digest(name, io.BytesIO(data)) for name, data in contents.items() if not name.endswith(FORMATS)}
     contents |= {name: encoded(name, item | {"files": digests}) for name, item in files.items() if name not in contents}
     write_result(folder, kind, contents)
 
 
-def digest(name: str, content: bytes) -> str:
+def digest(name: str, file: BinaryIO) -> str:
     """That of a text file is the same after git or an editor has changed its line ends."""
-    if not name.endswith(".npz"):
-        content = b"\n".join(content.removeprefix(codecs.BOM_UTF8).rstrip().splitlines())
-    return hashlib.sha256(content).hexdigest()[:16]
+    if name.endswith(".npz"):
+        return hashlib.sha256(file.read()).hexdigest()[:16]
+    total = hashlib.sha256()
+    for line in io.TextIOWrapper(file, "utf-8-sig", "surrogateescape"):
+        if text := line.removesuffix("\n"):
+            total.update(f"{text}\n".encode(errors="surrogateescape"))
+    return total.hexdigest()[:16]
 
 
 def summary(model: "Model | None", facts: Mapping[str, Any]) -> dict[str, Any]:

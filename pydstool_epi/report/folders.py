@@ -11,6 +11,7 @@ from ..atomic import Folder, check_folder, explained, write_files
 from ..model.errors import ModelError
 
 CYCLE_TABLES = ("cycles.csv", "orbits.csv")  # which only some diagrams have
+RUN_DIGESTS = "chunks/digests.json"  # of the tables of a sweep, whose run.json is written before them
 
 
 class Kind(Enum):

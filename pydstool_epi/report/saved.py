@@ -17,7 +17,7 @@ import pandas as pd
 from ..atomic import Folder
 from ..model.errors import ModelError, brief, listing
 from .files import FORMAT_VERSION, digest
-from .folders import Kind, kinds_in
+from .folders import RUN_DIGESTS, Kind, kinds_in
 
 UNREADABLE = RecursionError, EOFError, csv.Error, zipfile.BadZipFile, zlib.error
 RESTORE = "Restore the file as it was saved, or make the result again."
@@ -36,6 +36,9 @@ class Saved:
                     f"{FORMAT_VERSION}. Upgrade pydstool-epi."
                 )
             self.digests: dict[str, str] = dict(self.facts.get("files", {}))
+        if kind is Kind.SWEEP and (folder / RUN_DIGESTS).exists():
+            with self.reading(RUN_DIGESTS):
+                self.digests = dict(json.loads((folder / RUN_DIGESTS).read_bytes()))
 
     @classmethod
     def at(cls, place: Folder) -> "Saved":
@@ -73,7 +76,7 @@ class Saved:
     def content(self, name: str) -> bytes:
         with self.reading(name):
             content = (self.folder / name).read_bytes()
-        if self.digests.get(name, found := digest(name, content)) != found and name not in self.changed:
+        if self.digests.get(name, found := digest(name, io.BytesIO(content))) != found and name not in self.changed:
             self.changed.append(name)
         return content
 

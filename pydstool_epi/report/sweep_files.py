@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..atomic import Folder, explained, uninterrupted, write_files
 from . import files
-from .folders import Kind, check_replaceable
+from .folders import RUN_DIGESTS, Kind, check_replaceable
 from .sweep_summary import parts_of
 
 PICTURE = "summary"
@@ -70,12 +70,15 @@ class SweepFiles:
 
     def finish(self, summary: pd.DataFrame, parameter: str, format: str) -> None:
         with uninterrupted(), explained(self.folder):
-            for draft in self._drafts.values():
+            digests, record = {}, self.folder / RUN_DIGESTS
+            for name, draft in self._drafts.items():
                 with draft.open("r+b") as file:
                     os.fsync(file.fileno())
+                    digests[name] = files.digest(name, file)
             check_replaceable(self.folder, Kind.SWEEP, filter(self._changes, self._drafts))
             for name, draft in self._drafts.items():
                 draft.replace(self.folder / name)
+            write_files(record.parent, {record.name: files.encoded(record.name, digests)})
         # What a run that was killed left behind.
         for name in (".points.csv", ".summary.csv", "chunks/.*.npz"):
             self._remove(list(self.folder.glob(f"{name}.{'?' * 12}")))

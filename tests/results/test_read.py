@@ -121,7 +121,7 @@ def test_where_there_is_no_result_or_several(out):
         with pytest.raises(epi.ModelError, match=message):
             epi.read(place)
     epi.simulate("sivs", 1).save(out, format="svg")
-    with pytest.raises(epi.ModelError, match="holds a diagram and a simulation. Choose one by its file: out/diagram"):
+    with pytest.raises(epi.ModelError, match=r"holds a diagram and a simulation\. Choose one by its file: out/diagram"):
         epi.read(out)
     assert isinstance(epi.read(out / "simulation.json"), epi.Simulation)
     (out / "branches.csv").unlink()

@@ -139,6 +139,8 @@ def test_the_folder_of_a_run():
     result = epi.sweep(MODEL, BETA, table, out="out", format="svg", workers=1)
     assert_same(result, epi.read("out"))
     assert Path("out/summary.svg").exists()
+    Path("out/summary.csv").write_text(Path("out/summary.csv").read_text().replace("backward", "forward"))
+    assert "summary.csv was changed" in epi.read("out").notices[-1]
 
 
 def test_threads_save_at_once():

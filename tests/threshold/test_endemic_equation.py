@@ -132,3 +132,12 @@ def test_the_command():
     text, latex = (CliRunner().invoke(main, f"equation host_vector_treatment {x}") for x in ("", "--latex"))
     assert text.exit_code == 0 and "0 < I0 - I_h" in text.stdout and text.stderr.count("Descartes") == 2
     assert latex.exit_code == 0 and latex.stdout.count(r"\begin{align*}") == 2
+
+
+def test_the_unknown_is_the_users_own_force_with_its_fractions():
+    model = epi.load(Path(__file__).parents[2] / "examples/vaccine.toml")  # lam = beta*(I + A/2)/N
+    e = epi.endemic_equation(model)
+    forces = epi.diagram(model, {"beta": (0.8, 0.9)}).with_columns("lam").at({"beta": 0.85}).lam
+    roots = sympy.Poly(e.polynomial.subs(dict(model.parameters)), e.unknown).nroots()
+    assert e.complete and e.unknown.name == "lam"
+    assert sorted(map(float, roots)) == pytest.approx(sorted(forces[forces > 0]), rel=1e-9)
