@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..codegen.systems import equilibria
-from ..engine.arrays import Array
+from ..engine.arrays import Array, Mask
 from ..engine.corrector import solve_on_plane
 from ..engine.crossing import find_crossing
 from ..engine.curve import Curve, Kind
@@ -33,8 +33,11 @@ from .segment import Segment, root_of, start
 # Half of a window, in sizes of a state and of a parameter. They are irregular, so that no special point is on an edge.
 STATE_REACH, PARAMETER_REACH, MARGIN = 31.4159, 0.871, 0.0137
 EXACT, CLOSE = 1e-12, 1e-3  # a guess this near the curve is on it; one this near an equilibrium means no other
-MUCH = 10  # times nearer the guess, for a start at another parameter value or outside the bounds to be preferred
+FAR, CLEARLY = 0.5, 2  # an equilibrium this far from the guess yields to another parameter value so many times nearer
+MUCH = 10  # times nearer the guess, for an equilibrium outside the bounds to be preferred
 RIVAL = 1.5  # an equilibrium that is less than so many times as far as the nearest may be the one that was meant
+FITS = 12  # steps of Gauss and Newton's method, to fit the parameter to the states
+REGION = 10  # in which a start is sought, in sizes of a state
 FEWEST_GUESSES, MOST_GUESSES, EFFORT = 8, 400, 1e8  # for a start. Each costs the cube of the number of states.
 AT_REST, SINGULAR = 1e-9, 1e-10  # a rate, and a singular value, that are 0 beside the terms of their equations
 AROUND, ALONG = 0.03, 0.9995  # of the chords from a degenerate point: the longest, and the cosine of two on one branch
@@ -103,7 +106,7 @@ class Single:
                 return
 
     def _equilibrium(self, problem: Problem) -> Array | None:
-        """The nearest equilibrium at the guessed parameter value, unless the curve passes much nearer at another."""
+        """The nearest equilibrium at the guessed parameter value, unless it is far and the curve is near at another."""
         guess, slid = self.guess, self.guess.copy()
         slides = solve_on_plane(problem.plain, slid, _null_vector(problem, guess)[1] / problem.weights(guess) ** 2)
         if slides and problem.distance(guess, slid) < EXACT:
@@ -120,13 +123,27 @@ class Single:
         if self._admits(guess):  # a guess of some cases hardly means an equilibrium with fewer than none
             gaps[~self._admits(found)] *= MUCH
         best = found[gaps.argmin()]
-        # In plain numbers, a small parameter could move by many times its value and still seem near.
-        nearer = MUCH * problem.distance(guess, slid) < problem.distance(guess, best)
-        if slides and nearer and MUCH * np.linalg.norm(slid - guess) < gaps.min():
+        if problem.distance(guess, best) > FAR and (resting := self._at_rest_elsewhere(problem)) is not None:
+            return resting
+        # In plain numbers alone, a small parameter could move by many times its value and still seem near.
+        far = problem.distance(guess, best) > max(FAR, CLEARLY * problem.distance(guess, slid))
+        if slides and far and gaps.min() > CLEARLY * np.linalg.norm(slid - guess):
             return slid
         if (rivals := (gaps < RIVAL * gaps.min()) & (problem.distance(best, found) > CLOSE)).any():
             self.rival = found[rivals][gaps[rivals].argmin()]
         return best
+
+    def _at_rest_elsewhere(self, problem: Problem) -> Array | None:
+        """The equilibrium that the guessed states are for another value of the parameter. One state always is."""
+        u, n = self.guess.copy(), problem.n
+        rows = problem.row_sizes(u, problem.sides_at(u))
+        with np.errstate(all="ignore"):
+            for _ in range(FITS):
+                field, derivative = problem.linearise(u)[::2]
+                slopes = derivative[:, n] / rows
+                u[n] -= slopes @ (field / rows) / (slopes @ slopes)
+        found = polish(self.window(u), u[None]) if n > 1 and np.isfinite(u).all() else ()
+        return next((point for point in found if problem.distance(u, point) < CLOSE), None)
 
     def _seeds(self, problem: Problem) -> Array:
         """Equilibria at about the guessed parameter value, from guesses around the user's and from any others."""
@@ -135,13 +152,13 @@ class Single:
         nearby = _at_value(problem, near(problem, guess[None], count), guess[n])
         if len(nearby) and count < MOST_GUESSES:
             return np.r_[nearby, self._found]
-        reach = MUCH * problem.size[:n]
+        reach = REGION * problem.size[:n]
         return np.r_[nearby, self._found, guessed(box, np.clip([-reach, reach], box.lower[:n], box.upper[:n]))]
 
-    def _admits(self, u: Array) -> Array:
+    def _admits(self, u: Array) -> Mask:
         """Whether the states are within the model's bounds, but for rounding."""
         box, slack = self._admissible, SAME * self._problem.floor
-        return ((box.lower - slack <= u) & (u <= box.upper + slack))[..., : box.n].all(axis=-1)
+        return np.asarray(((box.lower - slack <= u) & (u <= box.upper + slack))[..., : box.n].all(axis=-1))
 
     def _equilibria(self, u: Array, direction: Array) -> Iterator[Piece]:
         problem = self.window(u)

@@ -7,8 +7,10 @@ import functools
 import logging
 import re
 from copy import copy
+from types import MethodType
 from typing import Any, NoReturn
 
+from .c_math import as_in_c
 from .trajectory import integrate
 
 log = logging.getLogger("pydstool_epi")
@@ -57,9 +59,15 @@ def stand_in(original: type) -> type:
             if "massMatrix" in ensureStrArgDict(given.get("fnspecs", {})):
                 refuse("a massMatrix", "Solve M x' = f for x', and eliminate any algebraic equation.")
             super().__init__(given | {key: _unquoted(given[key]) for key in ("varspecs", "fnspecs") if key in given})
-            self.algparams = DEFAULTS | {"checkBounds": self.checklevel} | given.get("algparams", {})
+            self.algparams = DEFAULTS | {"checkBounds": self.checklevel} | dict(given.get("algparams", {}).items())
             self._has_source = not dict(arguments.items()).get("nobuild")
             _notify(f"{name} needs a C build, so scipy's {COMPILED[name]} stands in for it.")
+
+        def addMethods(self) -> None:
+            super().addMethods()
+            for written in self._funcreg:
+                if isinstance(method := vars(self).get(written), MethodType):
+                    setattr(self, written, as_in_c(method))
 
         def compute(self, trajname: str, dirn: Any = "f", ics: Any = None) -> Any:
             """Integrate forward ("f"), backward from the end of `tdata` ("b"), or on from the last call ("c")."""

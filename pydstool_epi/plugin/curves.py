@@ -143,6 +143,8 @@ class Curve(stock.Continuation):
         self.StepSize = walk.step
         track.tangents *= sign
         new = labels_of(self, axes, single.window(u), track, walk.domain)
+        if fresh and self.SaveEigen and self._origin.keys() & {"BP", "LP", "H"} and np.allclose(u, self._guess):
+            new[0][self._ptlabel]["stab"] = "N"
         if walk.end is Reason.CLOSED:
             track.points[-1] = track.points[0] if fresh else points[other_end]
         self._mark_ends(new, fresh, self._last_label(walk, track.points[-1]))

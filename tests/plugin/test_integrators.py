@@ -138,6 +138,14 @@ def test_a_short_pulse_of_an_input_is_not_stepped_over():
     assert dst.Dopri_ODEsystem(system).compute("orbit")(1000)["x"] == pytest.approx(2)
 
 
+def test_formulas_compute_as_in_c():
+    rates = {"x": "if(x < 0, sqrt(-x), 1) + steep(x)", "y": "mod(-k - 1, k)"}
+    system = decay(varspecs=rates, fnspecs={"steep": (["u"], "1/(1 + exp(2000*u))")}, ics={"x": 1, "y": 0})
+    system.algparams = dst.args(rtol=1e-8)
+    generator = pickle.loads(pickle.dumps(dst.Dopri_ODEsystem(system)))
+    assert generator.compute("orbit")(1).toarray() == pytest.approx([2, -1])
+
+
 def test_an_orbit_that_cannot_go_on_says_so(kind, caplog):
     with pytest.raises(dst.PyDSTool_ExistError, match=r"at t = (0\.5|0\.49999)"):
         kind(decay(varspecs={"x": "sqrt(0.5 - t)"})).compute("orbit")

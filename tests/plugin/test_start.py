@@ -40,6 +40,18 @@ def test_a_guess_just_beyond_a_fold_stays_on_its_branch():
     assert [point["m"], point["y"]] == pytest.approx([1, 5], abs=2e-3)
 
 
+def test_a_guess_on_the_curve_at_another_value_beats_a_far_equilibrium():
+    """As in PyCont. These states are at rest for z = 2, and the only equilibrium for z = 0 has x = 1.13."""
+    rates, x = {"x": "y - x^3 + 3*x^2 + 2 - z", "y": "1 - 5*x^2 - y"}, -(1 + 5**0.5) / 2
+    PC = epi.ContClass(Vode_ODEsystem(args(name="neuron", varspecs=rates, pars={"z": 0})))
+    assert start(PC, "z", {"x": x, "y": 1 - 5 * x * x})["x"] == pytest.approx(x, abs=0.2)
+
+
+def test_a_small_parameter_keeps_its_value():
+    point = start(one_state("y*(m*(1000 - y) - 0.1)", 1.1e-4), "m", {"y": 130})
+    assert [point["m"], point["y"]] == pytest.approx([1.1e-4, 1000 / 11])
+
+
 def test_each_of_nine_equilibria_is_found_from_rough_guesses():
     """Two like towns with few beds. In each, S, X and R are linear in J, which is 0 or solves a quadratic."""
     town = {
