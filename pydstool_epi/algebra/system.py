@@ -13,6 +13,7 @@ from ..codegen.tape import is_kink
 from ..model.exact import Constant, Parts, spelled_out
 from ..model.record import Model, admissible
 from ..model.switch import Switch
+from ..model.wording import in_words
 from .domain import POSITIVE, Box, Interval, doubtful_factors
 from .effort import Undecided, spend
 from .elimination import MOST_SHEARS
@@ -68,7 +69,7 @@ class System:
 def exactly(value: float) -> fmpq:
     """The number that a float was written as."""
     if not (number := spelled_out(value)).is_Rational:
-        raise Undecided(f"{number} is not a rational number")
+        raise Undecided(f"{in_words(number)} is not a rational number")
     return fmpq(number.p, number.q)
 
 
@@ -149,11 +150,11 @@ class _Reader:
 
     def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> Ratio:
         if not (exponent.is_Rational and exponent.q <= HIGHEST_ROOT and abs(exponent.p) <= HIGHEST_POWER):
-            raise Undecided(f"the equations have a power with the exponent {exponent}")
+            raise Undecided(f"the equations have a power with the exponent {in_words(exponent)}")
         value = self.whole(base) if exponent.q == 1 else self.root(base, exponent.q)
         if exponent < 0:
             if not value:
-                raise Undecided(f"the equations divide by {base}, which is 0")
+                raise Undecided(f"the equations divide by {in_words(base)}, which is 0")
             self.poles.append(value.top)
         return value**exponent.p
 

@@ -1,7 +1,7 @@
 """`analysis`: from a model to the analysis section of a paper."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -126,7 +126,7 @@ def analysis(
     model, limit = load(model), seconds(timeout)
     if ranges is not None:
         checked_ranges(model, ranges)
-    sections, gaps, words = {title: list[Block]() for title in PARTS}, list[str](), Wording(model)
+    sections, gaps, words = {title: list[Block]() for title in PARTS}, dict[str, str](), Wording(model)
     with ThreadPoolExecutor(2) as pool:  # whose threads only wait for the processes that do the algebra
         study = Study(model, ranges, bool(cycles), True if prove else None, pool, limit)
         # The parts with formulas come last, so that the others are made meanwhile.
@@ -135,13 +135,26 @@ def analysis(
             try:
                 blocks.extend(PARTS[title](study, words))
             except ModelError as error:
-                blocks.append(Text(f"{'The rest is left out' if blocks else 'Left out'}: {error}"))
-                gaps.insert(0, f"{title}: {error}")
+                gaps = {title: str(error)} | gaps
             except (ArithmeticError, ValueError) as error:  # numerical trouble in one part must not cost the others
                 study.faults.append(f"Incomplete: the part {title!r} failed ({type(error).__name__}: {error}).")
                 blocks.append(Text(study.faults[-1]))
+    explained = [*_explained(gaps, sections)]
     document = Document(f"Analysis of {model.name}", [*summary(study, words)], sections)
-    notices, drawn = (*gaps, *dict.fromkeys(study.faults)), study.kept_diagram()
+    notices, drawn = (*explained, *dict.fromkeys(study.faults)), study.kept_diagram()
     result = Analysis(model, document, not study.faults, notices, drawn.ranges if drawn else None, bool(cycles))
     vars(result).update({"_diagram": drawn} if drawn else {})
     return result
+
+
+def _explained(gaps: dict[str, str], sections: dict[str, list[Block]]) -> Iterator[str]:
+    """Say in each of these parts why it is left out, and give a notice for each reason. Some parts share one."""
+    sharing: dict[str, list[str]] = {}
+    for title, reason in gaps.items():
+        sharing.setdefault(reason.partition(". ")[0], []).append(title)
+    for first, *others in sharing.values():
+        reason = max((gaps[title] for title in (first, *others)), key=len)
+        for title in (first, *others):
+            lead, why = "The rest is left out" if sections[title] else "Left out", f'see "{first}".'
+            sections[title].append(Text(f"{lead}: {reason if title == first else why}"))
+        yield f"{'; '.join([first, *others])}: {reason}"

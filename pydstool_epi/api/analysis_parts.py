@@ -15,6 +15,7 @@ from ..epidemic.split import split
 from ..model.errors import ModelError
 from ..model.infected import headline_states
 from ..model.record import Model
+from ..model.wording import in_words
 from ..report import courses, tornado
 from ..report import diagram as drawn
 from ..report.document.blocks import Block, Cell, Explorable, Formulas, Inline, Picture, Table, Text
@@ -60,7 +61,7 @@ def _equations(study: Study, words: Wording) -> Iterator[Block]:
         raise ModelError(f"a model of more than {LARGE} states is too long to print.")
 
     def typed(name: str, formula: sympy.Expr) -> str:
-        return model.typed.get(name) or str(formula).replace("Switch", "pick")
+        return model.typed.get(name) or in_words(formula)
 
     infected = [", with the infected in ", *words.listed(model.infected)] if model.infected else []
     yield Text(f"The model has {len(model.states)} state{'s' * (len(model.states) > 1)}", *infected, ".")
@@ -93,9 +94,8 @@ def _reproduction(study: Study, words: Wording) -> Iterator[Block]:
     method = "that of the periodic model" if model.period else "the spectral radius of the next-generation matrix"
     yield Text(R0, f" is {method}. At the model's own values it is ", value, ". The new infections are")
     parts = split(model)
-    names = {value: sympy.Symbol(name) for name, value in model.definitions.items() if not value.is_Atom}
     gains = zip(parts.infected, parts.new_infections, strict=True)
-    yield words.formulas(((f"F_{{{words.latex[x]}}}", str(g.xreplace(names))) for x, g in gains if g != 0))
+    yield words.formulas(((f"F_{{{words.latex[x]}}}", in_words(g, model.definitions)) for x, g in gains if g != 0))
     yield from attempted(lambda: [Text("In closed form,"), Formulas.of(study.closed_form("R0").latex)])
     if study.strains:
         yield Text(

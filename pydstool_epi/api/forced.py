@@ -6,7 +6,7 @@ from ..epidemic.seasonal import Seasonal
 from ..epidemic.seasonal_threshold import seasonal_reached
 from ..model.errors import ModelError
 from ..model.record import Model
-from .diagram_result import Diagram
+from .diagram_result import Diagram, Request
 
 
 def forced_diagram(model: Model, asked: dict[str, tuple[float, float]], max_multiple: int) -> Diagram:
@@ -19,5 +19,6 @@ def forced_diagram(model: Model, asked: dict[str, tuple[float, float]], max_mult
         ranges, asked, remarks = {name: reached.ends}, {"R0": reached.levels}, reached.remarks()
     found, families = forced_cycles(seasonal := Seasonal(model, ranges), max_multiple)
     result = Diagram(found._replace(remarks=remarks), asked, seasonal, None)
+    result._request = Request(max_multiple=max_multiple)
     result._add_cycles(families)
     return result

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..atomic import Folder, check_folder
 from ..batch import executors, runner
-from ..batch.store import Arrays, Store, digest, fingerprint
+from ..batch.store import Arrays, Store, digest, fingerprint, stored_parameters
 from ..epidemic.ranges import parameter_box
 from ..model.errors import ModelError
 from ..model.forcing import unforced
@@ -53,7 +53,11 @@ class Request:
         if self.out is None:
             return Stage(layout, partial(self._run, None))
         model, ranges, shape = self.rectangle.model, self.rectangle.mesh.ranges, self.rectangle.mesh.shape
-        inputs = fingerprint(model, ranges) | {"varied": list(ranges), "ranges": ranges, "boxes": shape}
+        inputs = fingerprint(model, ranges, stored_parameters(self.out / "stages")) | {
+            "varied": list(ranges),
+            "ranges": ranges,
+            "boxes": shape,
+        }
         store = Store(Store(self.out / "stages", inputs).folder / name, {**inputs, **settings}, layout)
         return Stage(store.layout, partial(self._run, store))
 

@@ -1,6 +1,6 @@
 """`sweep`: a diagram for each row of a table."""
 
-from collections.abc import Generator, Iterable, Iterator, Mapping
+from collections.abc import Container, Generator, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any
@@ -11,7 +11,7 @@ import pandas as pd
 from ..atomic import Folder
 from ..batch import executors
 from ..batch.runner import run
-from ..batch.store import CHUNKS, Arrays, Store, digest, fingerprint
+from ..batch.store import CHUNKS, Arrays, Store, digest, fingerprint, stored_parameters
 from ..batch.tables import Table, checked_table
 from ..continuation.problem import LARGE
 from ..epidemic.critical import transmission
@@ -103,7 +103,11 @@ class Job:
             if folder is not None:
                 held.enter_context(locked(folder, CHUNKS))
             layout = {"rows": rows, "columns": self.plan.columns}
-            store = None if out is None else Store(out, _inputs(self.plan, table), layout, provenance(self.plan.model))
+            store = (
+                None
+                if out is None
+                else Store(out, _inputs(self.plan, table, stored_parameters(out)), layout, provenance(self.plan.model))
+            )
             if store and (store.layout.get("columns") != layout["columns"] or "rows" not in store.layout):
                 raise store.refusal("has chunks with other columns")
             results = run(
@@ -161,9 +165,9 @@ def _cut(table: Table, rows: int) -> list[Chunk]:
     return chunks
 
 
-def _inputs(plan: Plan, table: Table) -> dict[str, Any]:
+def _inputs(plan: Plan, table: Table, stored: Container[str] | None) -> dict[str, Any]:
     """All that decides the results."""
-    return fingerprint(plan.model, table.names) | {
+    return fingerprint(plan.model, table.names, stored) | {
         "varied": plan.varied,
         "ranges": plan.ranges,
         "table": {

@@ -1,7 +1,7 @@
 """`threshold`: where R0 = 1, and what the endemic branch does there."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +10,11 @@ import pandas as pd
 from ..atomic import Folder
 from ..epidemic.centre_manifold import Coefficients
 from ..epidemic.disease_free import disease_free_state
+from ..epidemic.overlap import inclusions, rests
+from ..epidemic.reproduction import without_overlap
 from ..epidemic.split import split
 from ..epidemic.subthreshold import Reach
+from ..model.errors import ModelError
 from ..model.forcing import unforced
 from ..model.record import Model
 from ..report.folders import Kind
@@ -171,7 +174,14 @@ def threshold(
     question = asked(model := load(model), parameter, strain, invading)
     if model.period is not None:
         return _seasonal(model, question.parameter)
-    value, local, found = result = answer(question)
+    try:
+        value, local, found = result = answer(question)
+    except ModelError:
+        if not (separated := without_overlap(model)):
+            raise
+        apart, parts = threshold(separated[0], question.parameter, strain=strain, invading=invading), separated[1]
+        notice = f"{inclusions(parts)}. So this result has {rests(parts)} in place of {' and '.join(parts)}."
+        return replace(apart, notices=(notice, *apart.notices))
     assert found
     critical, fold = question.model.with_parameters({question.parameter: value}), found.fold
     doubts = [f"Incomplete: {doubt}" for doubt in result.doubts]

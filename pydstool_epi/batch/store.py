@@ -10,6 +10,7 @@ import json
 import math
 import zipfile
 from collections.abc import Container, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ import sympy
 
 from ..atomic import Folder, check_folder, write_files
 from ..model.errors import ModelError
-from ..model.exact import Constant
+from ..model.exact import Constant, spelled_out
 from ..model.record import Model
 
 Arrays = dict[str, np.ndarray]
@@ -52,14 +53,29 @@ def _in_decimals(formula: sympy.Expr) -> sympy.Expr:
     return formula.xreplace({constant: decimal(constant) for constant in formula.atoms(Constant)})
 
 
-def fingerprint(model: Model, replaced: Container[str]) -> dict[str, Any]:
-    """What decides a model's results, if the values of some parameters are replaced. Its name and claims do not."""
+def stored_parameters(folder: Folder) -> list[str] | None:
+    """Those of the run in a folder, if there is one."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return list(json.loads((Path(folder).expanduser() / MANIFEST).read_bytes())["inputs"]["parameters"])
+    return None
+
+
+def fingerprint(model: Model, replaced: Container[str], stored: Container[str] | None = None) -> dict[str, Any]:
+    """What decides a model's results, if the values of some parameters are replaced. Its name and claims do not.
+
+    A parameter that is not among the `stored` ones of a folder counts as its number. The first release wrote out
+    XPP's `!mu=1/70`, and the runs that it began must go on.
+    """
+    own = {name: value for name, value in model.parameters.items() if name not in replaced}
+    numbers = {
+        sympy.Symbol(name): spelled_out(own.pop(name)) for name in [*own] if stored is not None and name not in stored
+    }
     return {
-        "equations": {name: _digest_of(rate) for name, rate in model.equations.items()},
+        "equations": {name: _digest_of(rate.xreplace(numbers)) for name, rate in model.equations.items()},
         "states": model.states,
         "infected": model.infected,
-        "new_infections": {name: _digest_of(rate) for name, rate in model.new_infections.items()},
-        "parameters": {name: value for name, value in model.parameters.items() if name not in replaced},
+        "new_infections": {name: _digest_of(rate.xreplace(numbers)) for name, rate in model.new_infections.items()},
+        "parameters": own,
         "start": model.start,
         "bounds": {name: list(map(repr, ends)) for name, ends in model.bounds.items()},  # JSON has no infinity
     }

@@ -5,6 +5,7 @@ from itertools import permutations
 
 import sympy
 
+from ..model.errors import listing
 from ..model.record import Frozen, Model
 from .flows import multiply_out
 
@@ -28,15 +29,23 @@ def parts_of(model: Model) -> dict[str, list[str]]:
     return parts
 
 
+def inclusions(parts: dict[str, list[str]]) -> str:
+    return ", and ".join(f"{whole} seems to include {listing(names)}" for whole, names in parts.items())
+
+
+def rests(parts: dict[str, list[str]]) -> str:
+    return " and ".join(" - ".join([whole, *names]) for whole, names in parts.items())
+
+
 def apart(model: Model, parts: dict[str, list[str]]) -> Model | None:
     """The model in which each of these states stands for its rest. There is none if one is a part of itself."""
     states, size = sympy.Matrix([sympy.Symbol(name) for name in model.infected]), len(model.infected)
     within = sympy.Matrix(size, size, lambda i, j: int(model.infected[j] in parts.get(model.infected[i], ())))
     if not (within**size).is_zero_matrix:
         return None
-    rests = sympy.eye(size) - within
-    wholes = dict(zip(states, rests.inv() * states, strict=True))
+    remainders = sympy.eye(size) - within
+    wholes = dict(zip(states, remainders.inv() * states, strict=True))
     equations = {name: rate.xreplace(wholes) for name, rate in model.equations.items()}
-    rates = rests * sympy.Matrix([equations[name] for name in model.infected])
+    rates = remainders * sympy.Matrix([equations[name] for name in model.infected])
     equations |= zip(model.infected, rates, strict=True)
     return replace(model, equations=Frozen(equations), new_infections=Frozen(), definitions=Frozen())

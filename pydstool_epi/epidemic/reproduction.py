@@ -17,7 +17,7 @@ from ..engine.reproduction import spectral_radii
 from ..model.errors import ModelError, listing
 from ..model.record import Model, values_of
 from .disease_free import disease_free_state, linearised
-from .overlap import apart, parts_of
+from .overlap import apart, inclusions, parts_of, rests
 from .sparse_r0 import sparse_radii
 from .split import ASK, split, unlisted
 from .unsteady import trend
@@ -110,17 +110,28 @@ def _misnamed(model: Model, state: Array) -> str:
     )
 
 
-def _overlapping(model: Model) -> str:
-    """It is said only if the model does have an R0 once its states are apart."""
+def without_overlap(model: Model) -> tuple[Model, dict[str, list[str]]] | None:
+    """The model with its infected states apart, and the parts of each, if that gives it the R0 which it lacks."""
     if len(model.infected) > LARGE or not (parts := parts_of(model)) or not (separate := apart(model, parts)):
-        return ""
+        return None
     with suppress(ModelError):
-        (value,) = r0_at(separate, values_of(separate)[None], disease_free_state(separate)[None])
-        within = ", and ".join(f"{whole} seems to include {listing(names)}" for whole, names in parts.items())
-        rests = " and ".join(" - ".join([whole, *names]) for whole, names in parts.items())
-        text = f"R0 needs infected states that do not overlap, but {within}. Write the equations for {rests} in place"
-        return f"{text} of {' and '.join(parts)}. R0 is then {value:.6g}." * bool(np.isfinite(value))
-    return ""
+        if np.isnan(_own_r0(model)) and np.isfinite(_own_r0(separate)):
+            return separate, parts
+    return None
+
+
+def _own_r0(model: Model) -> float:
+    return r0_at(model, values_of(model)[None], disease_free_state(model)[None])[0]
+
+
+def _overlapping(model: Model) -> str:
+    if not (found := without_overlap(model)):
+        return ""
+    separate, parts = found
+    return (
+        f"R0 needs infected states that do not overlap, but {inclusions(parts)}. "
+        f"Write the equations for {rests(parts)} in place of {' and '.join(parts)}. R0 is then {_own_r0(separate):.6g}."
+    )
 
 
 def _fault(model: Model, F: Array, V: Array) -> str:

@@ -21,6 +21,10 @@ class _Printer(StrPrinter):
     def _print_Switch(self, switch: Switch) -> str:
         return "if({} > 0, {}, {})".format(*map(self._print, switch.args))
 
+    def _print_Piecewise(self, pieces: sympy.Piecewise) -> str:
+        (value, condition), *rest = pieces.args
+        return f"if({self._print(condition)}, {self._print(value)}, {self._print(sympy.Piecewise(*rest))})"
+
     def _print_Parts(self, parts: Parts) -> str:
         return f"0*({' + '.join(map(self._print, parts.args))})"
 

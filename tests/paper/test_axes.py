@@ -124,7 +124,8 @@ def test_diagrams_over_one_another(tmp_path):
     assert CliRunner().invoke(main, line).exit_code == 0
     now, then = tmp_path / "out", STORED / "diagrams"
     pd.testing.assert_frame_equal(*(pd.read_csv(folder / "points.csv") for folder in (now, then)))
-    assert json.loads((now / "diagrams.json").read_text()) == json.loads((then / "diagrams.json").read_text())
+    now, then = (json.loads((folder / "diagrams.json").read_text()) for folder in (now, then))
+    assert {key: now[key] for key in then} == then
     for each, message in (({"beta": [1]}, "varied along each"), ({"omega": 3}, "a list of its values")):
         with pytest.raises(epi.ModelError, match=message):
             epi.diagrams("sivs_immigration", {"R0": (0.5, 1.5)}, each)

@@ -88,6 +88,7 @@ def test_the_command_saves_what_it_first_did(tmp_path):
     now, then = tmp_path / "out", STORED / "sensitivity"
     pd.testing.assert_frame_equal(*(pd.read_csv(folder / "sensitivity.csv") for folder in (now, then)))
     now, then = (json.loads((folder / "sensitivity.json").read_text()) for folder in (now, then))
+    now = {key: now[key] for key in then}
     assert now.pop("quantities") == pytest.approx(then.pop("quantities")) and now == then
 
 

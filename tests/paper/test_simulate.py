@@ -154,4 +154,5 @@ def test_the_command_saves_what_it_first_did(tmp_path):
     assert result.exit_code == 0 and len(result.stdout.splitlines()) == 5
     now, then = tmp_path / "out", STORED / "simulation"
     pd.testing.assert_frame_equal(*(pd.read_csv(folder / "simulation.csv") for folder in (now, then)))
-    assert json.loads((now / "simulation.json").read_text()) == json.loads((then / "simulation.json").read_text())
+    now, then = (json.loads((folder / "simulation.json").read_text()) for folder in (now, then))
+    assert {key: now[key] for key in then} == then

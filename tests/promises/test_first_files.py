@@ -91,3 +91,13 @@ def test_a_half_finished_sweep_goes_on(tmp_path, caplog):
         assert (out / f"{name}.csv").read_text() == frame.to_csv(index=False, lineterminator="\n")
         whole = pd.read_csv(SAMPLES / f"whole_{name}.csv")
         pd.testing.assert_frame_equal(pd.read_csv(out / f"{name}.csv"), whole, rtol=1e-7, atol=1e-9)
+
+
+def test_a_sweep_of_an_xpp_file_goes_on_although_its_fraction_is_now_a_parameter(tmp_path, caplog):
+    out = Path(shutil.copytree(SAMPLES / "xpp_sweep", tmp_path / "out"))
+    model, request = epi.load(out / "sir.ode", infected=["i"]), ({"b": (0.05, 0.5)}, {"g": [0.1, 0.2]})
+    with pytest.raises(epi.ModelError, match="differs in: equations"):
+        epi.sweep(model.with_parameters({"mu": 0.02}), *request, out=out)
+    result = epi.sweep(model, *request, out=out)
+    assert "Resuming: 2 of 2" in caplog.text
+    assert list(result.summary.threshold) == pytest.approx([0.1 + 1 / 70, 0.2 + 1 / 70])

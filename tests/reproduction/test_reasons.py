@@ -109,7 +109,9 @@ def test_a_state_that_should_be_listed_as_infected():
 def test_a_total_and_its_part():
     path, advice = MODELS / "total_and_part.toml", "I seems to include T. .* I - T in place of I. R0 is then 2\\."
     with pytest.raises(epi.ModelError, match=advice):
-        epi.threshold(path, "b")
+        epi.load(path).r0()
+    t = epi.threshold(path, "b")
+    assert t.value == pytest.approx(0.25) and t.notices[0].endswith("So this result has I - T in place of I.")
     d = epi.diagram(path, {"b": (0.1, 1)})
     assert d.complete and d.points["b"].item() == pytest.approx(0.25) and re.search(advice, d.notices[0])
     lines = "U' = b*(1 - U - T)*(U + e*T) - (r + mu)*U; T' = r*U - mu*T"

@@ -1,6 +1,8 @@
 """`read` on the folders of earlier releases, and on folders that are not as they were saved."""
 
+import gzip
 import json
+import pickle
 import shutil
 from pathlib import Path
 
@@ -13,6 +15,7 @@ import pydstool_epi as epi
 from pydstool_epi.model.printer import layout_of
 
 TESTS = Path(__file__).parents[1]
+WITH_MODELS = TESTS / "results/format_1"
 OLD = {
     "report/format_1": epi.Diagram,
     "sweep/format_1": epi.Sweep,
@@ -165,3 +168,40 @@ def test_a_saved_model_is_the_same_model(source):
         assert all(
             {*back.partial[name].args} >= {*parts.args} for name, parts in model.partial.items() if source is ODD
         )
+
+
+@pytest.mark.parametrize("sample", sorted(WITH_MODELS.iterdir()), ids=lambda path: path.name)
+def test_what_version_0_2_stored(sample):
+    """The samples are that version's own, so never write them again."""
+    if sample.is_dir():
+        result = epi.read(sample)
+    elif pd.__version__ < "3":
+        pytest.skip("it holds tables of pandas 3")
+    else:
+        result = pickle.loads(gzip.decompress(sample.read_bytes()))
+    assert result.complete and result.model.with_parameters({"b": 3, "k": 1}).r0() == pytest.approx(3)
+    if isinstance(result, epi.Diagram):
+        assert result.proven and result.at({"b": 0.96}).I.tolist() == pytest.approx(
+            [0, (2 - 3.5**0.5) / 6, (2 + 3.5**0.5) / 6]
+        )
+    result.save("again", format="svg")
+    for path in sample.glob("*.csv"):
+        assert Path("again", path.name).read_text() == path.read_text()
+
+
+def test_an_equation_that_switches_with_a_parameter():
+    model = {
+        "infected": ["I"],
+        "equations": {"I": "if(wet > 0, 2*b, b)*I*(1 - I) - I"},
+        "parameters": {"b": 3, "wet": 0},
+    }
+    (equation := epi.endemic_equation(model)).save("out", format="svg")
+    assert epi.read("out").polynomial == equation.polynomial
+
+
+def test_a_report_gives_a_reason_once():
+    equations = {"S": "a*(S + I) - b*S*I/(S + I) - S/100", "I": "b*S*I/(S + I) - I/10"}
+    report = epi.analysis(
+        {"infected": ["I"], "equations": equations, "parameters": {"a": 0.03, "b": 0.3}}, timeout=0.01
+    )
+    assert " ".join(report.notices).count("grows for ever") == 1

@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 
 from ...model.parser import parse
+from ...model.switch import Switch
 from ...report.saved import Saved
 from ..analysis import Analysis
 from ..endemic import EndemicEquation
@@ -41,11 +42,16 @@ def read_equation(saved: Saved, given: Any) -> EndemicEquation:
     def equation(facts: dict[str, Any], others: tuple[EndemicEquation, ...] = ()) -> EndemicEquation:
         names = {name: sympy.Symbol(name) for name in (*model.parameters, facts["unknown"])}
         complete, notices = saved.verdict(facts)
+
+        def formula(text: str, condition: bool = False) -> sympy.Basic:
+            value = parse(text, names, place, condition=condition)
+            return value.replace(Switch, lambda *parts: Switch(*parts).rewrite(sympy.Piecewise))
+
         return EndemicEquation(
             unknown=names[facts["unknown"]],
-            polynomial=parse(facts["polynomial"], names, place),
-            states={state: parse(text, names, place) for state, text in facts["states"].items()},
-            where=parse(facts["where"], names, place, condition=True),
+            polynomial=formula(facts["polynomial"]),
+            states={state: formula(text) for state, text in facts["states"].items()},
+            where=formula(facts["where"], condition=True),
             notices=notices,
             others=others,
             complete=complete,

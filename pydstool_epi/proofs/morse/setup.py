@@ -10,6 +10,7 @@ import numpy as np
 
 from ...model.errors import ModelError
 from ...model.record import Model, admissible, number
+from ...model.wording import in_words
 from ..equilibria.census import Census
 from ..equilibria.region import Region, round_up
 from ..intervals.field import Equations, Field
@@ -63,7 +64,7 @@ def flow_field(model: Model, ranges: Mapping[str, tuple[float, float]]) -> Field
     field = Field(model, ranges)
     if jumps := field.surfaces(kinks=False):
         raise ModelError(
-            f"the equations may jump where {jumps[0]} = 0, so they need not define a flow. "
+            f"the equations may jump where {in_words(jumps[0])} = 0, so they need not define a flow. "
             "Replace the step by a steep ramp, written with min and max."
         )
     return field
