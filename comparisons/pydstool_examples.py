@@ -49,7 +49,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path, help="the folder `examples` of PyDSTool's source")
     parser.add_argument("names", nargs="*", help="the scripts to run, such as PyCont_Lorenz.py")
-    parser.add_argument("--limit", type=float, default=900, help="seconds for each script")
+    parser.add_argument("--limit", type=float, default=1800, help="seconds for each script")
     given = parser.parse_args()
     scripts = {path.name: path.read_text("utf-8", "replace") for path in sorted(given.folder.glob("*.py"))}
     names = given.names or [name for name, text in scripts.items() if CONTCLASS.search(text)]

@@ -53,6 +53,7 @@ class Equations:
 
     def of_event(self, event: Any) -> Field:
         constants, auxiliary = [*sorted(self.generator.pars), *self.inputs], bool(event.vars.keys() & self.spec.auxvars)
+        event.xdomain, event.pdomain = self.generator.xdomain, getattr(self.generator, "pdomain", {})  # for getbound
 
         def value(time: float, state: np.ndarray) -> float:
             variables = dict(zip(self.names, self.values(time, state) if auxiliary else state, strict=False), t=time)
@@ -82,7 +83,8 @@ def integrate(generator: Any, method: str, name: str, onward: bool) -> Any:
         Watch(label, equations.of_event(e), e.dircode, e.termFlag, e.eventdelay, e.eventinterval)
         for label, e in events.items()
     ]
-    low, high = np.array([generator.variables[x].depdomain.get() for x in generator.funcspec.vars], float).T
+    domains = [generator.variables[x].depdomain.get() for x in generator.funcspec.vars]
+    low, high = np.array([np.broadcast_to(domain, 2) for domain in domains], float).T  # one may be a single number
     checked, slack = generator.algparams["checkBounds"] > 0, generator._abseps
 
     def outside(state: np.ndarray) -> np.ndarray:

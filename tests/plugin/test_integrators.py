@@ -120,6 +120,12 @@ def test_an_event_keeps_its_delay_and_its_interval():
     assert generator.compute("orbit").getEventTimes("zero") == pytest.approx([3 * np.pi / 2, 7 * np.pi / 2])
 
 
+def test_an_event_sees_the_domains_of_which_one_may_be_a_number():
+    edge = event('x - getbound("x", 0)', -1, name="edge", term=True)
+    system = spring(varspecs={"x": "-x", "v": "0"}, xdomain={"x": [0.5, 2], "v": 0}, events=[edge])
+    assert dst.Dopri_ODEsystem(system).compute("orbit").getEventTimes("edge") == pytest.approx([np.log(2)])
+
+
 def test_the_algparams_shape_the_output(caplog):
     integrators._notify.cache_clear()
     generator = dst.Dopri_ODEsystem(spring(algparams={"use_special": True, "specialtimes": [np.e], "rtoll": 1}))
