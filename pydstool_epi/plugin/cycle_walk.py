@@ -8,7 +8,7 @@ import numpy as np
 from ..continuation.periodic.family import Family
 from ..continuation.periodic.orbit import Orbit
 from ..continuation.periodic.sections import NEARLY
-from ..continuation.periodic.single import TIMES
+from ..continuation.periodic.single import lengths
 
 GROWTH = 1.5  # of a step, after each point
 
@@ -19,12 +19,6 @@ class Stride(NamedTuple):
     step: float
 
 
-def arclengths(family: Family) -> np.ndarray:
-    """Up to each orbit, over the states and the parameter. PyCont has AUTO give the period no weight."""
-    points = [np.r_[orbit.states_at(TIMES).ravel() / np.sqrt(len(TIMES)), orbit.values] for orbit in family.orbits]
-    return np.r_[0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()]
-
-
 def strides(
     family: Family, step: float, longest: float, wanted: set[str], levels: list[tuple[int, float]]
 ) -> Iterator[Stride]:
@@ -32,7 +26,7 @@ def strides(
 
     `levels` has values of the parameter, as 1, and of the period, as 0, at which to put a UZ.
     """
-    arcs = arclengths(family)
+    arcs = np.r_[0, lengths(family.orbits).cumsum()]
     kinds = [_pycont_kind(family, row) for row in range(len(arcs))]
     specials = [special for special in zip(arcs, family.orbits, kinds, strict=True) if special[2] in wanted]
     specials = sorted([*specials, *_levels(family, arcs, levels)], key=lambda special: special[0])

@@ -15,7 +15,7 @@ from ..continuation.periodic.single import SingleFamily
 from ..engine.arrays import Array
 from ..model.errors import ModelError, suggest
 from .curves import Curve
-from .cycle_walk import Stride, arclengths, strides
+from .cycle_walk import Stride, strides
 from .labels import Labels
 from .options import NoStart, domain_of, positive
 
@@ -23,7 +23,6 @@ log = logging.getLogger("pydstool_epi")
 
 MEASURES = ("max", "min", "avg", "nm2")
 NEUTRAL = 1e-6  # a multiplier whose log is less than this in size is on the unit circle
-FURTHER = 50  # the most that a family which proved too short is taken to lack, as a factor
 PER_INTERVAL = 8  # the points of a stored cycle
 
 
@@ -80,11 +79,7 @@ class LimitCycleCurve(Curve, stock.LimitCycleCurve):
             return  # it is closed
         step, longest, count = (positive(self, name) for name in ("StepSize", "MaxStepSize", "MaxNumPoints"))
         single, orbit, born, goal = self._start(sign, points, labels)
-        reach = asked = count * max(step, longest)
-        while (family := single.follow(orbit, born, asked, goal)).last.reason is Reason.ENOUGH:
-            if (gone := arclengths(family)[-1]) >= reach:
-                break
-            asked *= 2 * reach / max(gone, reach / FURTHER)  # the tracer counts the period too, so it may stop short
+        family = single.follow(orbit, born, count * max(step, longest), goal)
         taken, stopped = self._walk(family, min(step, longest), longest, count)
         if not stopped and family.last.reason not in (Reason.RANGE, Reason.CLOSED, Reason.ENOUGH):
             log.warning("Curve %s ends at %s: %s.", self.name, taken[-1].orbit.describe(), family.last.reason.text)

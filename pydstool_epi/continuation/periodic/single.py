@@ -87,6 +87,6 @@ class SingleFamily:
 
 
 def lengths(orbits: list[Orbit]) -> Array:
-    """Of the steps between orbits, in AUTO's norm: of the states over a period, the period, and the parameter."""
-    points = [np.r_[o.states_at(TIMES).ravel() / np.sqrt(len(TIMES)), np.exp(o.log_period), o.values] for o in orbits]
+    """Of the steps between orbits, in the states and the parameter. PyCont has AUTO give the period no weight."""
+    points = [np.r_[o.states_at(TIMES).ravel() / np.sqrt(len(TIMES)), o.values] for o in orbits]
     return np.array([np.linalg.norm(b - a) for a, b in pairwise(points)])
