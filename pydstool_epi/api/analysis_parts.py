@@ -48,6 +48,11 @@ def summary(study: Study, words: Wording) -> Iterator[Block]:
     with suppress(ModelError):
         d, r0 = study.diagram(), study.diagram().column("R0")
         folds = d.points.loc[(d.points[d.column("kind")] == "LP") & (d.points[r0] < 1), r0]
+        if (
+            len(hopf := d.points.loc[(d.points[d.column("kind")] == "H") & (d.points[r0] < 1), r0])
+            and len(d.ranges) == 1
+        ):
+            facts += [" The stability changes at a Hopf point, where ", *equal(R0, float(hopf.max())), "."]
         if study.subject()[1] and len(folds):
             facts += [" With all strains, there is a fold at ", *equal(R0, float(folds.min())), "."]
     if facts:
@@ -136,7 +141,11 @@ def _endemic(study: Study, words: Wording) -> Iterator[Block]:
     for k, equation in enumerate((first, *first.others)):
         unknown = words.name(equation.unknown.name)
         which = "Further" if k else "The"
-        yield Text(f"{which} endemic states belong to the positive roots ", unknown, " of this polynomial.")
+        yield Text(
+            f"{which} endemic states belong to the positive roots ",
+            unknown,
+            " of this polynomial. Its abbreviations are its own.",
+        )
         yield Formulas.of(equation.latex)
         yield from asides(equation.notices)
 

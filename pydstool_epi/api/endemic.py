@@ -137,13 +137,17 @@ def endemic_equation(model: Any) -> EndemicEquation:
             raise Undecided(next(iter(elimination.failures), "it has none, whatever the values of its parameters"))
     except Undecided as reason:
         raise ModelError(
-            f"found no equation for the endemic states of {model.name}: {reason}. `equilibria` gives numbers."
+            f"found no equation for the endemic states of {model.name}: {reason}. A diagram gives them in numbers."
         ) from None
     first, *others = equations = [EndemicEquation(**vars(case.result()), model=model) for case in cases]
     doubts = [f"some endemic states may have no equation here, as {reason}." for reason in elimination.failures]
     doubts += doubts_of(model, equations, whole=not doubts)
     shares = f", and {', '.join(map(str, elimination.shares))} < 1" * bool(elimination.shares)
-    notices = [*reduced.notices, *first.notices, f"Signs hold as long as each parameter keeps its own{shares}."]
+    notices = [
+        *reduced.notices,
+        *first.notices,
+        f"The signs above hold as long as no parameter changes its sign{shares}.",
+    ]
     notices += [f"Further endemic states are roots of other equations, which number {len(others)}."] * bool(others)
     notices += [f"Incomplete: {doubt}" for doubt in doubts]
     return replace(first, notices=tuple(notices), others=tuple(others), complete=not doubts)

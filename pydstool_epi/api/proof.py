@@ -98,7 +98,8 @@ def _sentence(comparison: Comparison, proven: Proven) -> str:
         )
     else:
         counts = ", ".join(f"{each.equilibria} ({each.stable})" for each in stretches)
-        text = f"{span}: there are no other special points, and the equilibria (stable) number {counts}."
+        text = f"{span}: there are no other special points. "
+        text += f"Between them, the equilibria (and the stable ones) number {counts}."
     if proven.is_limited:
         advice = "as no bounds are known. Give some under [bounds]"
         return f"Not proven beyond {proven.region}, {advice}. Within that region, it is proven {text}"

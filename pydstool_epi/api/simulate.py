@@ -10,7 +10,7 @@ import pandas as pd
 from ..atomic import Folder
 from ..engine.arrays import Array
 from ..epidemic.quantities import quantity, values_of_quantity
-from ..epidemic.starts import Starts, horizon, settled_by, usual_starts
+from ..epidemic.starts import Starts, horizon, is_drifting, settled_by, usual_starts
 from ..model.errors import ModelError, suggest
 from ..model.forcing import time_of
 from ..model.infected import headline_states
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
     from ..report.courses import Courses
 
+LONGER = 1, 5, 25
 OPTIONS = ("x", "y", "log", "xlabel", "ylabel", "legend")  # of a plot
 
 
@@ -135,7 +136,7 @@ def simulate(model: Any, end: float | None = None, *, starts: Any = None, step: 
     model
         A `Model`, or anything that `load` takes. It may be forced.
     end
-        The last time. By default, one by which the courses have settled.
+        The last time. By default, one by which the courses have settled, or shown that they go on in waves.
     starts
         A list of dicts of states, or a DataFrame with a row for each. A state that one leaves out is as in `[start]`,
         or else 0. By default, a model with a saddle gets a start on each side of it, and any other a small outbreak.
@@ -156,9 +157,7 @@ def simulate(model: Any, end: float | None = None, *, starts: Any = None, step: 
 def simulate_quietly(model: Model, end: Any, starts: Any, step: Any) -> Simulation:
     end, step = (None if time is None else _positive(time, name) for name, time in (("end", end), ("step", step)))
     states, notice = usual_starts(model) if starts is None else Starts(_checked(model, starts), "")
-    if end is None:
-        trial = Integrator(model, np.array([horizon(model)]), every=True)
-        end = settled_by(model, [trial.run(state).rows for state in states])
+    end = _settled(model, states) if end is None else end
     integrator = Integrator(model, _times(end, step), every=step is None)
     runs = [integrator.run(state) for state in states]
     rows = np.concatenate([run.rows for run in runs])
@@ -169,6 +168,16 @@ def simulate_quietly(model: Model, end: Any, starts: Any, step: Any) -> Simulati
     doubts = [f"Incomplete: run {k} {run.doubt}" for k, run in enumerate(runs) if run.doubt]
     result.model, result.complete, result.notices = model, not doubts, (*filter(None, [notice]), *remarks, *doubts)
     return result
+
+
+def _settled(model: Model, states: list[Array]) -> float:
+    """The time scale of the waves may be far shorter than that of the births and deaths which decide their fate."""
+    for factor in LONGER:
+        trial = Integrator(model, np.array([factor * horizon(model)]), every=True)
+        runs = [trial.run(state) for state in states]
+        if any(run.doubt for run in runs) or not is_drifting(model, [run.rows for run in runs]):
+            break
+    return settled_by(model, [run.rows for run in runs])
 
 
 def _positive(value: Any, name: str) -> float:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+import sympy
 
 from ..atomic import Folder
 from ..epidemic.centre_manifold import Coefficients
@@ -14,7 +15,7 @@ from ..epidemic.overlap import inclusions, rests
 from ..epidemic.reproduction import without_overlap
 from ..epidemic.split import split
 from ..epidemic.subthreshold import Reach
-from ..model.errors import ModelError
+from ..model.errors import ModelError, listing
 from ..model.forcing import unforced
 from ..model.record import Model
 from ..report.folders import Kind
@@ -186,6 +187,7 @@ def threshold(
     critical, fold = question.model.with_parameters({question.parameter: value}), found.fold
     doubts = [f"Incomplete: {doubt}" for doubt in result.doubts]
     remarks = *question.remarks, *_remarks(question.parameter, local, found)
+    remarks += (*_beyond_reach(model, question.parameter, value, fold and fold.value),)
 
     def series(values: Any, name: str) -> pd.Series:
         own = pd.Series(values, list(critical.states), float, name)
@@ -248,6 +250,12 @@ def _seasonal(model: Model, parameter: str) -> Threshold:
 
 def _remarks(parameter: str, local: Coefficients, found: Reach) -> list[str]:
     remarks = [f"Endemic states persist with R0 < 1 as far as {parameter} = {end:.6g}." for end in found.open_ends]
+    if found.hopf:
+        places = listing(dict.fromkeys(f"{value:.6g}" for value in found.hopf), 4)
+        remarks.append(
+            f"Between the fold and the threshold lies a Hopf point, at {parameter} = {places}. "
+            "So the endemic states that exist down to Rc may not be stable all the way. See the diagram."
+        )
     if found.fold and found.fold.strain:
         remarks.append(f"Rc is R0[{found.fold.strain}] at the fold: the number of the strain that is at the threshold.")
     if math.isnan(local.a):
@@ -258,3 +266,15 @@ def _remarks(parameter: str, local: Coefficients, found: Reach) -> list[str]:
     elif local.a < 0 and found.fold:
         remarks.append("The bifurcation is forward, and yet endemic states exist below R0 = 1, down to Rc.")
     return remarks
+
+
+def _beyond_reach(model: Model, parameter: str, value: float, fold: float | None) -> list[str]:
+    """A critical value may be one that the parameter cannot have, such as an efficacy above 1."""
+    symbol, (low, high) = sympy.Symbol(parameter), model.ranges.get(parameter, (-math.inf, math.inf))
+    places = {"threshold": value} | ({} if fold is None else {"fold": fold})
+    above = [name for name, place in places.items() if place > 1 >= model.parameters[parameter]]
+    if above and any({1 - symbol, symbol - 1} & rate.atoms(sympy.Add) for rate in model.equations.values()):
+        return [f"At the {' and the '.join(above)}, 1 - {parameter} is negative. A share cannot be so large."]
+    outside = [name for name, place in places.items() if not low <= place <= high]
+    text = f"At the {' and the '.join(outside)}, {parameter} is outside its [ranges], {low:g} to {high:g}."
+    return [text] * bool(outside)

@@ -1,5 +1,6 @@
 """A model's names, formulas and states as the blocks of a report."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
@@ -12,6 +13,7 @@ from ..report.document.blocks import EQUALS, Block, Cell, Formulas, Inline, Math
 R0, RC = Math(r"\mathcal{R}_0"), Math(r"\mathcal{R}_c")
 LINE = 50  # letters of a formula
 ABREAST = 3  # columns of states, or pairs of a name and a value
+ON_OPTIONS = re.compile(r"(?<=\.) [^.]* --[a-z][^.]*\.")  # a sentence that has no place in a paper
 TOLD = ("New infections", "Conserved", "Left out, as", "The disease-free states form")  # by the first parts
 
 
@@ -64,6 +66,7 @@ class Wording:
         for first in range(0, len(columns), ABREAST + 1):
             part = list(columns.items())[first : first + ABREAST + 1]
             rows: list[list[Cell]] = [[self.name(x), *(float(column[x]) for _, column in part)] for x in self.states]
+            rows = [row for row in rows if not all(isinstance(cell, float) and math.isnan(cell) for cell in row[1:])]
             yield Table(["", *(head for head, _ in part)], rows)
 
 
@@ -72,7 +75,7 @@ def equal(name: Math, value: float) -> tuple[Inline, ...]:
 
 
 def asides(notices: Iterable[str]) -> Iterator[Text]:
-    return (Text(notice, aside=True) for notice in notices if not notice.startswith(TOLD))
+    return (Text(ON_OPTIONS.sub("", notice), aside=True) for notice in notices if not notice.startswith(TOLD))
 
 
 def attempted(make: Callable[[], list[Block]]) -> list[Block]:

@@ -3,7 +3,7 @@
 import logging
 import re
 import shlex
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -18,8 +18,8 @@ from .table_stan import warn_of_warm_up
 _SAMPLERS = re.compile(r".+__|\.?(?:chain|draw|iteration)", re.IGNORECASE)
 
 
-def parameter_columns(model: Model, frame: pd.DataFrame, ignore: Any) -> pd.DataFrame:
-    """The columns to run, under the model's names. The result would pass through again without a notice."""
+def parameter_columns(model: Model, frame: pd.DataFrame, ignore: Any, varied: Collection[str]) -> pd.DataFrame:
+    """The columns to run, under the model's names."""
     headings, notices = [parsed(heading) for heading in frame.columns], list[str]()
     frame = _posterior_rows(frame, headings)
     names = parameter_names(model, [heading for heading in headings if heading.group in ("", "posterior")], notices)
@@ -27,7 +27,8 @@ def parameter_columns(model: Model, frame: pd.DataFrame, ignore: Any) -> pd.Data
     gone = set().union(*ignored.values())
     others = [heading for heading in headings if heading not in names and heading not in gone]
     if foreign := [heading for heading in others if not _is_samplers(heading)]:
-        raise _refusal(model, foreign, names, list(ignored))
+        idle = [name for heading, name in names.items() if name in varied and heading not in gone]
+        raise _refusal(model, foreign, names, list(ignored), idle)
     if others:
         parts = (f"the group {each.group}" if each.group not in ("", "posterior") else each.base for each in others)
         notices.append(f"left out, as the sampler's own: {listing(dict.fromkeys(parts), 12)}.")
@@ -96,17 +97,20 @@ def _fitting(pattern: str, known: Mapping[str, set[Heading]]) -> set[Heading]:
     return {heading for name in names if fnmatchcase(name, pattern.replace("[", "[[]")) for heading in known[name]}
 
 
-def _refusal(model: Model, foreign: list[Heading], names: Mapping[Heading, str], ignored: list[str]) -> ModelError:
+def _refusal(
+    model: Model, foreign: list[Heading], names: Mapping[Heading, str], ignored: list[str], idle: list[str]
+) -> ModelError:
     """One error for all of them. A vector is named once, unless a part of it is a parameter."""
     bases = {heading.base for heading in names} | set(names.values())
     words = {heading.text if heading.base in bases else heading.base: heading for heading in foreign}
     hints = [hint for heading in list(words.values())[:40] if (hint := _hint(model, heading))]
     hints = hints or [f"The parameters are {listing(model.parameters)}."]
-    paste = [*ignored, *words]
+    hints += [f"The column {name} has no effect either, as each diagram varies it." for name in idle]
+    paste = [*ignored, *words, *idle]
     return ModelError(
         f"the table has columns that are no parameters of {model.name}: {listing(map(brief, words))}. "
         f"{' '.join(hints)} Rename them, or leave them out with --ignore {shlex.quote(','.join(paste))} "
-        f"(in Python, ignore={paste!r})."
+        f"(in Python, ignore={paste!r}). A column that names the runs must be called run."
     )
 
 

@@ -69,11 +69,6 @@ def check_runs(runs: object) -> None:
         raise ModelError(f"cannot make a table of {runs!r} runs. Ask for a whole number from 1 to {MOST_RUNS:,}.")
 
 
-def as_frame(model: Model, table: Any, ignore: Any = ()) -> pd.DataFrame:
-    """The columns that are run, under the names of their parameters."""
-    return parameter_columns(model, _frame(model, table), ignore)
-
-
 def _frame(model: Model, table: Any) -> pd.DataFrame:
     if isinstance(table, str | os.PathLike):
         return read_table(os.path.expanduser(table), model)
@@ -91,7 +86,7 @@ def _frame(model: Model, table: Any) -> pd.DataFrame:
 
 def checked_table(model: Model, table: Any, varied: Collection[str], ignore: Any = ()) -> Table:
     """A faulty column raises. A faulty cell only fails its row."""
-    frame = as_frame(model, table, ignore)
+    frame = parameter_columns(model, _frame(model, table), ignore, varied)
     if frame.empty:
         raise ModelError("the table has no values. Give a column for each parameter, and a row for each run.")
     names = tuple(frame.columns)

@@ -62,7 +62,7 @@ def command(
 
     given = {declared_name(model, name) for name in source.set_names}
     varied = {model.transmission if name == "R0" else declared_name(model, name) for name in ranges}
-    job = Job(model, ranges, _table(model, given | varied, **rows))
+    job = Job(model, ranges, _table(model, given | varied, **rows), rows["ignore"])
     for name in given & set(job.table.names):
         raise ModelError(f"--set {name} has no effect, as the table gives {name}. Leave one of them out.")
     printed = out is None or len(job.table.values) <= MOST_SHOWN
@@ -94,7 +94,7 @@ def _table(
     runs: int | None,
     sample: tuple[str, ...],
     seed: int | None,
-) -> "pd.DataFrame":
+) -> "pd.DataFrame | str":
     from ..batch import tables
     from ..epidemic.ranges import _is_wide
 
@@ -103,7 +103,7 @@ def _table(
     if (table is not None) + bool(grid) + (runs is not None) != 1:
         raise ModelError("give the rows in one way: --table FILE, --grid NAME=LO:HI:N, or --runs N for a sample.")
     if table is not None:
-        return tables.as_frame(model, table, ignore)
+        return table
     if ignore:
         raise ModelError("--ignore applies to the columns of a file. Add --table FILE.")
     if runs is None:

@@ -56,6 +56,7 @@ def coefficients(ensemble: Ensemble) -> list[Coefficients | ModelError]:
     exist = ~np.isnan(a) & np.isfinite(size) & np.isfinite(b)
     relative = np.where(abs(a) > ROUNDING * size, np.clip(a / size, -1, 1), 0.0)
     a, w = np.where(relative, a, 0), np.where(np.isin(model.states, reduced.counters), 0, w) + 0.0
+    w[healthy & (abs(w) < ROUNDING * abs(w).max(axis=1, keepdims=True))] = 0
     if reduced.continuum:  # the centre manifold has further directions
         a[:] = relative[:] = w[:, healthy] = np.nan
 

@@ -1,15 +1,18 @@
 """The values of a parameter that give a certain R0."""
 
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 import sympy
 
 from ..engine.arrays import EPS, Array, Mask
-from ..model.errors import ModelError
+from ..model.errors import ModelError, listing
 from ..model.record import Model, interval, number, parameter_name
 from ..model.wording import capitalised
+from .disease_free import disease_free_state
 from .ensemble import Ensemble
+from .extinction import infectable
 from .reproduction import r0
 from .split import Split, split
 from .unsteady import why_unsteady
@@ -138,11 +141,21 @@ class _Solver:
             reach += ", with a gap"
         searched = parameter if self.present[run] < 0 else f"{parameter} >= 0"
         finding = f"no {searched} gives R0 = {level:g}: {reach}"
-        cause = f" {capitalised(why)}" if most == 0 and (why := why_unsteady(model)) else ""
+        cause = f" {capitalised(why)}" if most == 0 and (why := why_unsteady(model) or _why_none(model)) else ""
         refusal = Unreachable(f"{finding}.{cause or ' Choose another parameter or another R0.'}")
         refusal.finding, refusal.limit, refusal.cause = finding, f"for {searched}, {reach}", cause
         refusal.is_flat, refusal.beside = bool(flat), (float(self.below[run]), float(self.above[run]))
         return refusal
+
+
+def _why_none(model: Model) -> str:
+    """R0 is 0 if a population that the disease needs cannot last."""
+    with suppress(ModelError):
+        present, others = disease_free_state(model) != 0, np.eye(len(model.states), dtype=bool)
+        needed = [infectable(model, present | own) > infectable(model, present) for own in others]
+        if names := listing(np.compress(needed, model.states), 8):
+            return f"at these parameter values there is no {names} even without infection: that population dies out."
+    return ""
 
 
 def _straddles(gaps: Array) -> Mask:

@@ -75,7 +75,9 @@ def reduction(model: Model, ranges: Ranges | None = None) -> Reduction:
     if not (counters or conserved or (infected.any() and laws(problem, ~infected, preference, infected))):
         return Reduction(model, model, model)
 
-    notices = [f"Left out, as they only count: {', '.join(counters)}."] if counters else []
+    notices = (
+        [f"Left out, as they only count: {', '.join(counters)}. No other state depends on them."] if counters else []
+    )
     rate = _fastest_rate(problem, start)
     stilled = {name: -sympy.Symbol(PULL) * sympy.Symbol(name) for name in counters}
     equations = {

@@ -24,6 +24,7 @@ MOST_SADDLES = 4
 INVADED = 1e-12  # an unstable direction of length 1 that has more of an absent state is an invasion
 FADED, WAVES, SEASONS = 12.0, 25, 20  # a course lasts so many of its slowest times, its oscillations, or its periods
 SETTLED, AFTERWARDS = 0.01, 1.25  # it is cut to so many times that after which the infected stay so near their end
+ONE_WAY = 0.999  # of the way between its extremes, which a state that does not turn goes whole
 
 
 class Starts(NamedTuple):
@@ -119,10 +120,25 @@ def horizon(model: Model) -> float:
     return float(min(lasting, WAVES * 2 * np.pi / abs(waves.imag).min()) if len(waves) else lasting)
 
 
+def is_drifting(model: Model, courses: list[Array]) -> bool:
+    """Whether the infected states of some run still move one way at its end, and do not just swing."""
+    columns, swings = _watched(model, courses)
+    for rows in courses:
+        last = rows[rows[:, 0].searchsorted(rows[-1, 0] / AFTERWARDS) :, columns]
+        if (abs(last[-1] - last[0]) > np.maximum(SETTLED * swings, ONE_WAY * np.ptp(last, axis=0))).any():
+            return True
+    return False
+
+
+def _watched(model: Model, courses: list[Array]) -> tuple[np.ndarray, Array]:
+    """The columns of the infected states, and how far each moves in all."""
+    columns = 1 + np.flatnonzero(np.isin(model.states, model.infected or model.states))
+    return columns, np.ptp(np.concatenate(courses)[:, columns], axis=0)
+
+
 def settled_by(model: Model, courses: list[Array]) -> float:
     """A round time after which the infected states of these rows hardly move."""
-    columns, end = 1 + np.flatnonzero(np.isin(model.states, model.infected or model.states)), 0.0
-    swings = np.ptp(np.concatenate(courses)[:, columns], axis=0)
+    (columns, swings), end = _watched(model, courses), 0.0
     for rows in courses:
         moving = (abs(rows[:, columns] - rows[-1, columns]) > SETTLED * swings).any(axis=1)
         end = max(end, AFTERWARDS * rows[moving, 0].max(initial=0))

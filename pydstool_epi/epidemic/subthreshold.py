@@ -35,6 +35,7 @@ class Reach(NamedTuple):
     backward: bool | None  # whether the branch from the threshold sets out to R0 < 1, if that shows
     open_ends: list[float]  # where the search ended with endemic states at R0 < 1
     doubts: list[str]
+    hopf: list[float]  # the values at Hopf points between the fold and the threshold
 
 
 class Known(NamedTuple):
@@ -80,6 +81,9 @@ def reaches(
             break
     found = Outline.join(parts)
     folds = _least_folds(ensemble, found, values, residents)
+    hopf, marked = dict[int, list[float]](), found.points.code == Kind.H
+    for run, value in zip(found.points.run[marked].tolist(), found.points.u[marked, -1].tolist(), strict=True):
+        hopf.setdefault(run, []).append(value)
     ways, open_ends = _read_ends(found, values, covered, is_open)
     return [
         Reach(
@@ -87,6 +91,11 @@ def reaches(
             bool((ways[run] < 0) == rising[run]) if ways[run] else None,
             covered[run, open_ends[run]].tolist(),
             list(dict.fromkeys(first_doubts.get(run, []) + found.doubts.get(run, []))),
+            [
+                value
+                for value in hopf.get(run, ())
+                if run in folds and (value < values[run]) != (value < folds[run].value)
+            ],
         )
         for run in runs.tolist()
     ]

@@ -77,6 +77,12 @@ def trend(model: Model) -> Trend | None:
     scalable = all(rate == 0 or _degree(rate) == 1 for rate in rates.values())
     face = _Face(model, rates, scalable)
     if found := face.growth() or face.inflow() or face.decline():
+        states = set(map(sympy.Symbol, model.states))
+        for name in (name for name, rate in model.equations.items() if rate.is_Add and set(rate.args) <= states):
+            return Trend(
+                f"the rate of change of {name} is a plain sum of states, so it grows for ever. "
+                f"If {name} is meant to be that sum, move its line to [definitions]."
+            )
         return found
     text = f"nothing fixes the size of the population of {model.name}: twice the states give twice the rates."
     return Trend(f"{text} {IN_FRACTIONS}") if scalable and not face.is_whole else None

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from unicodedata import normalize
 
+from .names import spelled_letter
+
 # What keeps a model from being an autonomous or periodic ODE. Each sentence takes the cause, then its term.
 TIME = (
     "{!r} is time, in the term {!r}. Time may enter the equations only periodically, as in cos(2*pi*t/365). "
@@ -31,10 +33,16 @@ def suggest(word: object, choices: Iterable[str], otherwise: str = "Choose from"
     for choice in choices:
         if choice != word and normalize("NFKC", choice) == normalize("NFKC", text):  # the two forms of epsilon
             return f"Did you mean {choice!r}? It looks alike, but is {choice!a} and not {word!a}."
-    nearest = [choice for choice in choices if choice.lower() == text.lower()]
+    nearest = [choice for choice in choices if _in_latin(choice) == _in_latin(text)]
+    nearest = nearest or [choice for choice in choices if choice.lower() == text.lower()]
     if nearest := nearest or get_close_matches(text, choices, n=1):
         return f"Did you mean {nearest[0]!r}?"
     return f"{otherwise}: {listing(choices)}." if choices else "The model has none."
+
+
+def _in_latin(word: str) -> str:
+    """With beta for β."""
+    return word if word.isascii() else "".join(map(spelled_letter, word))
 
 
 def listing(words: Iterable[str], most: int = 40) -> str:

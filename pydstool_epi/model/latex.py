@@ -1,12 +1,11 @@
 """A user's names and formulas in LaTeX. A formula keeps the order in which it was typed."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from .names import GREEK
+from .names import GREEK, spelled_letter
 from .text import plain_letters
 from .tokens import Cursor
 
@@ -14,7 +13,6 @@ SHORT = {"lam": "lambda", "Lam": "Lambda", "sig": "sigma", "eps": "epsilon", "ga
 _WORDS = "|".join(sorted([*GREEK, *SHORT], key=len, reverse=True))
 # A letter, and what is plainly its subscript: muH, SH, Ih, I12, C1_2 or beta_hv, but not Hosp.
 _PARTS = re.compile(rf"({_WORDS}|[A-Za-z])(\d*[A-Za-z]?|[A-Z\d]{{2,3}}|\d+(?:_\d+)+|(?:_[A-Za-z\d]+)+)")
-_LIKE_LATIN = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo")  # LaTeX has no commands for these
 _SIGNS = {"<=": r"\le", ">=": r"\ge", **{word: rf"\;\mathrm{{{word}}}\;" for word in ("and", "or", "not")}}
 _JOINING = ("+", "-", ",", "<", ">", *_SIGNS)
 
@@ -28,7 +26,7 @@ def latex_names(names: Sequence[str]) -> dict[str, str]:
 
 def letter_of(name: str) -> str | None:
     """A name that is a Latin or Greek letter, with any subscripts."""
-    if not (match := _PARTS.fullmatch("".join(map(_spelled, name))) if name else None):
+    if not (match := _PARTS.fullmatch("".join(map(spelled_letter, name))) if name else None):
         return None
     letter, subscript = _word(match[1]), ",".join(map(_word, match[2].strip("_").split("_")))
     return f"{letter}_{{{subscript}}}" if subscript else letter
@@ -39,14 +37,6 @@ def _symbol(name: str) -> str:
     return letter_of(name) or (f"{_verbatim(word[1])}_{{{word[2] or word[3]}}}" if word else _verbatim(name))
 
 
-def _spelled(letter: str) -> str:
-    """beta for β."""
-    letter = letter.translate(_LIKE_LATIN)
-    words = unicodedata.name(letter, "").replace("LAMDA", "LAMBDA").split()
-    word = words[-1].lower() if "SMALL" in words else words[-1].title() if words else ""
-    return word if words[:1] == ["GREEK"] and word in GREEK else letter
-
-
 def _word(word: str) -> str:
     word = SHORT.get(word, word)
     return rf"\{word}" if word in GREEK else word if len(word) < 3 else rf"\mathrm{{{word}}}"
@@ -54,7 +44,7 @@ def _word(word: str) -> str:
 
 def _verbatim(name: str) -> str:
     """A name has only letters, digits and underscores, so nothing in it can be a command."""
-    words = ("\\_" if letter == "_" else _spelled(letter) for letter in name)
+    words = ("\\_" if letter == "_" else spelled_letter(letter) for letter in name)
     letters = (rf"$\{word}$" if word in GREEK else word for word in words)
     return rf"\textit{{{''.join(letters)}}}"
 

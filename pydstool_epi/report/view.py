@@ -31,6 +31,7 @@ class Line(NamedTuple):
     style: dict[str, Any]
     ends: tuple[str, str]
     more: Array = np.zeros((0, 0))  # columns of further quantities, such as that by which it is coloured
+    present: int = 0  # how many states are not 0 on its branch
 
 
 class Mark(NamedTuple):
@@ -92,11 +93,14 @@ def _floor(diagram: Diagram, rows: pd.DataFrame, name: str, spans: Ranges) -> fl
 
 
 def _hidden(lines: list[Line]) -> Iterator[Line]:
-    """Where a level unstable branch lies beneath a stable one, such as that without vectors."""
+    """Where a level unstable branch lies beneath a stable one, such as that without vectors.
+
+    One that lacks a population which the stable one has stays hidden, or the stable one would look unstable.
+    """
     level = [line for line in lines if np.ptp(line.xy[:, 1]) == 0]
     for dashed, solid in product(*([line for line in level if line.style is STABILITY[k]] for k in (False, True))):
         ends = max(dashed.xy[:, 0].min(), solid.xy[:, 0].min()), min(dashed.xy[:, 0].max(), solid.xy[:, 0].max())
-        if dashed.xy[0, 1] == solid.xy[0, 1] and ends[0] < ends[1]:
+        if dashed.xy[0, 1] == solid.xy[0, 1] and ends[0] < ends[1] and dashed.present >= solid.present:
             yield Line(np.c_[list(ends), dashed.xy[:2, 1]], OVER_STABLE, ("", ""))
 
 
@@ -148,6 +152,7 @@ def lines_of(diagram: Diagram, rows: pd.DataFrame, names: list[str], floors: Arr
     for _, branch in rows.groupby(diagram.column("branch")):
         labels = branch[diagram.column("label")].to_numpy()
         xy = _smooth_branch(diagram, branch, names, floors)
+        present = int(branch[list(diagram.model.states)].any().sum())
         styles = CYCLES if diagram.has_cycles and is_cycle(diagram, branch) else STABILITY
         if len(diagram.ranges) == 2:
             looks = branch[diagram.column("kind")].to_numpy()[1:]
@@ -160,7 +165,7 @@ def lines_of(diagram: Diagram, rows: pd.DataFrame, names: list[str], floors: Arr
             style = curve_style(looks[first]) if len(diagram.ranges) == 2 else styles[looks[first]]
             if last > first + 1 or not labels[first] or labels[first] != labels[last]:  # not the two rows of a kink
                 part = xy[PIECES * first : PIECES * last + 1]
-                yield Line(part[:, :2], style, (labels[first], labels[last]), part[:, 2:])
+                yield Line(part[:, :2], style, (labels[first], labels[last]), part[:, 2:], present)
 
 
 def _smooth_branch(diagram: Diagram, branch: pd.DataFrame, names: list[str], floors: Array) -> Array:

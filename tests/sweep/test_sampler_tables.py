@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 import pydstool_epi as epi
-from pydstool_epi.batch.tables import as_frame, checked_table
+from pydstool_epi.batch.tables import checked_table
 from pydstool_epi.cli import main
 
 MODEL = epi.load("sivs_immigration")
@@ -94,7 +94,7 @@ def test_a_warm_up_without_comments_shows_in_the_step_size(caplog, steps, warned
 
 @pytest.mark.parametrize("own", ["chain__ iter__ draw__ lp__", ".chain .iteration .draw", "chain draw"])
 def test_a_samplers_columns_get_one_notice(caplog, own):
-    assert columns(as_frame(MODEL, pd.DataFrame(DRAWS | dict.fromkeys(own.split(), 1)))) == DRAWS
+    assert columns(pd.DataFrame(DRAWS | dict.fromkeys(own.split(), 1))) == DRAWS
     assert len(caplog.messages) == 1 and ", ".join(own.split()) in caplog.text
 
 
@@ -203,7 +203,7 @@ def test_the_error_names_every_foreign_column_and_what_to_paste():
     ],
 )
 def test_rs_row_names(saved, text, runs):
-    assert columns(saved(text)) == DRAWS and list(as_frame(MODEL, saved(text)).index) == runs
+    assert columns(saved(text)) == DRAWS and list(checked_table(MODEL, saved(text), ()).runs) == runs
 
 
 @pytest.mark.parametrize(

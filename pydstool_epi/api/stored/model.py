@@ -28,7 +28,10 @@ class ModelOutline(Model):
             'Give them when you open the folder, as in epi.read(folder, model="mine.toml").'
         )
 
-    r0 = strain_r0 = invasion_numbers = r0_expression = r0_formula = with_parameters = _refuse
+    r0 = strain_r0 = invasion_numbers = r0_expression = r0_formula = _refuse
+
+    def with_parameters(self, values: Mapping[str, float]) -> NoReturn:
+        self._refuse()
 
 
 def model_of(saved: Saved, given: Any, states: Iterable[str]) -> Model:

@@ -21,6 +21,7 @@ from .precise import is_real, point_of, truth_of, value_of
 from .verdict import AGREE, DIFFER, TOO_CLOSE, Outcome, Verdict
 
 FLAT = 1e-5  # of `relative_a`. A fold lies about its square below R0 = 1, so a flatter branch shows no direction.
+SQUARE = ". Yours is the square of that, as when the way from host to vector and back counts as one generation"
 
 
 class Draw:
@@ -118,7 +119,8 @@ class Draw:
             return Verdict(Outcome.AGREES)
         if abs(claimed - number) <= (DIFFER * abs(number) or AGREE):
             raise Undecided(TOO_CLOSE)
-        return Verdict(Outcome.CONTRADICTS, f"{said}, but the numerics give {number:.10g}")
+        squared = abs(claimed - number**2) <= AGREE * number**2  # hosts and vectors, taken as one generation
+        return Verdict(Outcome.CONTRADICTS, f"{said}, but the numerics give {number:.10g}{SQUARE * bool(squared)}")
 
 
 def solve_together(draws: list[Draw], follow: bool) -> None:

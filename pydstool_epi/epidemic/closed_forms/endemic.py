@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from math import prod
+from math import lcm, prod
 from typing import NamedTuple
 
 import numpy as np
@@ -105,8 +105,11 @@ class Derived:
 
     def _multiples(self, constant: Polynomial) -> Iterator[Multiple]:
         for k, number in enumerate(self.source.numbers):
-            base, power = number.as_base_exp()
-            base, order = (base, power.q) if power.is_Rational and power.p == 1 else (number, 1)
+            factors = [
+                factor.as_base_exp() for factor in sympy.Mul.make_args(number)
+            ]  # sympy splits a root of a product
+            order = lcm(*(power.q for _, power in factors if power.is_Rational))
+            base = sympy.Mul(*(part ** (power * order) for part, power in factors))
             with suppress(Undecided):
                 gap = self.fractions.ratio(1 - base)
                 if not self._sign(Ratio.of(gap.top)) and self._sign(Ratio.of(gap.top / gap.top.gcd(constant))):

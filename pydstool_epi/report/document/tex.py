@@ -55,7 +55,8 @@ def _block(block: Block) -> str:
     width = min(1, 0.85 * block.page.size[0] / WIDEST)
     lines = [rf"\includegraphics[width={width:.2f}\linewidth]{{{_file(block)}}}"]
     lines += [rf"\caption{{{_inline(block.caption.pieces)}}}", rf"\label{{fig:{block.name}}}"]
-    return _environment("figure", "\n".join([r"\centering", *lines]), "[!ht]")
+    # At the top of a page, it would push a long table off the bottom.
+    return _environment("figure", "\n".join([r"\centering", *lines]), "[!hp]")
 
 
 def _environment(name: str, body: str, arguments: str = "") -> str:
