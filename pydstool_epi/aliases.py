@@ -35,10 +35,20 @@ ALIASES = {
 _PREFIX = f"{__package__}."
 
 
+class _Verb(ModuleType):
+    """To import the former package `analysis` puts it in the place of the function of that name. So it is both."""
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return import_module(f"{_PREFIX}api.analysis").analysis(*arguments, **options)
+
+
 class _Aliases(MetaPathFinder, Loader):
     def find_spec(self, name: str, *_: Any, **__: Any) -> ModuleSpec | None:
         known = name.startswith(_PREFIX) and name.removeprefix(_PREFIX) in ALIASES
         return ModuleSpec(name, self, is_package=True) if known else None
+
+    def create_module(self, spec: ModuleSpec) -> ModuleType | None:
+        return _Verb(spec.name) if spec.name == f"{_PREFIX}analysis" else None
 
     def exec_module(self, module: ModuleType) -> None:
         for home in ALIASES[module.__name__.removeprefix(_PREFIX)]:

@@ -32,16 +32,20 @@ class NoStart(ModelError, PyDSTool_ExistError):
     __str__ = ModelError.__str__
 
     def __init__(self, curve: Any, place: str) -> None:
-        if curve.curvetype == "LC-C":
-            fix = "Start from a Hopf point, as in initpoint='EQ1:H1', or give one whole period as initcycle."
-            super().__init__(f"curve {curve.name}: no periodic orbit was found near {place}. {fix}")
-            return
-        fix = (
-            f"Start from a special point of an EP-C curve, as in initpoint='EQ1:{curve.kind}1'."
-            if curve.kind
-            else "Give a better initpoint."
-        )
-        super().__init__(f"curve {curve.name}: no {_SOUGHT[curve.kind]} was found near {place}. {fix}")
+        super().__init__(message := _no_start(curve, place))
+        self.args = (message,)  # from Python 3.14 on, PyCont's __init__ comes first, and sets none
+
+
+def _no_start(curve: Any, place: str) -> str:
+    if curve.curvetype == "LC-C":
+        fix = "Start from a Hopf point, as in initpoint='EQ1:H1', or give one whole period as initcycle."
+        return f"curve {curve.name}: no periodic orbit was found near {place}. {fix}"
+    fix = (
+        f"Start from a special point of an EP-C curve, as in initpoint='EQ1:{curve.kind}1'."
+        if curve.kind
+        else "Give a better initpoint."
+    )
+    return f"curve {curve.name}: no {_SOUGHT[curve.kind]} was found near {place}. {fix}"
 
 
 def axes_of(curve: Any, reading: Reading, model: Model, freepars: Any) -> Axes:

@@ -162,7 +162,7 @@ def test_the_command_leaves_no_files(tmp_path):
     ("changes", "options", "advice"),
     [
         ({"claims": {}}, {}, r"Add a table \[claims\]"),
-        ({"transmission": None, "claims": {"critical": "gamma + r"}}, {}, "add transmission"),
+        ({"transmission": None, "claims": {"critical": "gamma + r"}}, {}, "--transmission"),
         ({"infected": [], "transmission": None}, {}, "no infected states"),
         ({}, {"claims": ["r0"]}, "Did you mean 'R0'"),
         ({}, {"draws": 0}, "1 or more"),

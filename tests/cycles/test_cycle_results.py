@@ -153,6 +153,8 @@ def test_progress_is_counted_and_ctrl_c_stops_a_run(monkeypatch):
             signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(explore.tqdm, "update", update)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
     with pytest.raises(KeyboardInterrupt):
         epi.diagram("measles_seasonal", {"eps": (0, 0.25)})
+    signal.signal(signal.SIGINT, before)
     assert sum(counted) < 60

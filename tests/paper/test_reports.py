@@ -136,7 +136,7 @@ def test_the_latex_compiles(odd):
 def test_a_part_that_does_not_apply_says_why(tmp_path):
     (tmp_path / "plain.ode").write_text("par a=1\nx'=a-x\n")
     result = written(tmp_path / "plain.ode", tmp_path / "out")
-    assert result.exit_code == 0 and "The reproduction number: plain has no R0" in result.stderr
+    assert result.exit_code == 0 and re.search("The reproduction number[^:]*: plain has no R0", result.stderr)
     assert "names no infected states" in Page(tmp_path / "out").text
 
 

@@ -101,3 +101,9 @@ def test_a_sweep_of_an_xpp_file_goes_on_although_its_fraction_is_now_a_parameter
     result = epi.sweep(model, *request, out=out)
     assert "Resuming: 2 of 2" in caplog.text
     assert list(result.summary.threshold) == pytest.approx([0.1 + 1 / 70, 0.2 + 1 / 70])
+
+
+def test_an_old_pickle_does_not_hide_the_function_analysis():
+    unpickled("threshold")  # which imports pydstool_epi.analysis.threshold
+    with pytest.raises(epi.ModelError, match="no file or bundled model"):
+        epi.analysis("none")

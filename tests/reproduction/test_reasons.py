@@ -56,7 +56,7 @@ def test_a_vaccinated_population_that_changes_its_size(births, fate):
 
 def test_the_population_that_is_at_fault_is_named():
     growing, dying = (host_vector(eggs="f*(X + Y)", f=f) for f in (0.3, 0.03))
-    up, down = (np.linalg.eigvals([[-0.15, f], [0.1, -0.05]]).max() for f in (0.3, 0.03))
+    up, down = (np.linalg.eigvals([[-0.15, f], [0.1, -0.05]]).real.max() for f in (0.3, 0.03))
     assert f"(L, X) grows for ever, at the rate {up:.6g} " in reason(growing) and "fractions" not in reason(growing)
     with pytest.raises(epi.ModelError, match=rf"\(L, X\) dies out, at the rate {-down:.6g} "):
         epi.threshold(dying, "c")
