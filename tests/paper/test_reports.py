@@ -62,7 +62,7 @@ class Page(HTMLParser):
         self.links += [value for name, value in attributes if name in ("src", "href")]
 
     def handle_data(self, data):
-        self.words += [data] * (self.cdata_elem is None)
+        self.words += [data] * (self.cdata_elem not in ("script", "style"))
 
 
 def written(source, folder):
