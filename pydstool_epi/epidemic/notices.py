@@ -54,7 +54,7 @@ def _extinct(findings: Findings) -> Iterator[str]:
     """A disease-free branch without the vectors, say, lies beneath the usual one in a plot, and adds to the counts."""
     problem, healthy = findings.problem, {}
     for number, branch in enumerate(findings.branches, 1):
-        present = np.concatenate([segment.curve.u[:, : problem.n] for segment in branch]).any(axis=0)
+        present = abs(np.concatenate([segment.curve.u[:, : problem.n] for segment in branch])).max(axis=0) > 0
         if not present[problem.infected[: problem.n]].any():
             healthy[number] = present
     for number, present in list(healthy.items())[:MOST_EXTINCT]:
