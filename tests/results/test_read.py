@@ -205,3 +205,11 @@ def test_a_report_gives_a_reason_once():
         {"infected": ["I"], "equations": equations, "parameters": {"a": 0.03, "b": 0.3}}, timeout=0.01
     )
     assert " ".join(report.notices).count("grows for ever") == 1
+
+
+def test_a_saved_proof_does_not_pass_to_a_diagram_that_differs(out):
+    facts = json.loads((out / "diagram.json").read_text())
+    facts["model_file"]["parameters"]["phi"] = 15
+    (out / "diagram.json").write_text(json.dumps(facts))
+    redone = epi.read(out).with_columns("I + V")
+    assert redone.proof.low[1] == pytest.approx(redone.points.beta[0]) and redone.points.beta[0] < 0.487

@@ -93,7 +93,9 @@ class StoredDiagram(Diagram):
     def _with(self, formulas: Mapping[str, Any]) -> Diagram:
         if not formulas:
             return self
-        other = StoredDiagram.of(solved := self._solved._with(formulas))
+        if not _alike(self, solved := self._solved._with(formulas)):
+            return solved  # of which the saved proof says nothing
+        other = StoredDiagram.of(solved)
         vars(other).update(verdict=self.verdict, notices=self.notices, _proof=self._proof, _solved=solved)
         return other
 

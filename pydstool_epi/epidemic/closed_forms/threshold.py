@@ -16,7 +16,6 @@ from ...algebra.effort import Undecided
 from ...algebra.polynomials import Polynomial, Ratio, coefficients, factors
 from ...engine.arrays import Array
 from ...model.errors import ModelError
-from ...model.names import heading
 from ...model.record import Model
 from ..centre_manifold import Coefficients
 from ..disease_free import disease_free_state
@@ -194,9 +193,8 @@ class Derivation:
             yield from (defining(healthy, total, self._shown(total)) for total in local.totals)
         yield from (Line(f"v[{x}]", f"v_{{{latex[x]}}}", self._shown(e)) for x, e in local.v.items() if e != 0)
         a, b = (rf"\mathbf{{{letter}}}" if letter in latex.values() else letter for letter in "ab")
-        plain_a, plain_b = (heading(letter, self.model.parameters) for letter in "ab")
-        yield from (Line(plain_a, a, self._shown(local.a)), Line(plain_b, b, self._shown(local.b)))
-        yield Line(f"{plain_a} > 0", f"{a} > 0", _inequality(side))
+        yield from (Line("a", a, self._shown(local.a)), Line("b", b, self._shown(local.b)))
+        yield Line("a > 0", f"{a} > 0", _inequality(side))
 
 
 def _inequality(formula: sympy.Expr) -> sympy.Basic:
