@@ -4,13 +4,17 @@ BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 TESTS ?= -n 2
 
-.PHONY: run test docs test-install test-lowest test-plain test-reports stress lint benchmark clean
+.PHONY: run test test-long docs test-install test-lowest test-plain test-reports stress lint benchmark clean
 
 run: $(VENV)/installed
 	$(BIN)/pydstool-epi diagram examples/vaccine.toml --vary R0=0.6:1.2 --out out
 
 test: $(VENV)/installed
 	$(BIN)/pytest -q $(TESTS)
+
+# Also the slowest cases, the slow examples of the manual, and many more random draws.
+test-long: $(VENV)/installed
+	EPI_PROFILE=long $(BIN)/pytest -q $(TESTS)
 
 docs: $(VENV)/installed
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict

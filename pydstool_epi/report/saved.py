@@ -88,7 +88,7 @@ class Saved:
             return [*filter(None, csv.reader(io.StringIO(self.content(name).decode("utf-8-sig"), newline="")))] or [[]]
 
     def table(self, name: str, types: Mapping[str, Any], *, needs: Iterable[str] = ()) -> pd.DataFrame:
-        """A CSV file. A column has floats unless `types` names it. None there stands for numbers or text."""
+        """A CSV file. A column has numbers unless `types` names it. None there stands for numbers or text."""
         headings, *rows = self._rows(name)
         with self.reading(name):
             for missing in (column for column in needs if column not in headings):
@@ -127,6 +127,8 @@ def _column(cells: np.ndarray, kind: Any) -> pd.Series:
                 if (column := _column(cells, numbers)).map(str).tolist() == cells.tolist():  # 007 is a name
                     return column
         return pd.Series(cells.tolist(), dtype=None if len(cells) else int)
+    if kind is float and len(cells) and all(map(str.isdecimal, cells)):  # a float is written with its point
+        return _column(cells, int)
     if kind is float:
         return pd.Series(np.where(cells == "", "nan", cells).astype(float))
     if kind is bool:

@@ -47,7 +47,10 @@ def test_a_claim_that_is_the_square_of_r0():
 
 
 def test_the_constant_term_of_a_host_and_a_vector_with_a_number_under_the_root():
-    assert "(1 - R0**2)" in str(epi.endemic_equation(DENGUE))
+    equations = {"H": "a*b*M*(5000 - H)/5000 - r*H", "M": "a*c*H*(m - M)/5000 - d*M"}
+    parameters = {"a": 0.3, "b": 0.2, "c": 0.4, "m": 20000, "r": 0.02, "d": 0.1}
+    text = str(epi.endemic_equation({"infected": ["H", "M"], "equations": equations, "parameters": parameters}))
+    assert "sqrt(2)" in text and "(1 - R0**2)" in text
 
 
 def test_vectors_that_cannot_last():

@@ -28,6 +28,7 @@ MAKERS = {
     "diagram": lambda: epi.diagram(MODEL, {"R0": (0.8, 1.2)}, prove=True).with_columns("I/K"),
     "plane": lambda: epi.diagram(MODEL, {"beta": (0.1, 0.5), "phi": (0, 20)}),
     "cycles": lambda: epi.diagram("sirws_boosting", {"nu": (13, 15)}, cycles=True),
+    "forced": lambda: epi.diagram("measles_seasonal", {"eps": (0.04, 0.06)}, max_multiple=2),
     "diagrams": lambda: epi.diagrams(MODEL, BETA, {"omega": [4, 5]}),
     "threshold": lambda: epi.threshold(MODEL),
     "equation": lambda: epi.endemic_equation(MODEL),

@@ -170,8 +170,10 @@ def _diagram(saved: Saved, facts: dict[str, Any], model: Model, tables: dict[str
     """`facts` are those of this one diagram."""
     varied, columns = tuple(facts["varied"]), tuple(facts.get("columns", ()))
     words = [heading(name, (*model.states, *varied, *columns)) for name in ("branch", "end", "reason")]
-    ends = pd.DataFrame(facts["ends"] or {name: [] for name in (*words, *varied, *model.states)})
-    ends = ends.astype(dict.fromkeys(ends, float) | dict(zip(words, (int, TEXT, TEXT), strict=True)))
+    ends = pd.DataFrame(facts["ends"] or {name: [] for name in (*words, *tables["branches"].select_dtypes(float))})
+    ends = ends.astype(
+        dict.fromkeys(ends.select_dtypes(exclude=int), float) | dict(zip(words, (int, TEXT, TEXT), strict=True))
+    )
     stretches = [Stretch(**row) for row in facts.get("proof", ())]
     stretches = [stretch._replace(proven=False) for stretch in stretches] if saved.changed else stretches
     proof = Proof(stretches, "", tuple(map(tuple, facts.get("enclosures", ()))))
