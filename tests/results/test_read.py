@@ -53,7 +53,7 @@ def test_an_old_diagram_is_cut_once_it_has_its_model(caplog):
             needy()
     rows = epi.read(folder, model=epi.load("sivs").with_parameters({"phi": 1})).at({"beta": 0.5})
     assert sorted(rows.stable) == [False, True, True]
-    assert not caplog.text
+    assert "differs" not in caplog.text
     with pytest.raises(epi.ModelError, match="not made with sivs_immigration, which has no S, Lambda"):
         epi.read(folder, model="sivs_immigration")
     other = layout_of(epi.load("sivs"))

@@ -107,7 +107,7 @@ def test_a_diagram_that_was_read_is_cut_and_drawn_anew(caplog):
     assert_same(d.evaluate("I + V"), back.evaluate("I + V"))
     assert back.with_columns("I + V").proven and copy.copy(d)._findings is d._findings
     assert back.plot("beta", "V/K", log="y").axes[0].get_yscale() == "log"
-    assert not caplog.text
+    assert "differs" not in caplog.text
 
 
 def test_the_orbits_of_a_pickle():

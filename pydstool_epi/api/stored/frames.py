@@ -76,6 +76,7 @@ def read_sweep(saved: Saved, given: Any) -> Sweep:
         summary = saved.table("summary.csv", words | {needs[0]: None}, needs=needs)[needs]
         if len(summary) != facts["table"]["rows"] and "summary.csv" not in saved.changed:
             saved.changed.append("summary.csv")
+        points, summary = (table.where(table.notna()) for table in (points, summary))  # NaN, as pandas 2 has None
         for table in (points, summary):  # the mark that keeps a spreadsheet from taking a name for a formula
             if len(table) and (runs := table.iloc[:, 0]).dtype.kind == "O":
                 table[runs.name] = runs.str.replace(r"^'(?=[-=+@\t\r])", "", regex=True)
