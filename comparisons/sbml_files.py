@@ -5,10 +5,6 @@
 It needs the package libroadrunner. Events are ignored on both sides. The exit status is 1 if any file differs.
 """
 
-import argparse
-import logging
-import sys
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,6 +12,7 @@ import libsbml
 import numpy as np
 import roadrunner
 import sympy
+from folder import compare_all
 
 import pydstool_epi as epi
 
@@ -99,22 +96,6 @@ def compare(path: Path) -> tuple[str, str]:
     return "agrees" if np.max(found) <= TOLERANCE else "differs", f"{np.max(found):.1e}"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
-    if not (paths := sorted(path for path in folder.rglob("*") if path.suffix in (".xml", ".sbml"))):
-        parser.error(f"{folder} has no .xml or .sbml files.")
-    logging.disable(logging.WARNING)
-    roadrunner.Logger.disableLogging()
-    counts: Counter[str] = Counter()
-    for path in paths:
-        outcome, detail = compare(path)
-        counts[outcome] += 1
-        print(f"{path.relative_to(folder)}\t{outcome}\t{detail}", flush=True)
-    print(f"{len(paths)} files.", ", ".join(f"{outcome}: {count}" for outcome, count in counts.most_common()))
-    sys.exit("differs" in counts)
-
-
 if __name__ == "__main__":
-    main()
+    roadrunner.Logger.disableLogging()
+    compare_all(compare, (".xml", ".sbml"), __doc__)

@@ -5,17 +5,14 @@
 It needs the program xppaut. Events are ignored on both sides. The exit status is 1 if any file differs.
 """
 
-import argparse
-import logging
 import re
 import subprocess
-import sys
 import tempfile
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import sympy
+from folder import compare_all
 
 import pydstool_epi as epi
 
@@ -63,21 +60,5 @@ def compare(path: Path) -> tuple[str, str]:
     return "agrees" if np.max(errors) <= TOLERANCE else "differs", f"{np.max(errors):.1e}"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
-    if not (paths := sorted(folder.rglob("*.ode"))):
-        parser.error(f"{folder} has no .ode files.")
-    logging.disable(logging.WARNING)
-    counts: Counter[str] = Counter()
-    for path in paths:
-        outcome, detail = compare(path)
-        counts[outcome] += 1
-        print(f"{path.relative_to(folder)}\t{outcome}\t{detail}", flush=True)
-    print(f"{len(paths)} files.", ", ".join(f"{outcome}: {count}" for outcome, count in counts.most_common()))
-    sys.exit("differs" in counts)
-
-
 if __name__ == "__main__":
-    main()
+    compare_all(compare, (".ode",), __doc__)

@@ -172,8 +172,9 @@ def simulate_quietly(model: Model, end: Any, starts: Any, step: Any) -> Simulati
 
 def _settled(model: Model, states: list[Array]) -> float:
     """The time scale of the waves may be far shorter than that of the births and deaths which decide their fate."""
+    scale = horizon(model)
     for factor in LONGER:
-        trial = Integrator(model, np.array([factor * horizon(model)]), every=True)
+        trial = Integrator(model, np.array([factor * scale]), every=True)
         runs = [trial.run(state) for state in states]
         if any(run.doubt for run in runs) or not is_drifting(model, [run.rows for run in runs]):
             break

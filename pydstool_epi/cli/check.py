@@ -7,7 +7,7 @@ import click
 from ..report.folders import Kind
 from .console import say, show
 from .options import Source, model_options, picture_options, with_settings
-from .output import check_picture, finish
+from .output import check_picture, finish, save
 
 
 @click.command("check")
@@ -46,6 +46,5 @@ def command(
             show(f"\n{row.claim}: {row.note}" + (f"\n  {row.counterexample}" if row.counterexample else ""))
     if table.claim[~table.holds].isin(["R0", "Rc"]).any():
         say(f"{split(model)}. If your R0 counts others, list them under [new_infections].")
-    if out is not None:
-        table.save(out, format=format or "png")
+    save(table, out, format)
     finish(out, table.complete)

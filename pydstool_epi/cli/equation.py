@@ -5,7 +5,7 @@ import click
 from ..report.folders import Kind
 from .console import say, show
 from .options import Source, model_options, picture_options
-from .output import check_picture, finish
+from .output import check_picture, finish, save
 
 
 @click.command("equation")
@@ -31,6 +31,5 @@ def command(source: Source, latex: bool, out: str | None, format: str | None) ->
         show("\n" * bool(number) + (equation.latex if latex else equation._text))
         for notice in equation.notices:
             say(notice)
-    if out is not None:
-        first.save(out, format=format or "png")
+    save(first, out, format)
     finish(out, first.complete)

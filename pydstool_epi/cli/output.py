@@ -24,11 +24,15 @@ def report(table: str, notices: Iterable[str]) -> None:
         say(notice)
 
 
+def save(result: Any, out: str | None, format: str | None, **look: Any) -> None:
+    if out is not None:
+        result.save(out, format=format or "png", **{name: value for name, value in look.items() if value is not None})
+
+
 def conclude(result: Any, text: str, out: str | None, format: str | None, **look: Any) -> None:
     """Print a result, save it if that is asked for, and end with its status."""
     report(text, result.notices)
-    if out is not None:
-        result.save(out, format=format or "png", **{name: value for name, value in look.items() if value is not None})
+    save(result, out, format, **look)
     finish(out, result.complete)
 
 

@@ -6,7 +6,7 @@ from ..model.errors import ModelError
 from ..report.folders import Kind
 from .console import say, show
 from .options import Source, model_options, picture_options, strain_options
-from .output import check_picture, finish, report
+from .output import check_picture, finish, report, save
 
 
 @click.command("threshold")
@@ -54,8 +54,7 @@ def command(
     limit = seconds(60 if timeout is None else timeout)
     result = threshold(model, parameter or None, strain=strain, invading=invading)
     report(result._summary(), result.notices)
-    if out is not None:
-        result.save(out, format=format or "png")
+    save(result, out, format)
     if formulas or latex:
         try:
             derived = result.formulas(limit)

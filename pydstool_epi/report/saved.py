@@ -81,16 +81,16 @@ class Saved:
         return content
 
     def headings(self, name: str) -> list[str]:
-        return self._rows(name)[0]
-
-    def _rows(self, name: str) -> list[list[str]]:
         with self.reading(name):
-            return [*filter(None, csv.reader(io.StringIO(self.content(name).decode("utf-8-sig"), newline="")))] or [[]]
+            return next(self._rows(name), [])
+
+    def _rows(self, name: str) -> Iterator[list[str]]:
+        return filter(None, csv.reader(io.StringIO(self.content(name).decode("utf-8-sig"), newline="")))
 
     def table(self, name: str, types: Mapping[str, Any], *, needs: Iterable[str] = ()) -> pd.DataFrame:
         """A CSV file. A column has numbers unless `types` names it. None there stands for numbers or text."""
-        headings, *rows = self._rows(name)
         with self.reading(name):
+            headings, *rows = list(self._rows(name)) or [[]]
             for missing in (column for column in needs if column not in headings):
                 raise KeyError(missing)
             if any(len(row) != len(headings) for row in rows):
